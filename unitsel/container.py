@@ -1,0 +1,149 @@
+"""One file of plain, memory-mapped arrays under a JSON header, read into dataclasses.
+
+A stored dataclass may have fields of these types: the array types of `unitsel.arrays`, int, float,
+str, bool, another stored dataclass, `tuple[T, ...]`, `dict[str, T]`, and unions of dataclasses and
+None. The reader builds only what those annotations name, so a file cannot make it run code. Each
+class checks its own invariants in `__post_init__`. A field that a file lacks takes its default.
+"""
+
+import json
+import mmap
+import struct
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+from functools import cache
+from math import isfinite, prod
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, BinaryIO, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+import xxhash
+
+from unitsel.arrays import Array, require
+from unitsel.errors import UnitselError
+from unitsel.files import replacing
+
+T = TypeVar("T")
+
+MAGIC = b"UNITSEL\0"
+PREAMBLE = struct.Struct("<8sIIQQ")  # magic, version, header bytes, file bytes, checksum
+ALIGNMENT = 64  # a cache line
+MAX_QUICKLY_VERIFIED_BYTES = 1 << 30
+
+
+def write(path: Path, value: object, *, version: int, durable: bool = True) -> None:
+    arrays: list[Array] = []
+    header = json.dumps(_flatten(value, arrays), separators=(",", ":"), allow_nan=False).encode()
+    header += b" " * _padding(PREAMBLE.size + len(header))
+    checksum = xxhash.xxh3_64(header)
+    with replacing(path, durable=durable) as file:
+        file.write(bytes(PREAMBLE.size) + header)
+        for array in arrays:
+            for piece in (array.reshape(-1).view(np.uint8).data, bytes(_padding(array.nbytes))):
+                checksum.update(piece)
+                file.write(piece)
+        size = file.tell()
+        file.seek(0)
+        file.write(PREAMBLE.pack(MAGIC, version, len(header), size, checksum.intdigest()))
+
+
+def read(path: Path, kind: type[T], *, version: int, thorough: bool = False) -> T:
+    """Open a file of this `version`. Past 1 GiB the checksum is verified only if `thorough`."""
+    try:
+        with path.open("rb") as file:
+            header_bytes = _check_preamble(file, path, version, thorough)
+            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except OSError as error:
+        raise UnitselError(f"cannot be opened ({error.strerror}). Check the path.", path) from error
+    body = PREAMBLE.size + header_bytes
+    try:
+        value: T = _inflate(json.loads(mapped[PREAMBLE.size : body]), kind, memoryview(mapped)[body:])
+    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError) as error:
+        raise damaged(path, f"bad {error}") from error
+    return value
+
+
+def stored_bytes(value: object) -> int:
+    """How much room `value` takes in a file, padding aside."""
+    arrays: list[Array] = []
+    header = json.dumps(_flatten(value, arrays), separators=(",", ":"))
+    return len(header) + sum(array.nbytes for array in arrays)
+
+
+def damaged(path: Path, how: str) -> UnitselError:
+    return UnitselError(f"the file is damaged ({how}). Copy it or build it again.", path)
+
+
+def _check_preamble(file: BinaryIO, path: Path, version: int, thorough: bool) -> int:
+    preamble = file.read(PREAMBLE.size)
+    if len(preamble) < PREAMBLE.size or not preamble.startswith(MAGIC):
+        raise UnitselError("this is not a voice file. Make one with `unitsel build`.", path)
+    _, found, header_bytes, size, checksum = PREAMBLE.unpack(preamble)
+    if found > version:
+        raise UnitselError(
+            f"its format ({found}) is newer than this program's ({version}). Upgrade unitsel.", path
+        )
+    if found != version:
+        raise damaged(path, f"unknown format {found}")
+    if (actual := path.stat().st_size) != size:
+        raise damaged(path, f"truncated or extended: {actual:,} bytes of {size:,}")
+    if thorough or size <= MAX_QUICKLY_VERIFIED_BYTES:
+        digest = xxhash.xxh3_64()
+        for block in _blocks(file):
+            digest.update(block)
+        if digest.intdigest() != checksum:
+            raise damaged(path, "wrong checksum")
+    return int(header_bytes)
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    # Read rather than mapped, so that verifying does not make the whole file resident.
+    while block := file.read(1 << 18):
+        yield block
+
+
+def _padding(size: int) -> int:
+    return -size % ALIGNMENT
+
+
+def _flatten(value: Any, arrays: list[Array]) -> Any:
+    if isinstance(value, np.ndarray):
+        offset = sum(array.nbytes + _padding(array.nbytes) for array in arrays)
+        arrays.append(np.ascontiguousarray(value))
+        return {"dtype": value.dtype.str, "shape": value.shape, "offset": offset}
+    if is_dataclass(value):
+        members = {f.name: _flatten(getattr(value, f.name), arrays) for f in fields(value)}
+        return {"class": type(value).__name__, **members}
+    if isinstance(value, dict):
+        return {key: _flatten(item, arrays) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_flatten(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+_field_types = cache(get_type_hints)
+
+
+def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
+    if kind in (str, int, bool, NoneType):
+        require(type(node) is kind, f"value {node!r:.40}")
+        return node
+    if kind is float:
+        require(isfinite(node), f"number {node!r:.40}")
+        return float(node)
+    origin, arguments = get_origin(kind) or kind, get_args(kind)
+    if origin is UnionType:
+        name = "NoneType" if node is None else node["class"]
+        return _inflate(node, {member.__name__: member for member in arguments}[name], body)
+    if origin is tuple:
+        return tuple(_inflate(item, arguments[0], body) for item in node)
+    if origin is dict:
+        return {key: _inflate(item, arguments[1], body) for key, item in node.items()}
+    if is_dataclass(origin):
+        types = _field_types(kind)
+        return kind(**{k: _inflate(v, types[k], body) for k, v in node.items() if k != "class"})
+    # What is left is NDArray[scalar]: an alias in newer numpy, a subscripted ndarray in older.
+    dtype = np.dtype((get_args(arguments[-1]) or arguments)[0])
+    require(node["dtype"] == dtype.str and min(node["shape"], default=-1) >= 0, "array type")
+    return np.frombuffer(body, dtype, prod(node["shape"]), node["offset"]).reshape(node["shape"])

@@ -1,0 +1,13 @@
+"""The one exception that a user's mistake raises."""
+
+from os import PathLike
+
+
+class UnitselError(Exception):
+    """A bad input. The message says where it is, what is wrong and what to do."""
+
+    def __init__(
+        self, message: str, source: str | PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        place = ", ".join(filter(None, [str(source or ""), f"line {line}" if line else ""]))
+        super().__init__(f"{place}: {message}" if place else message)

@@ -1,0 +1,1 @@
+"""Models of duration, pitch and energy, each with its training beside its prediction."""

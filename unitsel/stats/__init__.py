@@ -1,0 +1,1 @@
+"""Trees, mixtures, HMMs, codebooks and networks. They know nothing of speech."""

@@ -1,0 +1,1 @@
+"""From an utterance to samples: targets, search, render."""
