@@ -1,0 +1,45 @@
+"""Lists of sentences to speak: `id|text` rows, or one sentence a row."""
+
+import re
+import unicodedata
+
+from unitsel.errors import UnitselError
+from unitsel.formats.textfile import Source, read_rows
+
+MAX_ID_BYTES = 200  # file systems allow 255, with the suffix
+
+_UNFIT_FOR_FILE_NAMES = re.compile(r'[/\\:*?"<>\x00-\x1f]|^\.')
+
+
+def read_sentences(path: Source) -> list[tuple[str, str]]:
+    """The id and the text of each sentence. Ids are distinct, and safe as file names.
+
+    Plain sentences are numbered from 0001.
+    """
+    rows = list(read_rows(path))
+    if rows and re.fullmatch(r"id\s*\|\s*text", rows[0][1], re.IGNORECASE):
+        del rows[0]
+    if not rows:
+        raise UnitselError("holds no sentence. Write one a row, or `id|text` rows.", path)
+    if not any(re.match(r"[^\s|]*\s*\|", row) for _, row in rows) and "|" not in rows[0][1]:
+        return [(f"{count:04d}", row) for count, (_, row) in enumerate(rows, start=1)]
+
+    sentences = []
+    first_lines: dict[str, int] = {}
+    for line, row in rows:
+        name, bar, text = (part.strip() for part in row.partition("|"))
+        if not (name and bar and text):
+            raise UnitselError("expected `id|text`. Give every row an id, or none.", path, line)
+        if _UNFIT_FOR_FILE_NAMES.search(name) or len(name.encode()) > MAX_ID_BYTES:
+            raise UnitselError(
+                f"the id {name[:40]!r} cannot name a file. Use up to {MAX_ID_BYTES} letters, "
+                "digits, - and _.",
+                path,
+                line,
+            )
+        # Some file systems tell names apart neither by case nor by how an accent is composed.
+        first = first_lines.setdefault(unicodedata.normalize("NFC", name).casefold(), line)
+        if first != line:
+            raise UnitselError(f"the id {name!r} is on line {first} too. Rename one.", path, line)
+        sentences.append((name, text))
+    return sentences
