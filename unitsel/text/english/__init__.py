@@ -1,0 +1,1 @@
+"""American English: text to tokens, tokens to words, words to pronunciations."""

@@ -1,0 +1,116 @@
+"""Turn tokens into the words that a person would say for them."""
+
+import logging
+import re
+from collections.abc import Container, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from unitsel.text.english import numbers
+from unitsel.text.english.tokens import EDGE, Token, fold, tokenize
+from unitsel.text.english.word_lists import ABBREVIATIONS, FUNCTION_WORDS, SYMBOLS, TITLES
+from unitsel.utterance import Ending
+
+MAX_INITIALISM_LETTERS = 4  # a longer unknown word in capitals is tried as a word
+
+log = logging.getLogger(__name__)
+
+
+class Spoken(NamedTuple):
+    """A word that has no pronunciation yet."""
+
+    text: str
+    span: tuple[int, int]
+    is_letter: bool = False
+
+
+def spoken_words(text: str, known: Container[str]) -> Iterator[Spoken | Ending]:
+    """The words of `text`, and the boundaries that its punctuation marks."""
+    tokens = chain(tokenize(text), [EDGE, EDGE])
+    before, (token, after) = EDGE, islice(tokens, 2)
+    has_noted = False
+    for beyond in tokens:
+        if token.kind == "word" and not fold(token.text):
+            if not has_noted:
+                log.warning("English has no reading for %r; such words are left out.", token.text)
+            has_noted = True
+        elif token.kind == "stop":
+            if token.text != "." or not _continues(before, after):
+                yield _ending(token, after)
+        elif token.kind == "comma":
+            yield Ending.COMMA
+        else:
+            yield from _read(token, before, beyond if after.text == "." else after, after, known)
+        before, token, after = token, after, beyond
+
+
+def _read(
+    token: Token, before: Token, next_word: Token, after: Token, known: Container[str]
+) -> list[Spoken]:
+    span = token.start, token.end
+    if token.kind == "number":
+        words = numbers.quantity(token.text)
+    elif token.kind == "ordinal":
+        words = numbers.ordinal(token.text[:-2])
+    elif token.kind == "symbol":
+        words = [SYMBOLS[token.text]]
+    elif (word := fold(token.text)) in TITLES and _is_title(token, before, next_word):
+        words = [TITLES[word]]
+    elif word in ABBREVIATIONS:
+        words = ABBREVIATIONS[word].split()
+    elif word == "a":
+        return [Spoken(word, span, is_letter=not _is_article(token, before, after))]
+    elif token.kind == "initials" or _is_spelled(token.text, word, known):
+        return [Spoken(letter, span, True) for letter in re.findall("[a-z](?:'s$)?", word)]
+    else:
+        return [Spoken(word, span)]
+    return [Spoken(word, span) for word in words]
+
+
+def _is_name(token: Token) -> bool:
+    return token.text[:1].isupper() and fold(token.text) not in FUNCTION_WORDS
+
+
+def _is_title(token: Token, before: Token, next_word: Token) -> bool:
+    """Tell "Dr. Lane" from "Elm Dr." and "5th St."."""
+    if not token.text[0].isupper():
+        return False
+    follows_name = before.kind == "ordinal" or _is_name(before)
+    if fold(token.text) in ABBREVIATIONS and not follows_name:
+        return True
+    return _is_name(next_word) and before.kind != "ordinal"
+
+
+def _is_article(token: Token, before: Token, after: Token) -> bool:
+    """Tell "a plan" from "plan A", "4a" and "a, b, c"."""
+    if after.kind in ("stop", "comma", "edge") or token.end == after.start:
+        return False
+    if token.start == before.end and before.kind == "number":
+        return False
+    in_sentence = before.kind == "word"
+    return not (token.text == "A" and in_sentence and not after.text[0].isupper())
+
+
+def _is_spelled(written: str, word: str, known: Container[str]) -> bool:
+    stem = word.removesuffix("'s")
+    is_initialism = len(stem) <= MAX_INITIALISM_LETTERS and written[: len(stem)].isupper()
+    has_no_vowel = set("aeiouy").isdisjoint(stem)
+    return (is_initialism or has_no_vowel) and word not in known and stem not in known
+
+
+def _continues(before: Token, after: Token) -> bool:
+    """Whether a full stop between these only marks an abbreviation."""
+    word = fold(before.text)
+    if word in TITLES and before.text[0].isupper() and _is_name(after):
+        return True
+    if before.kind == "initials" or (len(word) == 1 and "A" <= before.text <= "Z"):
+        return _is_name(after) or not after.text[:1].isupper()
+    return word in ABBREVIATIONS and not after.text[:1].isupper()
+
+
+def _ending(stop: Token, after: Token) -> Ending:
+    if after.text[:1].islower() and stop.text != "." and not stop.text.isspace():
+        return Ending.COMMA  # "Why?" she asked; well... perhaps
+    if "?" in stop.text or "？" in stop.text:
+        return Ending.QUESTION
+    return Ending.EXCLAMATION if "!" in stop.text or "！" in stop.text else Ending.STATEMENT

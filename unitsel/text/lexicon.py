@@ -1,0 +1,64 @@
+"""A pronouncing dictionary that is read straight from two arrays."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xxhash
+
+from unitsel.arrays import Bytes, Ints, require
+
+Symbols = tuple[str, ...]  # one pronunciation as a dictionary spells it: ("HH", "AY1")
+
+WORDS_A_BUCKET = 16
+MAX_SYMBOLS = 127  # a byte's top bit marks fingerprints, and zero parts pronunciations
+_FINGERPRINT_BYTE = re.compile(rb"[\x80-\xff]")
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """A hash table that keeps a 28-bit fingerprint of each word in place of its spelling.
+
+    That halves the room that spellings take. One unknown word in 16 million is mistaken for a
+    known one.
+    """
+
+    symbols: Symbols
+    entries: Bytes  # each a fingerprint, then its pronunciations as symbol numbers from 1
+    bucket_starts: Ints
+
+    def __post_init__(self) -> None:
+        require(self.entries.ndim == self.bucket_starts.ndim == 1, "lexicon shape")
+        require(len(self.bucket_starts) > 1, "lexicon buckets")
+        require(self.entries.view(np.int8).max(initial=0) <= len(self.symbols), "lexicon symbols")
+
+    @classmethod
+    def of(cls, words: Mapping[str, Sequence[Symbols]]) -> Self:
+        symbols = sorted({s for variants in words.values() for each in variants for s in each})
+        require(len(symbols) <= MAX_SYMBOLS, "number of lexicon symbols")
+        codes = {symbol: code for code, symbol in enumerate(symbols, 1)}
+        buckets = [bytearray() for _ in range(len(words) // WORDS_A_BUCKET + 1)]
+        for word, variants in words.items():
+            bucket, fingerprint = _locate(word, len(buckets))
+            buckets[bucket] += fingerprint
+            buckets[bucket] += b"\0".join(bytes(codes[s] for s in each) for each in variants)
+        starts = np.cumsum([0, *map(len, buckets)], dtype=np.int32)
+        return cls(tuple(symbols), np.frombuffer(b"".join(buckets), np.uint8), starts)
+
+    def __contains__(self, word: str) -> bool:
+        return bool(self.look_up(word))
+
+    def look_up(self, word: str) -> list[Symbols]:
+        """Every pronunciation of `word`, the usual one first; none if it is unknown."""
+        starts, symbols = self.bucket_starts, self.symbols
+        bucket, fingerprint = _locate(word, len(starts) - 1)
+        entries = self.entries[starts[bucket] : starts[bucket + 1]].tobytes()
+        variants = _FINGERPRINT_BYTE.split(entries.partition(fingerprint)[2], 1)[0].split(b"\0")
+        return [tuple([symbols[code - 1] for code in codes]) for codes in variants if codes]
+
+
+def _locate(word: str, buckets: int) -> tuple[int, bytes]:
+    digest = xxhash.xxh3_64_intdigest(word.encode(errors="replace"))
+    return (digest >> 32) % buckets, (digest & 0xFFFFFFFF | 0x80808080).to_bytes(4)

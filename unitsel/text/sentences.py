@@ -1,0 +1,37 @@
+"""Group a stream of words and boundaries into sentences and phrases, in any language."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from unitsel.utterance import Ending
+
+T = TypeVar("T")
+
+MAX_WORDS = 60  # bounds the memory and the delay of one utterance
+MIN_LAST_PIECE_WORDS = 5
+
+
+def sentences(items: Iterable[T | Ending]) -> Iterator[list[tuple[list[T], Ending]]]:
+    """Each sentence as phrases with their endings. None is empty or longer than `MAX_WORDS`."""
+    phrases: list[tuple[list[T], Ending]] = []
+    words: list[T] = []
+    count = 0
+    for item in items:
+        if not isinstance(item, Ending):
+            if count == MAX_WORDS:
+                if not phrases:
+                    phrases = [(words[:-MIN_LAST_PIECE_WORDS], Ending.GROUP)]
+                    words = words[-MIN_LAST_PIECE_WORDS:]
+                yield phrases
+                phrases, count = [], len(words)
+            words.append(item)
+            count += 1
+        elif count:
+            phrases.append((words or phrases.pop()[0], item))
+            words = []
+            if item >= Ending.STATEMENT:
+                yield phrases
+                phrases, count = [], 0
+    if count:
+        phrases.append((words or phrases.pop()[0], Ending.STATEMENT))
+        yield phrases
