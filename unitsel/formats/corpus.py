@@ -87,7 +87,7 @@ def read_corpus(folder: str | os.PathLike[str]) -> Corpus:
     )
 
 
-_FESTVOX_ROW = re.compile(r'\(\s*([^\s"]+)\s*"(.*)"\s*\)')
+_FESTVOX_ROW = re.compile(r'\(\s*([^\s"]+)\s*"((?:(?!"\s*\)\s*\().)*)"\s*\)')  # one to a row
 
 
 def _read_festvox(folder: Path, files: list[Path]) -> _Listing | None:

@@ -1,0 +1,85 @@
+"""Fixtures for all tests: folders of their own, real speech, and one voice built from it."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import unitsel
+from unitsel.catalog import FIRST_VOICE
+from unitsel.catalog.fetch import fetch_corpus
+from unitsel.catalog.recipe import load_recipe
+from unitsel.formats.audio import audio_info
+from unitsel.formats.corpus import read_corpus
+
+ROOT = Path(__file__).parent.parent
+SMALL_CORPUS_SECONDS = 240
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_folders(tmp_path_factory):
+    """No test, nor any process that it starts, sees the user's cache or voices."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))
+        if shutil.which("apt-get") and "UNITSEL_SOURCES" not in os.environ:
+            patch.setenv("UNITSEL_SOURCES", "system,apt")  # spare the upstream hosts
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of reference material beside the checkout, which most machines lack."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the reference material in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def prompts_corpus():
+    """The folder of all the telephone prompts, in Asterisk's layout. Do not write to it."""
+    return fetch_corpus(load_recipe(FIRST_VOICE))
+
+
+@pytest.fixture(scope="session")
+def small_corpus(prompts_corpus, tmp_path_factory):
+    """Four minutes of the prompts, side by side: whole sentences, as varied as can be."""
+    takes = [
+        take
+        for take in read_corpus(prompts_corpus).takes
+        if re.fullmatch(r"[A-Z]([A-Za-z',.?!-]* ){3,}[A-Za-z']+[.?!]", take.text)
+        and not re.search(r"\.\.|[A-Z]{2}", take.text)
+    ]
+    seconds = {take: audio_info(take.audio).seconds for take in takes}
+    letter_triples = {take: set(re.findall(r"(?=(...))", take.text.lower())) for take in takes}
+    folder = tmp_path_factory.mktemp("small-corpus")
+    covered, total_seconds = set(), 0
+    while total_seconds < SMALL_CORPUS_SECONDS:
+        take = max(takes, key=lambda take: len(letter_triples[take] - covered) / seconds[take])
+        takes.remove(take)
+        covered |= letter_triples[take]
+        total_seconds += seconds[take]
+        name = take.id.replace("/", "-")
+        shutil.copyfile(take.audio, folder / f"{name}.g722")
+        (folder / f"{name}.txt").write_text(take.text, encoding="utf-8")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def voice_path(small_corpus, tmp_path_factory):
+    """The file of the voice built from `small_corpus`."""
+    path = tmp_path_factory.mktemp("voice") / "small.voice"
+    unitsel.build(small_corpus, path, credit=load_recipe(FIRST_VOICE).credit)
+    return path
+
+
+@pytest.fixture(scope="session")
+def voice(voice_path):
+    return unitsel.load(voice_path)

@@ -1,0 +1,45 @@
+import pytest
+
+from unitsel.errors import UnitselError
+from unitsel.formats.sentences import read_sentences
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text):
+        (tmp_path / "list.txt").write_text(text, encoding="utf-8")
+        return read_sentences(tmp_path / "list.txt")
+
+    return read
+
+
+def test_rows_with_ids_keep_quotes_and_later_bars(read):
+    assert read('id|text\na1|"Wait here\n\n b.2 | this | that \n') == [
+        ("a1", '"Wait here'),
+        ("b.2", "this | that"),
+    ]
+
+
+def test_plain_sentences_are_numbered(read):
+    assert read("One.\n\nPress the | key.") == [("0001", "One."), ("0002", "Press the | key.")]
+
+
+@pytest.mark.parametrize("name", ["../a", "/a", "a/b", "a\\b", "..", "C:a", ".hidden", "é" * 101])
+def test_an_id_cannot_leave_the_folder(read, name):
+    with pytest.raises(UnitselError, match=r"line 2: the id .* cannot name a file"):
+        read(f"fine|One.\n{name}|Two.")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a|One.\nb|Two.\nA|Three.", "line 3: the id 'A' is on line 1 too"),
+        ("a|One.\nTwo.", "line 2: expected"),
+        ("My list\na|One.", "line 1: expected"),
+        ("a|One.\nb|", "line 2: expected"),
+        ("\n \n", "no sentence"),
+    ],
+)
+def test_a_bad_row_is_named(read, text, message):
+    with pytest.raises(UnitselError, match=message):
+        read(text)

@@ -1,0 +1,36 @@
+"""Unpacking archives that came from elsewhere."""
+
+import shutil
+import tarfile
+from pathlib import Path, PureWindowsPath
+
+from unitsel.errors import UnitselError
+
+MAX_BYTES = 4 * 2**30  # unpacked, and so also packed
+MAX_MEMBERS = 100_000
+
+
+def unpack(archive: Path, folder: Path) -> None:
+    """Write the plain files of a tar archive, compressed or not, under `folder`.
+
+    Links, devices, owners and modes are never made, so no member can lead another outside.
+    """
+    unpacked_bytes = 0
+    try:
+        with tarfile.open(archive, "r|*") as tar:
+            for count, member in enumerate(tar, start=1):
+                name = PureWindowsPath(member.name)  # knows both slashes, and drives
+                if name.anchor or ".." in name.parts:
+                    raise UnitselError(f"{member.name!r} leads out of its folder.", archive.name)
+                unpacked_bytes += member.size
+                if unpacked_bytes > MAX_BYTES or count > MAX_MEMBERS:
+                    raise UnitselError(
+                        f"holds over {MAX_BYTES >> 30} GB or {MAX_MEMBERS:,} files.", archive.name
+                    )
+                if member.isfile() and (content := tar.extractfile(member)):
+                    path = folder.joinpath(*name.parts)
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    with path.open("wb") as file:
+                        shutil.copyfileobj(content, file)
+    except tarfile.TarError as error:
+        raise UnitselError(f"is not a whole tar archive ({error}).", archive.name) from error
