@@ -54,7 +54,7 @@ class Lexicon:
         """Every pronunciation of `word`, the usual one first; none if it is unknown."""
         starts, symbols = self.bucket_starts, self.symbols
         bucket, fingerprint = _locate(word, len(starts) - 1)
-        entries = self.entries[starts[bucket] : starts[bucket + 1]].tobytes()
+        entries = self.entries[starts.item(bucket) : starts.item(bucket + 1)].tobytes()
         variants = _FINGERPRINT_BYTE.split(entries.partition(fingerprint)[2], 1)[0].split(b"\0")
         return [tuple([symbols[code - 1] for code in codes]) for codes in variants if codes]
 

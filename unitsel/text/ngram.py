@@ -38,7 +38,7 @@ class NGram:
         """The history at the start of a sequence, shape (1, order)."""
         nothing = np.full((1, self.order), ABSENT, np.int32)
         nothing[0, 0] = ROOT
-        return self.step(nothing, np.array([BOUNDARY], np.int32))[1][0]
+        return self.step(nothing, np.array([BOUNDARY], np.int32))[1][:, 0]
 
     def step(self, histories: Ints, tokens: Ints) -> tuple[Doubles, Ints]:
         """Each token's probability after each history, (h, t), and the results, (h, t, order)."""
@@ -87,7 +87,7 @@ class _Counts:
         counts[ROOT] = 0
         totals = np.bincount(self.parents, counts, size)
         shares = kept * (counts - DISCOUNTS[np.minimum(counts, 3)]) / totals[self.parents]
-        return shares, 1 - np.bincount(self.parents, shares, size)
+        return shares, np.ones(size) - np.bincount(self.parents, shares, size)
 
     def most_useful(self, size: int) -> Bools:
         """Mark the n-grams that add most to the likelihood, with the shorter ones inside them."""

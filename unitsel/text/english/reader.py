@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 from unitsel.arrays import require
@@ -17,7 +17,6 @@ from unitsel.text.sentences import sentences
 from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word
 
 MAX_REMEMBERED_WORDS = 8192
-LETTER_A = syllabify(("EY1",))
 
 
 @dataclass(frozen=True)
@@ -71,11 +70,11 @@ class English:
         words: list[Word] = []
         for text, span, is_letter in reversed(spoken):
             if is_letter and text[0] == "a":
-                syllables = LETTER_A if text == "a" else syllabify(("EY1", "Z"))
+                syllables = _fixed("EY1" if text == "a" else "EY1 Z")
             elif not words and text in STRONG_FORMS:
-                syllables = syllabify(tuple(STRONG_FORMS[text].split()))
+                syllables = _fixed(STRONG_FORMS[text])
             elif words and text in BEFORE_VOWEL and _starts_with_vowel(words[-1]):
-                syllables = syllabify(tuple(BEFORE_VOWEL[text].split()))
+                syllables = _fixed(BEFORE_VOWEL[text])
             else:
                 syllables = self._remembered.get(text) or self._pronounce(text)
             is_function = text in FUNCTION_WORDS and not is_letter
@@ -99,6 +98,11 @@ class English:
         if text.endswith("'s"):
             return _with_s(self._symbols(text[:-2]))
         return self.letter_to_sound.pronounce(text) or ("AH0",)  # every letter came out silent
+
+
+@cache
+def _fixed(symbols: str) -> Pronunciation:
+    return syllabify(tuple(symbols.split()))
 
 
 def _with_s(stem: Symbols) -> Symbols:

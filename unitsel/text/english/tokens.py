@@ -7,11 +7,11 @@ from functools import cache
 from typing import NamedTuple
 
 # Accents, soft hyphens and joiners lie inside words. Repeats are bounded so that no token is huge.
-_LETTER = r"(?:[^\W\d_][\u0300-\u036f\xad\u200c\u200d\u2060]{0,4})"
+_LETTERS = r"[^\W\d_]{1,40}(?:[\u0300-\u036f\xad\u200c\u200d\u2060]{1,4}[^\W\d_]{0,20}){0,9}"
 _INTEGER = r"(?:\d{1,3}(?:,\d{3}){1,9}(?!\d)|\d{1,40})"
 _KINDS = {
     "initials": r"[A-Za-z](?:\.[A-Za-z]){1,9}\b",
-    "word": rf"{_LETTER}{{1,40}}(?:['’]{_LETTER}{{1,12}}){{0,3}}",
+    "word": rf"{_LETTERS}(?:['’]{_LETTERS}){{0,3}}",
     "ordinal": rf"{_INTEGER}(?i:st|nd|rd|th)\b",
     "number": rf"{_INTEGER}(?:\.\d{{1,40}}){{0,9}}|(?<![\w.])\.\d{{1,40}}",
     "symbol": r"[*#&%+=@]|(?<=[a-z])\.(?=[a-z])|(?<![\w-])[-−](?=\d)",

@@ -55,6 +55,9 @@ STRONG_FORMS = {
 }
 BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW1", "into": "IH1 N T UW0"}
 
+# Spelled when they stand alone in capitals, although the lexicon has them as words.
+INITIALISMS = _words("ai ca eu ga id la pa un us")
+
 # Read so before a name, where their full stop never ends the sentence.
 TITLES = {
     "capt": "captain",

@@ -2,16 +2,20 @@
 
 import logging
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
 from unitsel.text.english import numbers
 from unitsel.text.english.tokens import EDGE, Token, fold, tokenize
-from unitsel.text.english.word_lists import ABBREVIATIONS, FUNCTION_WORDS, SYMBOLS, TITLES
+from unitsel.text.english.word_lists import ABBREVIATIONS, FUNCTION_WORDS, INITIALISMS, SYMBOLS, TITLES
+from unitsel.text.lexicon import Lexicon
 from unitsel.utterance import Ending
 
 MAX_INITIALISM_LETTERS = 4  # a longer unknown word in capitals is tried as a word
+
+_SHORT_FORMS = TITLES.keys() | ABBREVIATIONS.keys()
+_VOWEL_LETTERS = frozenset("aeiouy")
 
 log = logging.getLogger(__name__)
 
@@ -24,13 +28,15 @@ class Spoken(NamedTuple):
     is_letter: bool = False
 
 
-def spoken_words(text: str, known: Container[str]) -> Iterator[Spoken | Ending]:
+def spoken_words(text: str, known: Lexicon) -> Iterator[Spoken | Ending]:
     """The words of `text`, and the boundaries that its punctuation marks."""
     tokens = chain(tokenize(text), [EDGE, EDGE])
     before, (token, after) = EDGE, islice(tokens, 2)
     has_noted = False
     for beyond in tokens:
-        if token.kind == "word" and not fold(token.text):
+        if token.kind == "word" and _is_plain(token.text):
+            yield Spoken(token.text.lower(), (token.start, token.end))
+        elif token.kind == "word" and not fold(token.text):
             if not has_noted:
                 log.warning("English has no reading for %r; such words are left out.", token.text)
             has_noted = True
@@ -44,8 +50,15 @@ def spoken_words(text: str, known: Container[str]) -> Iterator[Spoken | Ending]:
         before, token, after = token, after, beyond
 
 
+def _is_plain(written: str) -> bool:
+    """A quick test that nearly every word passes, and that spares it the rules below."""
+    word = written.lower()
+    is_ordinary = word.isalpha() and written.isascii() and written[1:].islower()
+    return is_ordinary and word not in _SHORT_FORMS and not _VOWEL_LETTERS.isdisjoint(word)
+
+
 def _read(
-    token: Token, before: Token, next_word: Token, after: Token, known: Container[str]
+    token: Token, before: Token, next_word: Token, after: Token, known: Lexicon
 ) -> list[Spoken]:
     span = token.start, token.end
     if token.kind == "number":
@@ -60,7 +73,7 @@ def _read(
         words = ABBREVIATIONS[word].split()
     elif word == "a":
         return [Spoken(word, span, is_letter=not _is_article(token, before, after))]
-    elif token.kind == "initials" or _is_spelled(token.text, word, known):
+    elif _is_initialism(token, before, after) or _is_spelled(token.text, word, known):
         return [Spoken(letter, span, True) for letter in re.findall("[a-z](?:'s$)?", word)]
     else:
         return [Spoken(word, span)]
@@ -91,11 +104,19 @@ def _is_article(token: Token, before: Token, after: Token) -> bool:
     return not (token.text == "A" and in_sentence and not after.text[0].isupper())
 
 
-def _is_spelled(written: str, word: str, known: Container[str]) -> bool:
+def _is_initialism(token: Token, before: Token, after: Token) -> bool:
+    """Tell "U.S." and "the US" from "JOIN US"."""
+    if token.kind == "initials":
+        return True
+    is_shouted = any(len(other.text) > 1 and other.text.isupper() for other in (before, after))
+    return token.text.isupper() and token.text.lower() in INITIALISMS and not is_shouted
+
+
+def _is_spelled(written: str, word: str, known: Lexicon) -> bool:
     stem = word.removesuffix("'s")
-    is_initialism = len(stem) <= MAX_INITIALISM_LETTERS and written[: len(stem)].isupper()
-    has_no_vowel = set("aeiouy").isdisjoint(stem)
-    return (is_initialism or has_no_vowel) and word not in known and stem not in known
+    is_short_capitals = len(stem) <= MAX_INITIALISM_LETTERS and written[: len(stem)].isupper()
+    has_no_vowel = _VOWEL_LETTERS.isdisjoint(stem)
+    return (is_short_capitals or has_no_vowel) and word not in known and stem not in known
 
 
 def _continues(before: Token, after: Token) -> bool:
