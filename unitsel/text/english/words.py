@@ -8,7 +8,13 @@ from typing import NamedTuple
 
 from unitsel.text.english import numbers
 from unitsel.text.english.tokens import EDGE, Token, fold, tokenize
-from unitsel.text.english.word_lists import ABBREVIATIONS, FUNCTION_WORDS, INITIALISMS, SYMBOLS, TITLES
+from unitsel.text.english.word_lists import (
+    ABBREVIATIONS,
+    FUNCTION_WORDS,
+    INITIALISMS,
+    SYMBOLS,
+    TITLES,
+)
 from unitsel.text.lexicon import Lexicon
 from unitsel.utterance import Ending
 
@@ -124,7 +130,7 @@ def _continues(before: Token, after: Token) -> bool:
     word = fold(before.text)
     if word in TITLES and before.text[0].isupper() and _is_name(after):
         return True
-    if before.kind == "initials" or (len(word) == 1 and "A" <= before.text <= "Z"):
+    if before.kind == "initials" or re.fullmatch("[A-HJ-Z]", before.text):
         return _is_name(after) or not after.text[:1].isupper()
     return word in ABBREVIATIONS and not after.text[:1].isupper()
 

@@ -1,0 +1,50 @@
+import shutil
+
+import pytest
+
+from unitsel import container
+from unitsel.errors import UnitselError
+from unitsel.files import cache_folder
+from unitsel.text.english import dictionary
+from unitsel.text.language import load_language
+
+
+@pytest.fixture
+def compilations(monkeypatch, tmp_path):
+    """An empty cache, and a list that grows with each (instant) compilation."""
+    english, calls = load_language("en"), []
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(dictionary, "compile_english", lambda: calls.append(1) or english)
+    return calls
+
+
+def test_it_is_compiled_once(compilations):
+    text = "Zorblatts compile."
+    assert list(load_language("en").read(text)) == list(load_language("en_US").read(text))
+    assert len(compilations) == 1
+
+
+@pytest.mark.parametrize("keep", [0, 100_000])
+def test_a_damaged_cache_is_mended(compilations, keep):
+    load_language("en")
+    (path,) = cache_folder().iterdir()
+    whole = path.read_bytes()
+    path.write_bytes(whole[:keep])
+    load_language("en")
+    assert len(compilations) == 2
+    assert path.read_bytes() == whole
+
+
+def test_it_works_where_nothing_can_be_cached(compilations, caplog):
+    shutil.copyfile(__file__, cache_folder())
+    assert load_language("en").code == "en"
+    assert "cannot be written" in caplog.text
+
+
+def test_an_unknown_code_names_the_known_ones():
+    with pytest.raises(UnitselError, match=r"'xx'.*`en`"):
+        load_language("xx")
+
+
+def test_english_fits_a_small_voice():
+    assert container.stored_bytes(load_language("en")) <= 2_300_000
