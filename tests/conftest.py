@@ -1,5 +1,6 @@
 """Fixtures for all tests: folders of their own, real speech, and one voice built from it."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -12,6 +13,7 @@ import unitsel
 from unitsel.catalog import FIRST_VOICE
 from unitsel.catalog.fetch import fetch_corpus
 from unitsel.catalog.recipe import load_recipe
+from unitsel.files import cache_folder, replacing
 from unitsel.formats.audio import audio_info
 from unitsel.formats.corpus import read_corpus
 
@@ -31,6 +33,29 @@ def _own_folders(tmp_path_factory):
         if shutil.which("apt-get") and "UNITSEL_SOURCES" not in os.environ:
             patch.setenv("UNITSEL_SOURCES", "system,apt")  # spare the upstream hosts
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _kept_languages(_own_folders, pytestconfig):
+    """Carry compiled languages from run to run, for as long as the code that makes them stands."""
+    if not hasattr(pytestconfig, "cache"):
+        yield
+        return
+    patterns = ("*.py", "text/**/*.py", "text/**/*.t[sx][vt]", "stats/*.py", "stats/*.pyx")
+    sources = sorted(path for pattern in patterns for path in ROOT.glob(f"unitsel/{pattern}"))
+    digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+    kept = pytestconfig.cache.mkdir("languages") / digest
+    for stale in set(kept.parent.iterdir()) - {kept}:
+        shutil.rmtree(stale, ignore_errors=True)
+    _copy_languages(kept, cache_folder())
+    yield
+    _copy_languages(cache_folder(), kept)
+
+
+def _copy_languages(source, target):
+    for path in source.glob("*.language"):
+        with replacing(target / path.name, durable=False) as file:
+            file.write(path.read_bytes())
 
 
 @pytest.fixture(scope="session")

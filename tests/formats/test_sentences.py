@@ -20,6 +20,10 @@ def test_rows_with_ids_keep_quotes_and_later_bars(read):
     ]
 
 
+def test_a_spreadsheet_may_quote_every_cell_and_leave_empty_rows(read):
+    assert read('"a"|"Say ""no""."\n|\n') == [("a", 'Say "no".')]
+
+
 def test_plain_sentences_are_numbered(read):
     assert read("One.\n\nPress the | key.") == [("0001", "One."), ("0002", "Press the | key.")]
 

@@ -16,7 +16,7 @@ def read_sentences(path: Source) -> list[tuple[str, str]]:
 
     Plain sentences are numbered from 0001.
     """
-    rows = list(read_rows(path))
+    rows = [(line, _unquote(row)) for line, row in read_rows(path) if row.strip("| \t")]
     if rows and re.fullmatch(r"id\s*\|\s*text", rows[0][1], re.IGNORECASE):
         del rows[0]
     if not rows:
@@ -43,3 +43,9 @@ def read_sentences(path: Source) -> list[tuple[str, str]]:
             raise UnitselError(f"the id {name!r} is on line {first} too. Rename one.", path, line)
         sentences.append((name, text))
     return sentences
+
+
+def _unquote(row: str) -> str:
+    """Undo a spreadsheet's quoting of every cell. Any other quote is part of the text."""
+    cells = re.fullmatch(r'"([^"|]*)"\|"(.*)"', row)
+    return cells[1] + "|" + cells[2].replace('""', '"') if cells else row

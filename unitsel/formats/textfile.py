@@ -6,6 +6,8 @@ import logging
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
@@ -28,10 +30,10 @@ _CODE_PAGES = {
     "cp1252": "Windows-1252",
     "gb18030": "GBK",
     "cp1251": "Windows-1251",
-    "koi8-r": "KOI8-R",
+    "koi8_r": "KOI8-R",
     "cp866": "code page 866",
 }
-_COMMONEST_CYRILLIC = frozenset("оеаинтсрвлкм")  # three letters in four of running text
+_SAMPLE_ROWS = 1000
 _SAMPLE_BYTES = 2**16
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _REMEDY = "Save it as plain text in UTF-8."
@@ -106,55 +108,33 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _decode_code_page(data: bytes, source: Source) -> str:
-    """Take the code page in which the text looks most like writing, and say which it was."""
-    start = max(0, re.match(rb"[\x00-\x7f]*", data).end() - 2)  # type: ignore[union-attr]
-    sample = data[start : start + _SAMPLE_BYTES]
-    scores = {page: _plausibility(sample, page) for page in _CODE_PAGES}
-    page = max(scores, key=scores.__getitem__)
-    try:
-        text = data.decode(page)
-    except UnicodeDecodeError:
-        text = ""
-    if _CONTROLS.search(data[:_SAMPLE_BYTES].decode("latin-1")):
+    """Decode a file from before Unicode, and say which code page it was taken to be in."""
+    if _CONTROLS.search(data[:_SAMPLE_BYTES].rstrip(b"\0").decode("latin-1")):
         raise UnitselError(f"is not a text file. {_REMEDY}", source)
-    if not text or scores[page] < 0.3:
-        raise UnitselError(f"is in an encoding that cannot be told. {_REMEDY}", source)
-    log.warning("%s is not UTF-8, and was read as %s.", source, _CODE_PAGES[page])
-    return text
+    if page := _guess_code_page(data):
+        with suppress(UnicodeDecodeError):
+            text = data.decode(page)
+            log.warning("%s is not UTF-8, and was read as %s.", source, _CODE_PAGES[page])
+            return text
+    raise UnitselError(f"is in an encoding that cannot be told. {_REMEDY}", source)
 
 
-def _plausibility(sample: bytes, page: str) -> float:
-    """From 0 to 1: how usual the characters beyond ASCII are, where they stand.
+def _guess_code_page(data: bytes) -> str | None:
+    rows = islice((row for row in io.BytesIO(data) if not row.isascii()), _SAMPLE_ROWS)
+    sample = b"".join(rows)
+    # Western accents come singly or in pairs. That tells them apart in a text of one word,
+    # which letter statistics cannot.
+    runs = [run.end() - run.start() for run in re.finditer(rb"[\x80-\xff]+", sample)]
+    if sum(length for length in runs if length <= 2) > 0.6 * sum(runs):
+        return "cp1252"
+    from charset_normalizer import from_bytes
 
-    General detectors need a paragraph to go on; a take's transcript may be three words.
-    """
-    try:
-        text = codecs.getincrementaldecoder(page)().decode(sample)
-    except UnicodeDecodeError:
-        return 0.0
-    total = 0.0
-    count = 0
-    for run in re.finditer(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))", text):
-        characters, in_latin_word = run[2], bool(run[1] or run[3])
-        count += len(characters)
-        if page == "cp1252":  # accents and marks come singly, or in pairs
-            letters = sum(map(str.isalpha, characters))
-            if letters <= 2 and len(characters) <= 4:
-                total += len(characters) * (1.0 if in_latin_word or letters < 2 else 0.5)
-        elif page == "gb18030":
-            total += 0.9 * sum(map(_is_common_in_chinese, characters))
-        elif not in_latin_word:
-            total += sum(map(_weight_in_russian, characters))
-    return total / max(count, 1)
-
-
-def _is_common_in_chinese(character: str) -> bool:
-    """Whether it is punctuation or one of the 3,755 first-level characters of GB 2312."""
-    code = character.encode("gb2312", "ignore")
-    return bool(code) and (code[0] in (0xA1, 0xA3) or 0xB0 <= code[0] <= 0xD7)
-
-
-def _weight_in_russian(character: str) -> float:
-    if character.lower() in _COMMONEST_CYRILLIC:
-        return 1.0 if character.islower() else 0.7
-    return 0.3 if "а" <= character.lower() <= "я" or character in "ёЁ«»–—…" else 0.0
+    best = from_bytes(sample, cp_isolation=[p for p in _CODE_PAGES if p != "cp1252"]).best()
+    if best is None or best.encoding not in _CODE_PAGES:
+        return None
+    if best.encoding in ("cp1251", "koi8_r"):
+        # Each has its capitals where the other has small letters, and capitals start words.
+        text = sample.decode("cp1251", "replace")
+        if lead := len(re.findall("[А-Я][а-я]", text)) - len(re.findall("[а-я][А-Я]", text)):
+            return "cp1251" if lead > 0 else "koi8_r"
+    return best.encoding

@@ -1,0 +1,66 @@
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from unitsel import catalog
+from unitsel.catalog.recipe import load_recipe, recipe_names
+from unitsel.errors import UnitselError
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    return tmp_path / "unitsel/voices"
+
+
+def store(folder, *names):
+    folder.mkdir(parents=True)
+    for seconds, name in enumerate(names):
+        (folder / name).touch()
+        os.utime(folder / name, (seconds, seconds))
+
+
+def test_every_recipe_has_a_credit_and_a_source_that_can_be_verified():
+    assert {catalog.FIRST_VOICE, "slt", "bdl", "russian"} <= set(recipe_names())
+    for recipe in map(load_recipe, recipe_names()):
+        assert recipe.credit and (recipe.debian or recipe.upstream)
+        assert not recipe.upstream or re.fullmatch("[0-9a-f]{64}", recipe.upstream.sha256)
+
+
+def test_a_voice_is_found_by_path_by_name_or_as_the_newest(folder):
+    store(folder, "a.voice", "c.voice", "b.voice", ".half.part", "notes.txt")
+    assert catalog.find_voice(None) == folder / "b.voice"
+    assert catalog.find_voice("c") == folder / "c.voice"
+    assert catalog.find_voice(str(folder / "a.voice")) == folder / "a.voice"
+
+
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [
+        ("slt", "unitsel voices install slt"),
+        ("typo", "installed: mine"),
+        ("x" * 300, "installed: mine"),
+        (".", "is a folder"),
+    ],
+)
+def test_a_voice_that_is_not_there_gets_a_remedy(folder, name, remedy):
+    store(folder, "mine.voice")
+    with pytest.raises(UnitselError, match=remedy):
+        catalog.find_voice(name)
+
+
+def test_an_unknown_recipe_lists_the_known():
+    with pytest.raises(UnitselError, match="Choose from: bdl, prompts"):
+        catalog.install("../pyproject")
+
+
+def test_finding_a_voice_imports_nothing_for_installing(folder):
+    store(folder, "mine.voice")
+    code = (
+        "import sys; from unitsel.catalog import find_voice; find_voice(None); print(*sys.modules)"
+    )
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"tarfile", "tomllib", "tqdm", "urllib.request"} & set(modules)
