@@ -1,0 +1,56 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+import numpy as np
+
+from libc.math cimport fabs, sqrt
+
+from unitsel.vector cimport dot
+
+
+def correlations(const float[::1] samples, int hop, int width, int shortest, int longest):
+    """Normalised cross-correlation, (frames, lags), of two windows astride each frame's centre."""
+    cdef int margin = width + longest, lag
+    cdef Py_ssize_t frame, early, late
+    padded = np.pad(samples, margin)
+    cdef const float[::1] x = padded
+    cdef double[::1] energy = np.concatenate([[0], np.cumsum(np.square(padded, dtype=float))])
+    result = np.empty((samples.shape[0] // hop, longest - shortest + 1), np.float32)
+    cdef float[:, ::1] out = result
+    with nogil:
+        for frame in range(out.shape[0]):
+            for lag in range(shortest, longest + 1):
+                early = frame * hop + (2 * margin + hop - width - lag) // 2
+                late = early + lag
+                out[frame, lag - shortest] = dot(&x[early], &x[late], width) / sqrt(
+                    (energy[early + width] - energy[early] + 1e-9)
+                    * (energy[late + width] - energy[late] + 1e-9)
+                )
+    return result
+
+
+def best_track(const double[:, ::1] costs, const double[:, ::1] log_f0, double jump, double switch):
+    """The cheapest candidate of each frame, given transition costs. Candidate 0 is unvoiced."""
+    cdef Py_ssize_t count = costs.shape[0], width = costs.shape[1], frame, now, before
+    cdef double[:, ::1] total = np.array(costs)
+    cdef int[:, ::1] back = np.zeros((count, width), np.int32)
+    cdef double cost, best
+    with nogil:
+        for frame in range(1, count):
+            for now in range(width):
+                best = 1e300
+                for before in range(width):
+                    cost = total[frame - 1, before]
+                    if now and before:
+                        cost += jump * fabs(log_f0[frame, now] - log_f0[frame - 1, before])
+                    elif now or before:
+                        cost += switch
+                    if cost < best:
+                        best = cost
+                        back[frame, now] = before
+                total[frame, now] += best
+    result = np.zeros(count, np.int32)
+    cdef int[::1] path = result
+    if count:
+        path[count - 1] = np.argmin(total[count - 1])
+    for frame in range(count - 1, 0, -1):
+        path[frame - 1] = back[frame, path[frame]]
+    return result

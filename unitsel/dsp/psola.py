@@ -1,0 +1,72 @@
+"""Pitch-synchronous overlap-add, with an LPC filter that can reshape each period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unitsel.arrays import Bools, Doubles, Floats, Int16s, require
+from unitsel.dsp import _psola
+from unitsel.dsp.lpc import MAX_ORDER
+
+LOWEST_RATE, HIGHEST_RATE = 8_000, 48_000
+CONTINUES = -1.0  # in `Plan.fades`
+
+_INAUDIBLE_SHIFT_HZ = 15.0
+
+
+@dataclass(frozen=True)
+class Sound:
+    """Recordings end to end, with their epochs."""
+
+    rate: int
+    samples: Int16s
+    marks: Doubles  # (epochs,) rising positions in samples, with fractions
+    voiced: Bools  # (epochs,)
+    lsfs: Int16s  # (epochs, order) in steps of lpc.LSF_STEP
+
+    def __post_init__(self) -> None:
+        require(LOWEST_RATE <= self.rate <= HIGHEST_RATE, "sample rate")
+        require(self.samples.ndim == 1 and self.samples.size, "samples")
+        epochs, order = self.lsfs.shape
+        require(self.marks.shape == self.voiced.shape == (epochs,) and epochs > 1, "epochs")
+        require(0 < order <= MAX_ORDER and order % 2 == 0, "LPC order")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to make of each segment. A pair gives its start and its end; places are in samples."""
+
+    source: Doubles  # (segments, 2) in the sound
+    output: Doubles  # (segments, 2) in the result; a gap between two segments is silence
+    fades: Doubles  # (segments,) half the cross-fade into it, or CONTINUES
+    margins: Doubles  # (segments, 2) how far the recording goes on, fading, into a silence
+    log_pitch: Doubles  # (segments, 2) log of the factor on F0
+    log_gain: Doubles  # (segments, 2)
+    lsf_shift: Doubles  # (segments, 2, order) in radians
+
+
+def overlap_add(
+    sound: Sound, plan: Plan, *, length: int, least_shift_hz: float = _INAUDIBLE_SHIFT_HZ
+) -> Floats:
+    """Render a plan. Periods whose LSFs move by `least_shift_hz` or less skip the LPC filter."""
+    count = len(plan.fades)
+    pairs = (plan.source, plan.output, plan.margins, plan.log_pitch, plan.log_gain)
+    require(all(pair.shape == (count, 2) for pair in pairs) and count, "plan")
+    require(plan.lsf_shift.shape == (count, 2, sound.lsfs.shape[1]), "plan")
+    renderer = _psola.Renderer(sound, plan, 2 * np.pi * least_shift_hz / sound.rate)
+    gaps = (np.flatnonzero(plan.output[1:, 0] > plan.output[:-1, 1]) + 1).tolist()
+    out = np.zeros(length, np.float32)
+    for first, end in zip([0, *gaps], [*gaps, count], strict=True):
+        renderer.add_to(out, first, end)
+    return out
+
+
+def bridge(jumps: Doubles, lengths: Doubles, *, reach: float) -> Doubles:
+    """The gentlest corrections, (segments, 2, channels), that cancel the jumps between segments.
+
+    `jumps[i]` is how much higher segment i starts than the one before ends. The corrections are
+    linear within a segment and minimise the integral of value² + (reach · slope)², so each dies
+    away over `reach` on both sides of its jump.
+    """
+    require(len(jumps) == len(lengths) > 0, "jumps")
+    return _psola.bridge(jumps, lengths, reach)
