@@ -1,0 +1,16 @@
+from unitsel.arrays import Bytes, Floats, Ints
+from unitsel.stats.hmm import Graph
+
+def walk(nodes: Ints, accepts: Bytes, roots: Ints, contexts: Bytes) -> Ints: ...
+def layer(inputs: Floats, weights: Floats) -> Floats: ...
+def viterbi(graph: Graph, scores: Floats, columns: Ints) -> Ints | None: ...
+def occupancy(graph: Graph, likelihoods: Floats, columns: Ints) -> Floats | None: ...
+def adam(
+    values: Floats,
+    gradient: Floats,
+    momentum: Floats,
+    energy: Floats,
+    rate: float,
+    decay: float,
+    step: int,
+) -> None: ...

@@ -1,0 +1,93 @@
+"""A small multi-layer perceptron for regression."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from unitsel.arrays import Array, Floats, require
+from unitsel.stats import _kernels
+
+_BATCH = 128
+
+
+@dataclass(frozen=True)
+class Network:
+    """Each layer is (inputs + 1, outputs), bias last, and takes its inputs rectified."""
+
+    layers: tuple[Floats, ...]
+
+    def __post_init__(self) -> None:
+        require(self.layers and all(w.ndim == 2 and w.size for w in self.layers), "layers")
+        require(all(a.shape[1] + 1 == len(b) for a, b in pairwise(self.layers)), "layer sizes")
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        return len(self.layers[0]) - 1, self.layers[-1].shape[1]
+
+    def __call__(self, inputs: Array) -> Floats:
+        """Outputs for rows of non-negative inputs, with the same bits on any CPU."""
+        require(inputs.shape[1] == self.sizes[0], "network inputs")
+        blocks = []
+        for start in range(0, len(inputs) or 1, 64):  # a block's outputs stay in the cache
+            values = np.ascontiguousarray(inputs[start : start + 64], np.float32)
+            for weights in self.layers:
+                values = _kernels.layer(values, weights)
+            blocks.append(values)
+        return np.concatenate(blocks)
+
+
+def train_network(
+    inputs: Array,
+    targets: Floats,
+    *,
+    hidden: tuple[int, ...],
+    steps: int,
+    dropout: float,
+    weights: Floats | None = None,
+    learning_rate: float = 2e-3,
+    decay: float = 0.1,
+) -> Network:
+    """Minimise squared error by AdamW, from a fixed seed.
+
+    `inputs` are non-negative. `targets` should have a spread near one, and `weights`, of the same
+    shape, say how much each counts.
+    """
+    random = np.random.default_rng(0)
+    sizes = [inputs.shape[1], *hidden, targets.shape[1]]
+    values = np.zeros(sum((a + 1) * b for a, b in pairwise(sizes)), np.float32)
+    gradient, momentum, energy = np.zeros((3, len(values)), np.float32)
+    layers, gradients = _as_layers(values, sizes), _as_layers(gradient, sizes)
+    for layer in layers:
+        layer[:-1] = random.normal(0, len(layer) ** -0.5, layer[:-1].shape)
+    layers[-1][-1] = targets.mean(axis=0)
+    # Drawing fresh masks would cost as much as the products, so rows of one table are reused.
+    masks = ((random.random((4096, max(hidden))) >= dropout) / (1 - dropout)).astype(np.float32)
+
+    for step in range(steps):
+        rows = random.integers(len(inputs), size=_BATCH)
+        activations = [inputs[rows].astype(np.float32)]
+        gates = []
+        for layer in layers[:-1]:
+            sums = activations[-1] @ layer[:-1] + layer[-1]
+            gates.append(
+                masks[random.integers(len(masks), size=_BATCH), : sums.shape[1]] * (sums > 0)
+            )
+            activations.append(sums * gates[-1])
+        error = activations[-1] @ layers[-1][:-1] + layers[-1][-1] - targets[rows]
+        if weights is not None:
+            error *= weights[rows]
+        for depth in reversed(range(len(layers))):
+            np.matmul(activations[depth].T, error, out=gradients[depth][:-1])
+            gradients[depth][-1] = error.sum(axis=0)
+            if depth:
+                error = (error @ layers[depth][:-1].T) * gates[depth - 1]
+        rate = learning_rate * min((step + 1) / 50, 1) * (1 - step / steps)
+        _kernels.adam(values, gradient, momentum, energy, rate, decay, step + 1)
+    return Network(tuple(layers))
+
+
+def _as_layers(flat: Floats, sizes: list[int]) -> list[Floats]:
+    shapes = [(a + 1, b) for a, b in pairwise(sizes)]
+    pieces = np.split(flat, np.cumsum([a * b for a, b in shapes])[:-1])
+    return [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
