@@ -1,9 +1,9 @@
 """One file of plain, memory-mapped arrays under a JSON header, read into dataclasses.
 
 A stored dataclass may have fields of these types: the array types of `unitsel.arrays`, int, float,
-str, bool, another stored dataclass, `tuple[T, ...]`, `dict[str, T]`, and unions of dataclasses and
-None. The reader builds only what those annotations name, so a file cannot make it run code. Each
-class checks its own invariants in `__post_init__`. A field that a file lacks takes its default.
+str, bool, another stored dataclass, `tuple[T, ...]`, `dict[str, T]`, `T | None`, and unions of
+dataclasses. The reader builds only what those annotations name, so a file cannot make it run code.
+Each class checks its invariants in `__post_init__`. A field that a file lacks takes its default.
 """
 
 import json
@@ -15,7 +15,7 @@ from functools import cache
 from math import isfinite, prod
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, BinaryIO, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, BinaryIO, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 import xxhash
@@ -58,8 +58,17 @@ def read(path: Path, kind: type[T], *, version: int, thorough: bool = False) -> 
         raise UnitselError(f"cannot be opened ({error.strerror}). Check the path.", path) from error
     body = PREAMBLE.size + header_bytes
     try:
-        value: T = _inflate(json.loads(mapped[PREAMBLE.size : body]), kind, memoryview(mapped)[body:])
-    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError) as error:
+        value: T = _inflate(
+            json.loads(mapped[PREAMBLE.size : body]), kind, memoryview(mapped)[body:]
+        )
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
         raise damaged(path, f"bad {error}") from error
     return value
 
@@ -133,9 +142,12 @@ def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
         require(isfinite(node), f"number {node!r:.40}")
         return float(node)
     origin, arguments = get_origin(kind) or kind, get_args(kind)
-    if origin is UnionType:
-        name = "NoneType" if node is None else node["class"]
-        return _inflate(node, {member.__name__: member for member in arguments}[name], body)
+    if origin in (UnionType, Union):
+        if node is None and NoneType in arguments:
+            return None
+        members = {member.__name__: member for member in arguments if member is not NoneType}
+        only = len(members) == 1
+        return _inflate(node, members.popitem()[1] if only else members[node["class"]], body)
     if origin is tuple:
         return tuple(_inflate(item, arguments[0], body) for item in node)
     if origin is dict:

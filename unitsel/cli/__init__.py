@@ -1,1 +1,55 @@
-"""The command line."""
+"""The command line. Each command is a module of its name, imported only when it is called."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from unitsel.errors import UnitselError
+
+COMMANDS = ("build", "say", "label", "info", "voices")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"unitsel.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except UnitselError as error:
+            raise click.ClickException(str(error)) from error
+
+
+class _Notes(logging.Handler):
+    """Prints to whatever stderr is at the time."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="unitsel")
+def cli() -> None:
+    """Build a voice from one person's recordings, and speak with it."""
+    show_notes()
+
+
+def show_notes() -> None:
+    log = logging.getLogger("unitsel")
+    log.setLevel(logging.INFO)
+    log.handlers = [_Notes()]
+
+
+def main() -> None:
+    # No product here is large enough to share out, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(prog_name="unitsel")

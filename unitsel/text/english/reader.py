@@ -37,6 +37,10 @@ class English:
     def phone_set(self) -> PhoneSet:
         return PHONE_SET
 
+    @property
+    def trial_sentence(self) -> str:
+        return "This is my new voice, and I can say whatever you write."
+
     def read(self, text: str) -> Iterator[Utterance]:
         """One utterance a sentence, each made only when it is asked for."""
         for sentence in sentences(spoken_words(text, self.lexicon)):

@@ -1,0 +1,50 @@
+import shutil
+
+import numpy as np
+
+import unitsel
+from tests.signals import vowel
+from unitsel.formats.audio import read_audio
+from unitsel.formats.corpus import read_corpus
+from unitsel.training.align import align
+from unitsel.training.analyse import analyse, with_one_polarity
+from unitsel.training.takes import transcript_of
+
+
+def test_any_number_of_jobs_gives_the_same_bytes(small_corpus, tmp_path, monkeypatch):
+    (corpus := tmp_path / "corpus").mkdir()
+    for path in sorted(small_corpus.iterdir())[:6]:
+        shutil.copy(path, corpus)
+    for jobs in (1, 3):
+        monkeypatch.setattr("unitsel.training.hmms._BATCH", 1)
+        voice = unitsel.build(corpus, tmp_path / f"{jobs}.voice", jobs=jobs)
+    assert (tmp_path / "1.voice").read_bytes() == (tmp_path / "3.voice").read_bytes()
+    assert voice.say("Three takes can say anything.").samples.std() > 0.01
+
+
+def test_levels_and_polarity_are_made_one():
+    samples = vowel(120, 150)[0]
+    analyses = [analyse(gain * samples, 16_000, typical_hz=130) for gain in (1, 0.25, -1)]
+    first, *others = (a.sound.samples for a in with_one_polarity(analyses))
+    for other in others:
+        np.testing.assert_allclose(other, first, atol=3)
+
+
+def test_an_inserted_pause_is_found_where_it_was_put(voice, small_corpus):
+    data = voice._data
+    take = next(t for t in read_corpus(small_corpus).takes if t.text.startswith("Please enter "))
+    samples, rate = read_audio(take.audio)
+
+    def aligned(samples):
+        tracks = analyse(samples, rate, typical_hz=data.speaker.typical_hz).tracks
+        alignment = align(
+            data.hmms, data.phone_set, transcript_of(take.text, data.language), tracks
+        )
+        return alignment.utterance, alignment.example(tracks).phone_borders
+
+    utterance, borders = aligned(samples)
+    assert len(utterance.phrases[0].words) > 2
+    row = 1 + sum(len(word.phones()) for word in utterance.phrases[0].words[:2])
+    utterance, moved = aligned(np.insert(samples, borders[row] * 160, np.zeros(8000)))
+    assert len(utterance.phrases[0].words) == 2
+    np.testing.assert_allclose(moved[row : row + 2], [borders[row], borders[row] + 50], atol=4)

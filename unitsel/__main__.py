@@ -1,0 +1,3 @@
+from unitsel.cli import main
+
+main()

@@ -1,0 +1,52 @@
+"""`say --batch`: a sound file for each row of a list."""
+
+import logging
+from functools import lru_cache, partial
+from pathlib import Path
+
+from unitsel.api import Voice, load
+from unitsel.catalog import find_voice
+from unitsel.errors import UnitselError
+from unitsel.formats.sentences import read_sentences
+from unitsel.synthesis.delivery import Options
+from unitsel.workers import start_workers
+
+_ROWS_WORTH_A_PROCESS = 300  # starting one takes as long as speaking a hundred sentences
+
+log = logging.getLogger(__name__)
+
+
+def speak_batch(
+    voice: str | None, listing: Path, folder: Path, jobs: int | None, how: Options
+) -> None:
+    """A row that cannot be spoken is reported, and does not stop the others."""
+    rows = read_sentences(listing)
+    path = find_voice(voice).resolve()
+    _opened(path, path.stat().st_mtime_ns)._engine.generator(how.get("prosody"))
+    job = partial(_speak_row, path, path.stat().st_mtime_ns, folder.resolve(), how)
+    if jobs is None and len(rows) < _ROWS_WORTH_A_PROCESS:
+        jobs = 1
+    with start_workers(jobs, progress=True) as workers:
+        failures = [failure for failure in workers.map(job, rows, "Speaking", batch=16) if failure]
+    for failure in failures:
+        log.warning("%s", failure)
+    if failures:
+        raise UnitselError(
+            f"{len(failures)} of {len(rows)} rows were not spoken. Mend them.", listing
+        )
+
+
+@lru_cache(maxsize=1)
+def _opened(path: Path, modified_ns: int) -> Voice:
+    return load(path)
+
+
+def _speak_row(
+    voice: Path, modified_ns: int, folder: Path, how: Options, row: tuple[str, str]
+) -> str:
+    name, text = row
+    try:
+        _opened(voice, modified_ns).say(text, **how).save(folder / f"{name}.wav")
+    except UnitselError as error:
+        return f"{name}: {error}"
+    return ""

@@ -1,0 +1,54 @@
+"""Options that several commands share."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from unitsel.formats.textfile import decode, read_text
+from unitsel.synthesis.delivery import LIMITS
+from unitsel.voice.weights import COSTS
+
+PATH = click.Path(path_type=Path, readable=False)
+PATH_OR_DASH = click.Path(path_type=Path, readable=False, allow_dash=True)
+DASH = Path("-")
+
+voice_option = click.option(
+    "-v", "--voice", metavar="VOICE", help="A voice file, or the name of an installed voice."
+)
+jobs_option = click.option(
+    "--jobs", type=click.IntRange(min=1), help="How many cores to use.  [default: all]"
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+input_option = click.option(
+    "-i", "--input", "text_file", type=PATH_OR_DASH, metavar="FILE", help="Read the text from here."
+)
+cost_option = click.option(
+    "--cost",
+    type=click.Choice(COSTS),
+    default=COSTS[0],
+    show_default=True,
+    help="How the six prosody trees score a unit.",
+)
+prosody_option = click.option(
+    "--prosody", metavar="NAME", help="What predicts durations and pitch; `info` lists the choices."
+)
+
+
+def limited(name: str) -> click.FloatRange:
+    return click.FloatRange(*LIMITS[name])
+
+
+def read_input(path: Path | None) -> str:
+    """A file's text, or that of standard input."""
+    if path is not None and path != DASH:
+        return read_text(path)
+    if path is None and sys.stdin.isatty():
+        raise click.UsageError("Give some text, or a file with -i, or pipe it in.")
+    return decode(sys.stdin.buffer.read(), "standard input")
+
+
+def at_most_one(given: dict[str, object]) -> None:
+    names = [name for name, value in given.items() if value is not None]
+    if len(names) > 1:
+        raise click.UsageError(f"Give either {names[0]} or {names[1]}, not both.")

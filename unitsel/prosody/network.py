@@ -1,0 +1,66 @@
+"""Durations and pitch from a small network over each phone's context."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from unitsel.arrays import Floats, Ints, require
+from unitsel.dsp.features import span_means
+from unitsel.phones import PhoneSet
+from unitsel.prosody.example import Example
+from unitsel.stats.network import Network, train_network
+from unitsel.stats.tree import Questions
+from unitsel.text.context import STATES, Column, Context, questions_for
+
+_FRAMES_PER_UNIT = 2.0  # brings the spread of state durations near one
+
+
+@dataclass(frozen=True)
+class NetworkProsody:
+    questions: Questions
+    network: Network  # a phone's answers to its states' durations, then their standardised log F0
+    mean_log_f0: float
+    log_f0_spread: float
+
+    def __post_init__(self) -> None:
+        require(self.network.sizes == (len(self.questions), 2 * STATES), "prosody network")
+        require(self.questions.columns.max() < len(Column), "prosody questions")
+
+    @classmethod
+    def train(cls, examples: Sequence[Example], phone_set: PhoneSet) -> Self:
+        rows = np.concatenate([e.context.rows[e.context.is_speech] for e in examples])
+        frames = np.concatenate([e.state_frames[e.context.is_speech] for e in examples])
+        log_f0 = np.concatenate([_by_state(e, e.log_f0) for e in examples])
+        voicing = np.concatenate([_by_state(e, e.voiced.astype(np.float32)) for e in examples])
+        mean, spread = float(log_f0.mean()), float(log_f0.std()) + 1e-3
+        lengths = np.minimum(frames, np.percentile(frames, 99.9)) / _FRAMES_PER_UNIT
+        questions = questions_for(phone_set, rows)
+        network = train_network(
+            questions.answers(rows),
+            np.hstack([lengths, ((log_f0 - mean) / spread).clip(-4, 4)], dtype=np.float32),
+            weights=np.hstack([np.ones_like(voicing), 0.2 + 0.8 * voicing]),
+            hidden=(128, 128),
+            steps=int(np.clip(len(rows) / 10, 600, 8000)),
+            dropout=0.25,
+        )
+        return cls(questions, network, mean, spread)
+
+    def durations(self, context: Context) -> Floats:
+        return (self._outputs(context)[:, :STATES] * _FRAMES_PER_UNIT).clip(1)
+
+    def pitch(self, context: Context, state_frames: Ints) -> Floats:
+        ends = np.cumsum(state_frames).reshape(state_frames.shape)
+        centres = (ends - state_frames / 2)[context.is_speech].ravel()
+        values = self._outputs(context)[context.is_speech, STATES:].ravel()
+        contour = np.interp(np.arange(ends[-1, -1]) + 0.5, centres, values)
+        return np.asarray(contour * self.log_f0_spread + self.mean_log_f0, np.float32)
+
+    def _outputs(self, context: Context) -> Floats:
+        return self.network(self.questions.answers(context.rows))
+
+
+def _by_state(example: Example, track: Floats) -> Floats:
+    means = span_means(track, example.state_borders[:-1], example.state_borders[1:])
+    return means.reshape(-1, STATES)[example.context.is_speech]

@@ -1,0 +1,160 @@
+"""Six trees with a Gaussian mixture in each leaf, which score candidates and draw no contour.
+
+Zhang, Gu and Gao, "Recent improvements of probability based prosody models for unit selection in
+concatenative text-to-speech". Pitch is the natural log of Hz, durations are in milliseconds and
+energies in decibels; a likelihood depends on these units, and a posterior does not.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from unitsel.arrays import Array, Bytes, Floats, Ints, require
+from unitsel.dsp.features import FRAME_RATE, span_means
+from unitsel.phones import PhoneSet
+from unitsel.prosody.example import Example
+from unitsel.stats.gaussian import moments
+from unitsel.stats.mixture import Mixtures, fit_mixtures
+from unitsel.stats.tree import Tree, grow_tree
+from unitsel.stats.vq import Grid, train_grid
+from unitsel.text.context import Column, Context, questions_for
+
+DIMENSIONS = {
+    "pitch_target": 5,
+    "pitch_transition": 2,
+    "duration_target": 1,
+    "duration_transition": 1,
+    "energy_target": 2,
+    "energy_transition": 1,
+}
+MODELS = tuple(DIMENSIONS)
+TARGETS = MODELS[::2]
+
+# A phone's measures: its syllable's four pitches and duration, its duration, its halves' energies.
+MEASURES = {
+    "pitch_target": slice(0, 5),
+    "duration_target": slice(5, 6),
+    "energy_target": slice(6, 8),
+}
+MEASURE_COUNT = 8
+
+_MS_PER_FRAME = 1000 / FRAME_RATE
+_MIN_ROWS = 30
+
+
+@dataclass(frozen=True)
+class CostModel:
+    tree: Tree
+    mixtures: Mixtures
+    grid: Grid | None = None  # a transition's denominators are read from here
+    grid_evidence: Floats | None = None  # (nodes,)
+
+    def __post_init__(self) -> None:
+        require(len(self.mixtures.means) == self.tree.leaf_count, "leaves")
+        require(self.tree.column_count <= len(Column), "tree columns")
+        if self.grid is not None:
+            evidence = self.grid_evidence
+            require(evidence is not None and evidence.shape == self.grid.nodes.shape[:1], "grid")
+            require(self.grid.raster.ndim == self.mixtures.means.shape[2], "grid dimensions")
+
+
+def check_models(models: Mapping[str, CostModel]) -> None:
+    for name, dimensions in DIMENSIONS.items():
+        require(models[name].mixtures.means.shape[2] == dimensions, name)
+        require((models[name].grid is None) == (name in TARGETS), name)
+
+
+def phone_measures(example: Example) -> Floats:
+    """(phones, MEASURE_COUNT). A pause has no pitches."""
+    borders, context = example.phone_borders, example.context
+    measures = np.zeros((len(borders) - 1, MEASURE_COUNT), np.float32)
+    starts, ends = borders[context.syllables[:, 0]], borders[context.syllables[:, 2]]
+    places = starts[:, None] + (ends - starts)[:, None] * np.array([1, 3, 5, 7]) / 8
+    pitches = np.interp(places, np.arange(len(example.log_f0)) + 0.5, example.log_f0)
+    by_syllable = np.column_stack([pitches, (ends - starts) * _MS_PER_FRAME])
+    measures[context.is_speech, :5] = by_syllable.repeat(context.syllable_sizes, axis=0)
+    measures[:, 5] = np.diff(borders) * _MS_PER_FRAME
+    halves = np.column_stack([borders[:-1], (borders[:-1] + borders[1:]) / 2, borders[1:]])
+    power = span_means(10 ** (example.level_db.astype(float) / 10), halves[:, :2], halves[:, 1:])
+    measures[:, 6:] = 10 * np.log10(np.maximum(power, 1e-9))
+    return measures
+
+
+def vectors_of(model: str, measures: Array, previous: Array) -> Floats:
+    """What a model scores, given the measures of phones and of the phones before them."""
+    if model in TARGETS:
+        return measures[:, MEASURES[model]]
+    now, before = {
+        "pitch_transition": ([0, 1], [3, 2]),
+        "duration_transition": ([5], [5]),
+        "energy_transition": ([6], [7]),
+    }[model]
+    return np.asarray(measures[:, now] - previous[:, before])
+
+
+def scored_phones(model: str, context: Context) -> tuple[Array, Bytes]:
+    """The phones at which a model applies, and the rows that its tree reads for them.
+
+    A syllable is scored at its first phone. No transition spans a pause.
+    """
+    phones: Array
+    if model.startswith("pitch"):
+        phones, rows = context.syllables[:, 0], context.syllable_rows
+    else:
+        phones, rows = np.flatnonzero(context.is_speech), context.rows[context.is_speech]
+    if model in TARGETS:
+        return phones, rows
+    linked = context.is_speech[phones - 1]
+    return phones[linked], rows[linked]
+
+
+def leaves_by_phone(models: Mapping[str, CostModel], context: Context) -> Ints:
+    """(spoken phones, MODELS): the leaf that scores each phone, or -1 where none does."""
+    rows, sizes = context.rows[context.is_speech], context.syllable_sizes
+    leaves = np.full((len(rows), len(MODELS)), -1, np.int32)
+    leaves[:, 0] = models[MODELS[0]].tree.leaves(context.syllable_rows).repeat(sizes)
+    leaves[np.cumsum(sizes) - sizes, 1] = models[MODELS[1]].tree.leaves(context.syllable_rows)
+    for column in range(2, len(MODELS)):
+        leaves[:, column] = models[MODELS[column]].tree.leaves(rows)
+    leaves[rows[:, Column.PREVIOUS] == 0, 1::2] = -1
+    return leaves
+
+
+def train_model(
+    model: str, examples: Sequence[Example], phone_set: PhoneSet, *, leaves: int | None = None
+) -> CostModel:
+    """Grow the tree for as long as a split pays for its description, or else to `leaves`."""
+    parts = []
+    for example in examples:
+        measures = phone_measures(example)
+        phones, rows = scored_phones(model, example.context)
+        parts.append((rows, vectors_of(model, measures[phones], measures[phones - 1])))
+    rows, vectors = (np.concatenate(part) for part in zip(*parts, strict=True))
+    if not len(rows):  # no pair of neighbours anywhere, so nothing to tell transitions apart by
+        rows, vectors = np.zeros((1, len(Column)), np.uint8), np.zeros((1, DIMENSIONS[model]))
+    standard = (vectors - vectors.mean(axis=0)) / (vectors.std(axis=0) + 1e-6)
+    tree = grow_tree(
+        rows,
+        moments(standard),
+        questions_for(phone_set, rows),
+        min_rows=_MIN_ROWS if leaves is None else 2,
+        min_gain=(vectors.shape[1] + 1) * np.log(len(rows)) if leaves is None else 0,
+        max_leaves=leaves,
+    )
+    mixtures = fit_mixtures(vectors, tree.leaves(rows), tree.leaf_count)
+    if model in TARGETS:
+        return CostModel(tree, mixtures)
+    grid = _transition_grid(model, examples, vectors)
+    return CostModel(tree, mixtures, grid, mixtures.log_evidence(grid.nodes))
+
+
+def _transition_grid(model: str, examples: Sequence[Example], natural: Array) -> Grid:
+    """The search pairs units that were never neighbours, so the grid covers chance pairs too."""
+    measures = np.concatenate([phone_measures(e)[e.context.is_speech] for e in examples[:1000]])
+    now, before = measures[np.random.default_rng(0).integers(len(measures), size=(2, 10_000))]
+    vectors = np.concatenate(
+        [natural[:: len(natural) // 10_000 + 1], vectors_of(model, now, before)]
+    )
+    nodes, cells = (1024, 256) if vectors.shape[1] == 2 else (256, 2048)
+    return train_grid(vectors, nodes=nodes, cells=cells)

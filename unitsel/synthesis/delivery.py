@@ -1,0 +1,46 @@
+"""How a text is to be spoken."""
+
+from dataclasses import dataclass
+from typing import TypedDict
+
+from unitsel.errors import UnitselError
+from unitsel.voice.weights import COSTS
+
+TREES = "trees"  # the prosody that draws no contour
+
+SAMPLE_RATES = (8_000, 192_000)
+LIMITS: dict[str, tuple[float, float]] = {
+    "rate": (0.25, 4.0),
+    "pitch": (-12.0, 12.0),
+    "volume": (0.0, 10.0),
+    "sample_rate": SAMPLE_RATES,
+}
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `Voice.say`; `Delivery` has their meanings and defaults."""
+
+    cost: str
+    prosody: str | None
+    rate: float
+    pitch: float
+    volume: float
+    sample_rate: int | None
+
+
+@dataclass(frozen=True)
+class Delivery:
+    cost: str = COSTS[0]
+    prosody: str | None = None  # TREES, or a generator's name; None is the voice's default
+    rate: float = 1.0
+    pitch: float = 0.0  # semitones
+    volume: float = 1.0
+    sample_rate: int | None = None  # None is the voice's own
+
+    def __post_init__(self) -> None:
+        if self.cost not in COSTS:
+            raise UnitselError(f"there is no cost {self.cost!r}. Use {' or '.join(COSTS)}.")
+        for name, (low, high) in LIMITS.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise UnitselError(f"{name} is {value}. Give a value from {low:g} to {high:g}.")

@@ -1,0 +1,65 @@
+"""What the caller and the utterance insist on, whichever units are chosen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unitsel.arrays import Doubles
+from unitsel.synthesis.delivery import LIMITS, Delivery
+from unitsel.text.context import STATES
+from unitsel.utterance import Ending, Phone, Seconds, Utterance
+
+_LEAD_SECONDS = 0.08
+_SENTENCE_END_SECONDS = 0.3
+
+
+@dataclass(frozen=True)
+class Demands:
+    pauses: Doubles  # seconds before the first phrase, and after each
+    seconds: Doubles  # of each spoken phone; NaN leaves it to the voice
+    rates: Doubles  # of each spoken phone
+    log_pitch: Doubles  # added to each state
+    log_gain: Doubles  # likewise
+    log_f0: Doubles | None  # (states, 2): a contour to follow exactly
+
+
+def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -> Demands:
+    phones: list[Phone] = []
+    styles = []
+    for word in utterance.words():
+        own, style = word.phones(), word.style
+        phones += own
+        styles += [(style.rate, style.semitones, style.volume)] * len(own)
+    rates, semitones, volumes = np.array(styles).T
+    seconds = np.array([np.nan if p.seconds is None else p.seconds for p in phones]) / delivery.rate
+
+    pauses = [_pause(utterance.lead_seconds, _LEAD_SECONDS / delivery.rate)]
+    for phrase in utterance.phrases:
+        closes = phrase.words[-1].ending >= Ending.STATEMENT
+        usual = _SENTENCE_END_SECONDS if closes else usual_pause
+        pauses.append(_pause(phrase.pause_seconds, usual / delivery.rate))
+    return Demands(
+        pauses=np.array(pauses),
+        seconds=seconds,
+        rates=np.clip(rates * delivery.rate, *LIMITS["rate"]),
+        log_pitch=((semitones + delivery.pitch) * (np.log(2) / 12)).repeat(STATES),
+        log_gain=np.log(np.maximum(volumes * delivery.volume, 1e-9)).repeat(STATES),
+        log_f0=_given_contour(phones, seconds),
+    )
+
+
+def _pause(given: Seconds | None, usual: Seconds) -> Seconds:
+    return usual if given is None else given
+
+
+def _given_contour(phones: list[Phone], seconds: Doubles) -> Doubles | None:
+    """Straight lines between the pitch points that the phones carry, at the states' borders."""
+    points = [(n + part, hertz) for n, phone in enumerate(phones) for part, hertz in phone.pitch]
+    if not points:
+        return None
+    places, hertz = np.array(sorted(points)).T
+    clock = np.concatenate([[0], np.cumsum(np.nan_to_num(seconds, nan=0.08) + 1e-6)])
+    borders = np.arange(STATES * len(phones) + 1) / STATES
+    times, wanted = (np.interp(x, np.arange(len(clock)), clock) for x in (places, borders))
+    log_f0 = np.log(np.interp(wanted, times, hertz))
+    return np.column_stack([log_f0[:-1], log_f0[1:]])

@@ -1,0 +1,116 @@
+"""Decides how much to change each chosen unit, and has PSOLA do it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unitsel.arrays import Array, Bools, Doubles, Floats
+from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE
+from unitsel.dsp.lpc import LSF_STEP
+from unitsel.dsp.psola import CONTINUES, Plan, bridge, overlap_add
+from unitsel.synthesis.demands import Demands
+from unitsel.synthesis.search import Path
+from unitsel.synthesis.targets import Targets
+from unitsel.text.context import STATES
+from unitsel.utterance import Seconds
+from unitsel.voice.data import VoiceData
+
+
+@dataclass(frozen=True)
+class Shaping:
+    duration_pull: float = 0.7  # the part of the way to the predicted duration
+    pitch_pull: float = 0.3
+    voiced_fade: Seconds = 0.012  # on each side of a join
+    unvoiced_fade: Seconds = 0.003
+    pitch_reach: Seconds = 0.04  # over which a jump at a join is evened out
+    level_reach: Seconds = 0.02
+    lsf_reach: Seconds = 0.012
+    lsf_pull: float = 1.0
+    level_pull: float = 1.0
+
+
+_FREE_RUN_UNITS, _KEPT_RUN_UNITS = 12, 27  # a longer run has its own prosody, and keeps it
+_LARGEST_JUMPS = 0.3, 0.7  # of log F0 and log gain; anything larger is a mistake, or is meant
+
+
+def render(
+    voice: VoiceData, targets: Targets, path: Path, demands: Demands, shaping: Shaping
+) -> tuple[Floats, Doubles]:
+    """The samples, and each unit's start and end in them."""
+    plan, length = make_plan(voice, targets, path, demands, shaping)
+    return overlap_add(voice.sound, plan, length=length), plan.output
+
+
+def make_plan(
+    voice: VoiceData, targets: Targets, path: Path, demands: Demands, shaping: Shaping
+) -> tuple[Plan, int]:
+    units, sound, rate = voice.inventory.units, voice.sound, voice.sound.rate
+    source = units.spans[path.units].astype(float)
+    recorded = np.clip(source[:, 1] - source[:, 0], 1, 10 * rate)
+    runs = np.cumsum(path.joins) - 1
+    freedom = np.interp(np.bincount(runs)[runs], [_FREE_RUN_UNITS, _KEPT_RUN_UNITS], [1, 0])
+
+    lengths = _lengths(recorded, targets, demands, shaping.duration_pull * freedom, rate)
+    pauses = np.rint(demands.pauses * rate)
+    gaps = np.zeros(len(lengths) + 1)
+    gaps[np.append(targets.opens, True)] = pauses
+    borders = np.cumsum(np.column_stack([gaps[:-1], lengths])).reshape(-1, 2)
+    margins = np.minimum(units.rooms[path.units], np.column_stack([gaps[:-1], gaps[1:]]) / 2)
+
+    epochs = np.minimum(np.searchsorted(sound.marks, source) - (0, 1), len(sound.marks) - 1)
+    voiced = sound.voiced[epochs]
+    inner = path.joins & (gaps[:-1] == 0)
+    inner[0] = False
+    smooth = inner & voiced[:, 0] & np.roll(voiced[:, 1], 1)
+    run_lengths = np.bincount(runs, lengths)
+    fades = np.where(smooth, shaping.voiced_fade, shaping.unvoiced_fade) * rate
+    fades = np.minimum(fades, np.minimum(run_lengths[runs], run_lengths[runs - 1]) / 2)
+
+    def evened(values: Array, where: Bools, reach: Seconds, largest: float) -> Doubles:
+        """The corrections that even out `values`, (units, 2, channels), at some joins."""
+        jumps = np.zeros((len(values), values.shape[2]))
+        jumps[1:] = (values[1:, 0] - values[:-1, 1]) * where[1:, None]
+        return bridge(jumps.clip(-largest, largest), lengths + gaps[:-1], reach=reach * rate)
+
+    log_f0 = units.edge_log_f0[path.units]
+    log_pitch = np.zeros(source.shape)
+    if targets.contour is not None:
+        log_pitch = (targets.contour.log_f0 - log_f0).clip(-0.5, 0.5)
+        log_pitch *= shaping.pitch_pull * freedom[:, None]
+    if demands.log_f0 is not None:
+        log_pitch = demands.log_f0 - log_f0
+    moved = (log_f0 + log_pitch)[..., None]
+    log_pitch += evened(moved, smooth, shaping.pitch_reach, _LARGEST_JUMPS[0])[..., 0]
+    levels = units.edge_db[path.units, :, None] / DB_PER_NEPER
+    log_gain = (
+        evened(levels, inner, shaping.level_reach, _LARGEST_JUMPS[1])[..., 0] * shaping.level_pull
+    )
+    lsf_shift = (
+        evened(sound.lsfs[epochs] * LSF_STEP, smooth, shaping.lsf_reach, np.pi) * shaping.lsf_pull
+    )
+    plan = Plan(
+        source=source,
+        output=borders,
+        fades=np.where(path.joins, fades, CONTINUES),
+        margins=margins,
+        log_pitch=_audible(log_pitch) + demands.log_pitch[:, None],
+        log_gain=_audible(log_gain) + demands.log_gain[:, None],
+        lsf_shift=lsf_shift,
+    )
+    return plan, round(borders[-1, 1] + gaps[-1])
+
+
+def _lengths(
+    recorded: Doubles, targets: Targets, demands: Demands, pull: Doubles, rate: int
+) -> Doubles:
+    lengths = recorded
+    if targets.contour is not None:
+        lengths = recorded + pull * (targets.contour.frames * (rate / FRAME_RATE) - recorded)
+    natural = lengths.reshape(-1, STATES).sum(axis=1)
+    wanted = np.where(np.isnan(demands.seconds), natural / demands.rates, demands.seconds * rate)
+    return np.asarray(lengths * (wanted / natural).repeat(STATES))
+
+
+def _audible(corrections: Doubles) -> Doubles:
+    """Drop what is too small to hear, so that the middle of a long run stays as recorded."""
+    return np.where(np.abs(corrections) > 0.002, corrections, 0)

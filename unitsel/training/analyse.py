@@ -1,0 +1,94 @@
+"""One recording to its level, pitch, epochs, LSFs and cepstra. None of it needs the text."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from unitsel.arrays import Floats
+from unitsel.dsp import features, lpc
+from unitsel.dsp.epochs import mark_epochs
+from unitsel.dsp.level import CEILING, to_pcm16
+from unitsel.dsp.pitch import PITCH_RATE, track_pitch
+from unitsel.dsp.psola import Sound
+from unitsel.formats.audio import resample
+from unitsel.utterance import Hertz
+
+SPEECH_LEVEL_DB = -21.0  # of the voiced frames, in every take
+
+_MIN_VOICED_FRAMES = 5
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """A value, or a row, for each 10 ms frame."""
+
+    cepstra_db: Floats
+    level_db: Floats
+    f0_hz: Floats  # 0 where unvoiced
+    periodicity: Floats
+
+
+@dataclass(frozen=True)
+class Analysis:
+    sound: Sound
+    tracks: Tracks
+    closure_angle: float  # see Epochs.closure
+    closure_weight: float  # how sure that angle is
+
+
+def voiced_pitches(samples: Floats, rate: int) -> Floats:
+    """The F0 of the voiced frames, with nothing assumed of the speaker."""
+    f0_hz, _ = track_pitch(resample(samples, rate, PITCH_RATE))
+    return f0_hz[f0_hz > 0]
+
+
+def typical_pitch(pitches: Iterable[Floats]) -> Hertz:
+    """The median, to a quarter of an octave, so that a few more takes do not change it."""
+    pooled = np.concatenate([np.zeros(0), *pitches])
+    return float(2 ** (np.rint(4 * np.log2(np.median(pooled))) / 4)) if pooled.size else 150.0
+
+
+def analyse(samples: Floats, rate: int, *, typical_hz: Hertz) -> Analysis | None:
+    """Bring the take to the common level and measure it. None if it has no voice in it."""
+    count = len(samples) * features.FRAME_RATE // rate
+    if count < _MIN_VOICED_FRAMES:
+        return None
+    samples = samples - samples.mean()
+    wide = resample(samples, rate, features.FEATURE_RATE)
+    narrow = resample(samples, rate, PITCH_RATE)
+    f0_hz, periodicity = (x[:count] for x in track_pitch(narrow, typical_hz=typical_hz))
+    if np.count_nonzero(f0_hz) < _MIN_VOICED_FRAMES:
+        return None
+    power = np.mean(10 ** (features.level_db(wide)[:count][f0_hz > 0] / 10))
+    gain = float(
+        min(10 ** (SPEECH_LEVEL_DB / 20) / np.sqrt(power), CEILING / np.abs(samples).max())
+    )
+    samples, wide = samples * gain, wide * gain
+
+    epochs = mark_epochs(narrow * gain, f0_hz)
+    marks = epochs.seconds * rate
+    lsfs = lpc.lsf_from_lpc(lpc.fit_lpc(samples, marks, rate=rate, order=lpc.order_for(rate)))
+    steps = np.minimum(np.rint(lsfs / lpc.LSF_STEP), 32767).astype(np.int16)
+    return Analysis(
+        Sound(rate, to_pcm16(samples), marks, epochs.voiced, steps),
+        Tracks(
+            features.cepstra_db(wide)[:count], features.level_db(wide)[:count], f0_hz, periodicity
+        ),
+        float(np.angle(epochs.closure)),
+        abs(epochs.closure) * int(epochs.voiced.sum()),
+    )
+
+
+def with_one_polarity(analyses: list[Analysis]) -> list[Analysis]:
+    """Invert the takes whose waveform is clearly upside down, compared with most."""
+    closures = np.array([a.closure_weight * np.exp(1j * a.closure_angle) for a in analyses])
+    axis = np.exp(0.5j * np.angle(np.sum(closures**2 / (np.abs(closures) + 1e-9))))
+    along = (closures / axis).real
+    along *= 1 if np.sum(along > 0) >= np.sum(along < 0) else -1
+    return [
+        replace(a, sound=replace(a.sound, samples=-a.sound.samples))
+        if agreement < -0.7 * a.closure_weight
+        else a
+        for a, agreement in zip(analyses, along, strict=True)
+    ]

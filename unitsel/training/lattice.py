@@ -1,0 +1,90 @@
+"""Every way that a transcript may have been spoken, as a graph of HMM states."""
+
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from unitsel.arrays import Ints
+from unitsel.phones import PhoneSet
+from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways
+from unitsel.text.context import STATES
+from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word
+
+STAY_PROBABILITY = 0.7
+
+# The states of a pause, by where it is. Repeating one sets a least length, so that the closure of
+# a stop is not taken for a pause.
+_OPENING, _CLOSING = (1, 2), (0, 1)
+_AT_PUNCTUATION, _BETWEEN_WORDS = (0, 1, 1, 2), (0, 1, 1, 1, 1, 1, 1, 2)
+_UNMARKED_PAUSE_LOG_WEIGHT = -10.0
+_ALTERNATIVE_LOG_WEIGHT = -6.0
+
+
+@dataclass(frozen=True)
+class Transcript:
+    words: tuple[Word, ...]
+    alternatives: tuple[tuple[Pronunciation, ...], ...]  # of each word, the likeliest first
+
+
+@dataclass(frozen=True)
+class Lattice:
+    graph: Graph
+    kinds: Ints  # (nodes,) phone * STATES + state
+    places: Ints  # (nodes, 3): the item (2w + 1 is word w; the rest are pauses), variant, state
+
+
+def lattice_of(transcript: Transcript, phone_set: PhoneSet) -> Lattice:
+    builder = GraphBuilder(STAY_PROBABILITY)
+    nodes: list[tuple[int, int, int, int]] = []
+
+    def chain(ways: Ways, weight: float, states: list[tuple[int, int, int, int]]) -> Ways:
+        ways = [(node, earlier + weight) for node, earlier in ways]
+        for _ in states:
+            ways = builder.add(ways)
+        nodes.extend(states)
+        return ways
+
+    def optional_pause(ways: Ways, item: int, states: tuple[int, ...], weight: float) -> Ways:
+        return ways + chain(ways, weight, [(state, item, 0, state) for state in states])
+
+    ways = optional_pause([(START, 0.0)], 0, _OPENING, 0)
+    for w, word in enumerate(transcript.words):
+        ends: Ways = []
+        for variant, syllables in enumerate(transcript.alternatives[w]):
+            phones = [phone_set.index[phone.name] for s in syllables for phone in s.phones]
+            states = [
+                (phones[n // STATES] * STATES + n % STATES, 2 * w + 1, variant, n)
+                for n in range(STATES * len(phones))
+            ]
+            ends += chain(ways, _ALTERNATIVE_LOG_WEIGHT if variant else 0, states)
+        if w == len(transcript.words) - 1:
+            ways = optional_pause(ends, 2 * w + 2, _CLOSING, 0)
+        elif word.ending > Ending.WORD:
+            ways = optional_pause(ends, 2 * w + 2, _AT_PUNCTUATION, 0)
+        else:
+            ways = optional_pause(ends, 2 * w + 2, _BETWEEN_WORDS, _UNMARKED_PAUSE_LOG_WEIGHT)
+    table = np.array(nodes, np.int32)
+    return Lattice(builder.finish(ways), table[:, 0], table[:, 1:])
+
+
+def as_spoken(transcript: Transcript, lattice: Lattice, path: Ints) -> tuple[Utterance, Ints]:
+    """The pronunciations and pauses of a path, and the frames of its states, (phones, STATES)."""
+    frames = np.bincount(path, minlength=len(lattice.kinds))
+    visited = np.column_stack([lattice.places, frames])[frames > 0].tolist()
+    items = {item: list(nodes) for item, nodes in groupby(visited, key=lambda node: node[0])}
+
+    def pause_frames(item: int) -> list[int]:
+        nodes = items.get(item, [])
+        return [sum(n for *_, state, n in nodes if state == wanted) for wanted in range(STATES)]
+
+    phrases, words, state_frames = [], [], pause_frames(0)
+    for w, word in enumerate(transcript.words):
+        nodes = items[2 * w + 1]
+        words.append(replace(word, syllables=transcript.alternatives[w][nodes[0][1]]))
+        state_frames += [node[3] for node in nodes]
+        if 2 * w + 2 in items or w == len(transcript.words) - 1:
+            phrases.append(Phrase(tuple(words)))
+            state_frames += pause_frames(2 * w + 2)
+            words = []
+    return Utterance(tuple(phrases)), np.array(state_frames, np.int32).reshape(-1, STATES)

@@ -1,0 +1,96 @@
+"""All that a voice holds, and its file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from unitsel import container
+from unitsel.arrays import Array, Longs, require, within
+from unitsel.dsp.psola import Sound
+from unitsel.phones import PhoneSet
+from unitsel.prosody.network import NetworkProsody
+from unitsel.prosody.trees import CostModel, check_models
+from unitsel.text.context import STATES
+from unitsel.text.language import Language
+from unitsel.utterance import Hertz, Seconds, Utterance
+from unitsel.voice.hmms import Hmms
+from unitsel.voice.inventory import Inventory
+from unitsel.voice.recitals import Recitals
+from unitsel.voice.spectra import SpectrumCode, SpectrumModel
+from unitsel.voice.weights import COSTS, Weights
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The takes that the sound was made of."""
+
+    ids: tuple[str, ...]
+    files: tuple[str, ...]  # relative to the corpus
+    digests: tuple[str, ...]  # of the audio, to recognise a take under another name
+    origins: Longs  # (takes,) rising: where each begins in the sound
+
+    def __post_init__(self) -> None:
+        count = len(self.ids)
+        require(len(self.files) == len(self.digests) == count > 0, "takes")
+        require(self.origins.shape == (count,), "take origins")
+
+    def take_at(self, places: Array) -> Array:
+        return np.maximum(np.searchsorted(self.origins, places, side="right") - 1, 0)
+
+
+@dataclass(frozen=True)
+class Speaker:
+    typical_hz: Hertz
+    pause_seconds: Seconds  # inside a sentence
+
+    def __post_init__(self) -> None:
+        require(30 <= self.typical_hz <= 1000 and 0 <= self.pause_seconds <= 5, "speaker")
+
+
+@dataclass(frozen=True)
+class VoiceData:
+    credit: str
+    language: Language
+    recitals: Recitals
+    speaker: Speaker
+    sources: Sources
+    hmms: Hmms
+    spectrum_code: SpectrumCode
+    spectrum_model: SpectrumModel
+    cost_models: dict[str, CostModel]
+    generators: dict[str, NetworkProsody]  # the default first
+    weights: dict[str, Weights]  # for each of COSTS
+    inventory: Inventory
+    sound: Sound
+
+    def __post_init__(self) -> None:
+        check_models(self.cost_models)
+        require(set(self.weights) == set(COSTS), "weights")
+        require(len(self.hmms.tree.roots) == STATES * len(self.phone_set.names), "phones")
+        require(len(self.inventory.pools) == self.hmms.tree.leaf_count, "pools")
+        units = self.inventory.units
+        require(within(units.kinds, STATES, len(self.hmms.tree.roots)), "unit kinds")
+        require(within(units.spans, 0, len(self.sound.samples) + 1), "unit spans")
+
+    @property
+    def phone_set(self) -> PhoneSet:
+        return self.language.phone_set
+
+    @property
+    def inventory_bytes(self) -> int:
+        return container.stored_bytes((self.inventory, self.sound))
+
+    def read(self, text: str) -> Iterator[Utterance]:
+        """The sentences of a text, as this speaker would read them."""
+        return (self.recitals.as_recorded(s, self.language) for s in self.language.read(text))
+
+    def save(self, path: Path) -> None:
+        container.write(path, self, version=FORMAT_VERSION)
+
+
+def open_voice(path: Path, *, thorough: bool = False) -> VoiceData:
+    return container.read(path, VoiceData, version=FORMAT_VERSION, thorough=thorough)

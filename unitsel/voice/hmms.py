@@ -1,0 +1,23 @@
+"""The speaker's HMMs: a Gaussian for each state of each phone, and one for each senone."""
+
+from dataclasses import dataclass
+
+from unitsel.arrays import Ints, require
+from unitsel.stats.gaussian import Gaussians
+from unitsel.stats.tree import Tree
+from unitsel.text.context import Column, Context
+
+
+@dataclass(frozen=True)
+class Hmms:
+    monophones: Gaussians  # by kind: phone * STATES + state
+    tree: Tree  # a root for each kind; a leaf is a senone
+    senones: Gaussians
+
+    def __post_init__(self) -> None:
+        require(len(self.tree.roots) == len(self.monophones.means), "senone roots")
+        require(self.tree.leaf_count == len(self.senones.means), "senones")
+        require(self.tree.column_count <= len(Column), "senone questions")
+
+    def senones_of(self, context: Context) -> Ints:
+        return self.tree.leaves(*context.by_state())

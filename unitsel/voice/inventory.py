@@ -1,0 +1,69 @@
+"""The units: every state of every spoken phone, in the order recorded."""
+
+from dataclasses import dataclass, fields
+
+from unitsel.arrays import Bools, Floats, Int8s, Int16s, Ints, Longs, require, within
+from unitsel.prosody.trees import MEASURE_COUNT, TARGETS
+from unitsel.voice.spectra import SPECTRUM_WIDTH
+
+EDGE_WIDTH = 32  # a coded frame, padded so that a unit's two edges fill a cache line
+
+# The columns of `Units.traits`.
+MISFIT, LOG_F0, LOG_FRAMES = range(3)
+
+
+@dataclass(frozen=True)
+class Units:
+    """One row a unit. A pair gives its start and its end."""
+
+    spans: Longs  # (2,) in samples of the voice's sound
+    kinds: Int16s  # phone * STATES + state
+    continued: Bools  # the next unit follows this one in the recording, and may be used
+    rooms: Int16s  # (2,) samples of recorded pause beside it that may be heard
+    spectra: Int8s  # (SPECTRUM_WIDTH,) as recorded
+    expected: Int8s  # (SPECTRUM_WIDTH,) as predicted for the context that it was recorded in
+    traits: Floats  # (3,) how far its HMM score is below its senone's best; log F0; log duration
+    edges: Int8s  # (2, EDGE_WIDTH)
+    edge_log_f0: Floats  # (2,)
+    edge_db: Floats  # (2,)
+    measures: Floats  # (MEASURE_COUNT,) of the phone and the syllable that it was cut from
+    evidence: Floats  # (3,) the log denominator of each target model's posterior
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            shape = getattr(self, field.name).shape
+            require(shape == (len(self), *_ROW_SHAPES[field.name]), f"unit {field.name}")
+        require(len(self) and not self.continued[-1], "last unit")
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+
+_ROW_SHAPES = {
+    "spans": (2,),
+    "kinds": (),
+    "continued": (),
+    "rooms": (2,),
+    "spectra": (SPECTRUM_WIDTH,),
+    "expected": (SPECTRUM_WIDTH,),
+    "traits": (3,),
+    "edges": (2, EDGE_WIDTH),
+    "edge_log_f0": (2,),
+    "edge_db": (2,),
+    "measures": (MEASURE_COUNT,),
+    "evidence": (len(TARGETS),),
+}
+
+
+@dataclass(frozen=True)
+class Inventory:
+    units: Units
+    members: Ints  # the units that are no outliers, senone after senone
+    senone_starts: Ints  # (senones + 1,) in `members`
+    pools: Ints  # (senones, 2): the members to choose from, a senone's own and its neighbours'
+
+    def __post_init__(self) -> None:
+        require(self.members.ndim == 1 and within(self.members, 0, len(self.units)), "members")
+        require(self.pools.shape == (len(self.senone_starts) - 1, 2), "pools")
+        for places in (self.senone_starts, self.pools):
+            require(within(places, 0, len(self.members) + 1), "pools")

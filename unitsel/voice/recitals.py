@@ -1,0 +1,70 @@
+"""How the speaker read each recorded sentence, so that asking for it brings that recording back."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Self
+
+import xxhash
+
+from unitsel.text.language import Language
+from unitsel.utterance import Phrase, Utterance, Word
+
+_LETTERS = "abcdefghijklmnopqrstuvwxyz"
+
+
+@dataclass(frozen=True)
+class Recitals:
+    # By a digest of the sentence: a letter for each word's choice among its alternative
+    # pronunciations, in capitals where a pause follows. The usual reading is not stored.
+    readings: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, takes: Iterable[tuple[str, Utterance]], language: Language) -> Self:
+        """From each take's text, and its words as they were spoken."""
+        readings: dict[str, str] = {}
+        for text, spoken in takes:
+            heard = iter(_with_pauses(spoken))
+            for sentence in language.read(text):
+                words = list(sentence.words())
+                pairs = list(zip(words, islice(heard, len(words)), strict=False))
+                reading = "".join(_letter(word, *said, language) for word, said in pairs)
+                reading = reading[:-1] + reading[-1:].upper()
+                usual = "".join("A" if pause else "a" for _, pause in _with_pauses(sentence))
+                if reading != usual and len(reading) == len(words):
+                    readings.setdefault(_key(words), reading)
+        return cls(readings)
+
+    def as_recorded(self, sentence: Utterance, language: Language) -> Utterance:
+        words = list(sentence.words())
+        reading = self.readings.get(_key(words), "")
+        if len(reading) != len(words):
+            return sentence
+        phrases: list[list[Word]] = [[]]
+        for word, letter in zip(words, reading, strict=True):
+            choices, choice = language.alternatives(word), _LETTERS.find(letter.lower())
+            phrases[-1].append(
+                replace(word, syllables=choices[choice if choice < len(choices) else 0])
+            )
+            if letter.isupper():
+                phrases.append([])
+        return replace(sentence, phrases=tuple(Phrase(tuple(p)) for p in phrases if p))
+
+
+def _key(words: Sequence[Word]) -> str:
+    text = " ".join([f"{word.text}{word.ending:d}" for word in words])
+    return xxhash.xxh3_64_hexdigest(text.encode(errors="replace"))
+
+
+def _with_pauses(utterance: Utterance) -> list[tuple[Word, bool]]:
+    return [
+        (word, n == len(phrase.words))
+        for phrase in utterance.phrases
+        for n, word in enumerate(phrase.words, 1)
+    ]
+
+
+def _letter(word: Word, said: Word, pause: bool, language: Language) -> str:
+    choices = [replace(word, syllables=each).phones() for each in language.alternatives(word)]
+    letter = _LETTERS[choices.index(said.phones()) if said.phones() in choices[:26] else 0]
+    return letter.upper() if pause else letter

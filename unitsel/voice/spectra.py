@@ -1,0 +1,49 @@
+"""The spectrum that each state should have, predicted from its context by a small network."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unitsel.arrays import Array, Bytes, Floats, Int8s, require
+from unitsel.dsp.features import CEPSTRA
+from unitsel.stats.network import Network
+from unitsel.stats.tree import Questions
+from unitsel.text.context import STATES, Column
+
+FRAME_WIDTH = CEPSTRA  # the cepstra but the last, then periodicity
+SPECTRUM_WIDTH = 2 * FRAME_WIDTH  # a state's first half, then its second
+STEPS_PER_UNIT = 12.0  # of the network's outputs
+
+
+@dataclass(frozen=True)
+class SpectrumCode:
+    """Packs a frame's features into bytes, weighted so that plain distances can be taken."""
+
+    centre: Floats  # (FRAME_WIDTH,)
+    scale: Floats
+
+    def __post_init__(self) -> None:
+        require(self.centre.shape == self.scale.shape == (FRAME_WIDTH,), "spectrum code")
+
+    def encode(self, features: Array) -> Int8s:
+        return to_bytes((features - self.centre) * self.scale)
+
+
+@dataclass(frozen=True)
+class SpectrumModel:
+    questions: Questions
+    network: Network
+
+    def __post_init__(self) -> None:
+        sizes = (len(self.questions), STATES * SPECTRUM_WIDTH)
+        require(self.network.sizes == sizes, "spectrum network")
+        require(self.questions.columns.max() < len(Column), "spectrum questions")
+
+    def predict(self, rows: Bytes) -> Int8s:
+        """Coded spectra, (phones * STATES, SPECTRUM_WIDTH)."""
+        outputs = self.network(self.questions.answers(rows))
+        return to_bytes(outputs * STEPS_PER_UNIT).reshape(-1, SPECTRUM_WIDTH)
+
+
+def to_bytes(values: Array) -> Int8s:
+    return np.asarray(np.rint(values).clip(-127, 127), np.int8)
