@@ -1,11 +1,15 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
+import unitsel
 from unitsel import catalog
+from unitsel.catalog import fetch
 from unitsel.catalog.recipe import load_recipe, recipe_names
 from unitsel.errors import UnitselError
 
@@ -50,6 +54,25 @@ def test_a_voice_that_is_not_there_gets_a_remedy(folder, name, remedy):
     store(folder, "mine.voice")
     with pytest.raises(UnitselError, match=remedy):
         catalog.find_voice(name)
+
+
+def test_the_first_voice_is_installed_once_with_a_note_and_its_credit(
+    folder, small_corpus, tmp_path, monkeypatch, caplog
+):
+    (tmp_path / "few").mkdir()
+    for path in sorted(small_corpus.iterdir())[:30]:
+        shutil.copy(path, tmp_path / "few")
+    monkeypatch.setattr(fetch, "fetch_corpus", lambda *_, **__: tmp_path / "few")
+    assert catalog.find_voice(None) == catalog.find_voice(None) == folder / "prompts.voice"
+    assert caplog.text.count("No voice is installed") == 1
+    voice = unitsel.load(folder / "prompts.voice")
+    assert "Allison Smith" in voice.info()["credit"]
+    assert np.any(voice.say("Please enter your number.").samples)
+
+
+def test_the_small_voice_speaks(voice):
+    speech = voice.say("Please enter your password.")
+    assert 1 < len(speech.samples) / speech.sample_rate < 4
 
 
 def test_an_unknown_recipe_lists_the_known():

@@ -64,7 +64,7 @@ def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Pa
         credit=recipe.credit,
         progress=progress,
     )
-    log.warning("Installed %s, now the default voice. Credit: %s", name, recipe.credit)
+    log.info("Installed %s, now the default voice. Credit: %s", name, recipe.credit)
     return path
 
 

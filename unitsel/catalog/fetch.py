@@ -105,7 +105,7 @@ def _download_packages(source: Debian, scratch: Path) -> list[Path]:
     """Run apt on lists and a cache of its own, which needs no root. It checks the signatures."""
     if not (shutil.which("apt-get") and shutil.which("dpkg-deb")):
         raise UnitselError("this system has no apt.")
-    log.warning("Downloading %s with apt.", " and ".join(source.packages))
+    log.info("Downloading %s with apt.", " and ".join(source.packages))
     for folder in ("lists/partial", "cache/archives/partial"):
         (scratch / folder).mkdir(parents=True)
     (scratch / "apt.conf").write_text(_APT_SETTINGS)
@@ -141,7 +141,7 @@ def _complaint(stderr: bytes) -> str:
 
 
 def _download_archive(source: Upstream, scratch: Path, progress: bool) -> Path:
-    log.warning("Downloading %s", source.url)
+    log.info("Downloading %s", source.url)
     path = scratch / source.url.rpartition("/")[2]
     digest = hashlib.sha256()
     try:
