@@ -43,8 +43,8 @@ def test_an_inserted_pause_is_found_where_it_was_put(voice, small_corpus):
         return alignment.utterance, alignment.example(tracks).phone_borders
 
     utterance, borders = aligned(samples)
-    assert len(utterance.phrases[0].words) > 2
-    row = 1 + sum(len(word.phones()) for word in utterance.phrases[0].words[:2])
+    assert len(utterance.phrases[0].words) > 1
+    row = 1 + len(utterance.phrases[0].words[0].phones())
     utterance, moved = aligned(np.insert(samples, borders[row] * 160, np.zeros(8000)))
-    assert len(utterance.phrases[0].words) == 2
+    assert len(utterance.phrases[0].words) == 1
     np.testing.assert_allclose(moved[row : row + 2], [borders[row], borders[row] + 50], atol=4)

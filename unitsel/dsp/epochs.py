@@ -65,7 +65,7 @@ def _limit_slip(lead: Doubles, most: float) -> Doubles:
 
     def below(curve: Doubles) -> Doubles:
         forward = np.minimum.accumulate(curve - ramp) + ramp
-        return np.minimum.accumulate((forward + ramp)[::-1])[::-1] - ramp
+        return np.asarray(np.minimum.accumulate((forward + ramp)[::-1])[::-1] - ramp)
 
     return np.asarray((below(lead) - below(-lead)) / 2)
 
