@@ -67,3 +67,12 @@ def test_an_interrupted_write_leaves_the_old_file(path):
         raise KeyboardInterrupt
     assert path.read_bytes() == whole
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_equal_arrays_are_stored_once(tmp_path):
+    values = np.arange(10_000, dtype=np.float32)
+    path = tmp_path / "twins"
+    container.write(path, (values, values + 1, values.copy()), version=1)
+    assert path.stat().st_size < 2.1 * values.nbytes
+    read = container.read(path, tuple[Floats, ...], version=1)
+    np.testing.assert_array_equal(read, [values, values + 1, values])

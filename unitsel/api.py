@@ -30,7 +30,8 @@ class Voice:
         """Speak plain text, or `labelled` text.
 
         The options are `rate` (1 is the speaker's own), `pitch` (semitones), `volume` (1 is as
-        recorded), `sample_rate`, `cost` ("posterior" or "likelihood") and `prosody`.
+        recorded), `sample_rate`, `cost` ("posterior" or "likelihood"), `prosody` and
+        `prosody_strength` (0 to 1).
         """
         delivery = Delivery(**options)
         return self._speech(list(self._speak(self._read(text, labelled), delivery)), delivery)

@@ -4,6 +4,7 @@ A stored dataclass may have fields of these types: the array types of `unitsel.a
 str, bool, another stored dataclass, `tuple[T, ...]`, `dict[str, T]`, `T | None`, and unions of
 dataclasses. The reader builds only what those annotations name, so a file cannot make it run code.
 Each class checks its invariants in `__post_init__`. A field that a file lacks takes its default.
+Equal arrays are stored once.
 """
 
 import json
@@ -116,10 +117,17 @@ def _padding(size: int) -> int:
     return -size % ALIGNMENT
 
 
+def _same(first: Array, second: Array) -> bool:
+    alike = first.dtype == second.dtype and first.shape == second.shape
+    return alike and np.array_equal(first, second)
+
+
 def _flatten(value: Any, arrays: list[Array]) -> Any:
     if isinstance(value, np.ndarray):
-        offset = sum(array.nbytes + _padding(array.nbytes) for array in arrays)
-        arrays.append(np.ascontiguousarray(value))
+        place = next((n for n, array in enumerate(arrays) if _same(array, value)), len(arrays))
+        if place == len(arrays):
+            arrays.append(np.ascontiguousarray(value))
+        offset = sum(array.nbytes + _padding(array.nbytes) for array in arrays[:place])
         return {"dtype": value.dtype.str, "shape": value.shape, "offset": offset}
     if is_dataclass(value):
         members = {f.name: _flatten(getattr(value, f.name), arrays) for f in fields(value)}

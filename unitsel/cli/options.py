@@ -33,6 +33,12 @@ cost_option = click.option(
 prosody_option = click.option(
     "--prosody", metavar="NAME", help="What predicts durations and pitch; `info` lists the choices."
 )
+prosody_strength_option = click.option(
+    "--prosody-strength",
+    type=click.FloatRange(*LIMITS["prosody_strength"]),
+    help="How far units move toward the predicted durations and pitch: 0 not at all, 1 all the "
+    "way.  [default: part of the way, and long runs stay as recorded]",
+)
 
 
 def limited(name: str) -> click.FloatRange:

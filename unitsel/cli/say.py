@@ -35,6 +35,7 @@ from unitsel.text.labelled import read_labelled
 @options.jobs_option
 @options.cost_option
 @options.prosody_option
+@options.prosody_strength_option
 @click.option("--rate", type=limited("rate"), default=1.0, help="1 is the speaker's own speed.")
 @click.option("--pitch", type=limited("pitch"), default=0.0, help="Semitones up or down.")
 @click.option("--volume", type=limited("volume"), default=1.0, help="A factor on the amplitude.")

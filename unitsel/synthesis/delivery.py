@@ -14,6 +14,7 @@ LIMITS: dict[str, tuple[float, float]] = {
     "pitch": (-12.0, 12.0),
     "volume": (0.0, 10.0),
     "sample_rate": SAMPLE_RATES,
+    "prosody_strength": (0.0, 1.0),
 }
 
 
@@ -22,6 +23,7 @@ class Options(TypedDict, total=False):
 
     cost: str
     prosody: str | None
+    prosody_strength: float | None
     rate: float
     pitch: float
     volume: float
@@ -32,6 +34,7 @@ class Options(TypedDict, total=False):
 class Delivery:
     cost: str = COSTS[0]
     prosody: str | None = None  # TREES, or a generator's name; None is the voice's default
+    prosody_strength: float | None = None  # how far units move to the prediction; None is adaptive
     rate: float = 1.0
     pitch: float = 0.0  # semitones
     volume: float = 1.0
@@ -40,6 +43,11 @@ class Delivery:
     def __post_init__(self) -> None:
         if self.cost not in COSTS:
             raise UnitselError(f"there is no cost {self.cost!r}. Use {' or '.join(COSTS)}.")
+        if self.prosody == TREES and self.prosody_strength:
+            raise UnitselError(
+                f"the prosody {TREES!r} predicts nothing to move toward. "
+                "Leave out the prosody strength, or choose another prosody."
+            )
         for name, (low, high) in LIMITS.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:

@@ -49,7 +49,8 @@ class Engine:
         targets = self.targets(utterance, delivery)
         path = self.search.best_path(targets, voice.weights[delivery.cost], cost=delivery.cost)
         demands = demands_of(utterance, delivery, voice.speaker.pause_seconds)
-        samples, borders = render(voice, targets, path, demands, self.shaping)
+        shaping = self.shaping.at_strength(delivery.prosody_strength)
+        samples, borders = render(voice, targets, path, demands, shaping)
         rate = delivery.sample_rate or voice.sound.rate
         samples = limit(resample(samples, voice.sound.rate, rate), rate=rate)
         return Spoken(utterance, targets, path, borders / voice.sound.rate, samples)

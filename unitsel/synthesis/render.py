@@ -1,6 +1,7 @@
 """Decides how much to change each chosen unit, and has PSOLA do it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -27,6 +28,13 @@ class Shaping:
     lsf_reach: Seconds = 0.012
     lsf_pull: float = 1.0
     level_pull: float = 1.0
+    spares_long_runs: bool = True
+
+    def at_strength(self, strength: float | None) -> Self:
+        """Move every unit this part of the way to the prediction. None changes nothing."""
+        if strength is None:
+            return self
+        return replace(self, duration_pull=strength, pitch_pull=strength, spares_long_runs=False)
 
 
 _FREE_RUN_UNITS, _KEPT_RUN_UNITS = 12, 27  # a longer run has its own prosody, and keeps it
@@ -49,6 +57,8 @@ def make_plan(
     recorded = np.clip(source[:, 1] - source[:, 0], 1, 10 * rate)
     runs = np.cumsum(path.joins) - 1
     freedom = np.interp(np.bincount(runs)[runs], [_FREE_RUN_UNITS, _KEPT_RUN_UNITS], [1, 0])
+    if not shaping.spares_long_runs:
+        freedom[:] = 1
 
     lengths = _lengths(recorded, targets, demands, shaping.duration_pull * freedom, rate)
     pauses = np.rint(demands.pauses * rate)

@@ -12,10 +12,10 @@ from unitsel.dsp.psola import Sound
 from unitsel.phones import PhoneSet
 from unitsel.prosody import trees
 from unitsel.prosody.example import Example
-from unitsel.prosody.network import NetworkProsody
 from unitsel.stats.network import train_network
 from unitsel.text.context import STATES, questions_for
 from unitsel.text.language import Language
+from unitsel.training.generators import start_generators
 from unitsel.training.takes import AlignedTake, spoken_pronunciations
 from unitsel.training.units import Cuts, cut_take, fit_spectrum_code, make_inventory
 from unitsel.utterance import Ending, Hertz, Seconds
@@ -39,7 +39,7 @@ def fit_voice(
 ) -> VoiceData:
     phone_set = language.phone_set
     examples = [take.example for take in takes]
-    generator = workers.start(partial(NetworkProsody.train, examples, phone_set))
+    generators = start_generators(examples, phone_set, workers)
 
     sounds = [take.analysis.sound for take in takes]
     origins = np.cumsum([0, *(len(sound.samples) for sound in sounds[:-1])], dtype=np.int64)
@@ -70,7 +70,7 @@ def fit_voice(
         spectrum_code=code,
         spectrum_model=spectrum_model,
         cost_models={name: model for name, (model, _) in zip(trees.MODELS, fitted, strict=True)},
-        generators={"network": generator()},
+        generators=generators(),
         weights=dict.fromkeys(COSTS, Weights()),
         inventory=make_inventory(cuts, expected, evidence.repeat(STATES, axis=0), hmms),
         sound=Sound(

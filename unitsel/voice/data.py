@@ -10,7 +10,7 @@ from unitsel import container
 from unitsel.arrays import Array, Longs, require, within
 from unitsel.dsp.psola import Sound
 from unitsel.phones import PhoneSet
-from unitsel.prosody.network import NetworkProsody
+from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.trees import CostModel, check_models
 from unitsel.text.context import STATES
 from unitsel.text.language import Language
@@ -62,7 +62,7 @@ class VoiceData:
     spectrum_code: SpectrumCode
     spectrum_model: SpectrumModel
     cost_models: dict[str, CostModel]
-    generators: dict[str, NetworkProsody]  # the default first
+    generators: dict[str, StoredGenerator]  # the default first
     weights: dict[str, Weights]  # for each of COSTS
     inventory: Inventory
     sound: Sound
