@@ -1,0 +1,46 @@
+import json
+from pathlib import Path
+
+import click
+
+from unitsel.api import load
+from unitsel.cli.options import (
+    PATH,
+    cost_option,
+    jobs_option,
+    json_option,
+    prosody_option,
+    voice_option,
+)
+from unitsel.synthesis.delivery import Delivery
+
+
+@click.command()
+@click.argument("corpus", type=PATH)
+@voice_option
+@cost_option
+@prosody_option
+@jobs_option
+@json_option
+def eval(
+    corpus: Path, voice: str | None, cost: str, prosody: str | None, jobs: int | None, as_json: bool
+) -> None:
+    """Measure a voice against recordings that it was not built from."""
+    from unitsel.evaluation.measures import evaluate
+    from unitsel.evaluation.references import read_references, warn_of_training_takes
+    from unitsel.evaluation.tables import measures_table
+    from unitsel.workers import start_workers
+
+    engine = load(voice)._engine
+    engine.generator(prosody)  # a wrong name fails now
+    with start_workers(jobs, progress=True) as workers:
+        references = read_references(engine.voice, corpus, workers)
+    warn_of_training_takes(references)
+    result = evaluate(engine, references, Delivery(cost, prosody))
+    if as_json:
+        click.echo(json.dumps(result, indent=2))
+        return
+    columns = {name: result[name] for name in ("spoken", "predicted", "recorded") if name in result}
+    title = f"{result['takes']} takes, {cost} costs, with 95% intervals"
+    note = "`recorded` is how much the recordings change at the borders where the speech has joins."
+    click.echo(measures_table(title, columns, note))
