@@ -1,0 +1,55 @@
+"""Label files: xlabel, HTK and MLF, HTS full-context, TextGrid and MBROLA, told apart by content.
+
+`read_labels` gives what a file says, in its own symbols. `utterance_of` puts that in a voice's.
+"""
+
+from pathlib import Path
+
+from unitsel.errors import UnitselError
+from unitsel.formats.labels import columns, mbrola, textgrid
+from unitsel.formats.labels.segments import Labels
+from unitsel.formats.labels.structure import utterance_of
+from unitsel.formats.textfile import Source, read_text
+
+__all__ = ["FORMATS", "Labels", "label_format", "parse_labels", "read_labels", "utterance_of"]
+
+_READERS = {
+    "textgrid": textgrid.read_phones,
+    "mlf": columns.read_mlf,
+    "hts": columns.read_htk,
+    "xlabel": columns.read_xlabel,
+    "htk": columns.read_htk,
+    "pho": mbrola.read_pho,
+}
+FORMATS = tuple(_READERS)
+
+
+def read_labels(path: Source, form: str | None = None) -> list[Labels]:
+    """The labels of one recording or, from an MLF, of many. `form` overrides what is detected."""
+    return parse_labels(read_text(path), path, form)
+
+
+def parse_labels(text: str, source: Source, form: str | None = None) -> list[Labels]:
+    """Like `read_labels`, for text at hand."""
+    form = form or label_format(text, source)
+    if form not in _READERS:
+        raise UnitselError(
+            "holds no phone labels. Give xlabel, HTK, MLF, HTS, TextGrid or MBROLA labels.", source
+        )
+    return [
+        Labels(name or Path(source).stem, str(source), form, segments)
+        for name, segments in _READERS[form](text, source)
+    ]
+
+
+def label_format(text: str, source: Source = "") -> str | None:
+    """One of FORMATS, or None for any other text, such as a transcript or labelled text."""
+    head = text[:20_000].lstrip()
+    if textgrid.is_textgrid(head):
+        return "textgrid"
+    if head.upper().startswith("#!MLF!#"):
+        return "mlf"
+    rows = [row.strip() for row in head.split("\n") if row.strip()][:60]
+    if form := columns.format_of(rows):
+        return form
+    return "pho" if mbrola.is_pho(rows, named_so=Path(source).suffix.lower() == ".pho") else None

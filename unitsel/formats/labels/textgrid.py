@@ -1,0 +1,195 @@
+"""Praat's TextGrids.
+
+The long and the short form hold the same strings and numbers in the same order. Like Praat, this
+reads those and passes over the rest, which also copes with ELAN's spacing, and it keeps the line
+of each for messages.
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from unitsel.errors import UnitselError
+from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, number
+from unitsel.formats.textfile import Source
+from unitsel.utterance import Seconds
+
+PHONE_TIER = r"phon|segment|\bmau\b"
+WORD_TIER = r"word|\bort\b"
+SENTENCE_TIER = r"sentence|utterance|phrase|transcri|\btext"
+
+_TOKEN = re.compile(rf'"((?:[^"]++|"")*+)"|(?<![^\s=])({NUMBER})(?!\S)|![^\n]*|\[[^]\n]{{0,20}}]')
+
+
+class Interval(NamedTuple):
+    start: Seconds
+    end: Seconds
+    text: str
+    line: int = 0
+
+
+class Tier(NamedTuple):
+    name: str
+    intervals: list[Interval]  # a point is an interval of no length
+    has_points: bool
+
+
+def is_textgrid(text: str) -> bool:
+    return bool(re.match(r'\s*(File type\s*=\s*)?"ooTextFile', text, re.IGNORECASE))
+
+
+def read_tiers(text: str, source: Source) -> list[Tier]:
+    values = _Values(text, source)
+    values.string()
+    if values.string().lower() != "textgrid":
+        raise UnitselError("is a Praat file, but no TextGrid. Give a TextGrid.", source)
+    values.number(), values.number()
+    tiers = []
+    for _ in range(int(values.number())):
+        has_points, name = values.string().lower() != "intervaltier", values.string()
+        values.number(), values.number()
+        intervals = []
+        for _ in range(int(values.number())):
+            start = values.number()
+            end = start if has_points else values.number()
+            intervals.append(Interval(start, end, values.string().strip(), values.line))
+        tiers.append(Tier(name, intervals, has_points))
+    values.finish()
+    return tiers
+
+
+def find_tier(tiers: list[Tier], pattern: str, source: Source) -> Tier | None:
+    """The interval tier whose name matches."""
+    found = [t for t in tiers if not t.has_points and re.search(pattern, t.name, re.IGNORECASE)]
+    exact = [t for t in found if re.fullmatch(rf"({pattern})e?s?", t.name, re.IGNORECASE)]
+    if len(exact or found) > 1:
+        names = " and ".join(repr(tier.name) for tier in found[:4])
+        raise UnitselError(f"the tiers {names} are of one kind. Keep one speaker's.", source)
+    return next(iter(exact or found), None)
+
+
+def read_phones(text: str, source: Source) -> Found:
+    """The phone tier, with the words and the pitch points if there are tiers for them."""
+    tiers = read_tiers(text, source)
+    phones = find_tier(tiers, PHONE_TIER, source)
+    if phones is None:
+        names = ", ".join(repr(tier.name) for tier in tiers[:10]) or "none"
+        raise UnitselError(f"has no tier of phones (its tiers: {names}). Name one `phones`.", source)
+    segments = [Segment("".join(i.text.split()[:1]), i.start, i.end, i.line) for i in phones.intervals]
+    if words := find_tier(tiers, WORD_TIER, source):
+        _mark_words(segments, words.intervals)
+    starts = [segment.start for segment in segments]
+    for tier in tiers:
+        if tier.has_points and tier.name.lower() in ("pitch", "f0"):
+            for time, _, mark, line in tier.intervals:
+                n = bisect_right(starts, time) - 1
+                if n >= 0 and time < (s := segments[n]).end and re.fullmatch(NUMBER, mark):
+                    point = ((time - s.start) / (s.end - s.start), number(mark, source, line))
+                    segments[n] = replace(s, pitch=(*s.pitch, point))
+    return [("", in_order(segments, source))]
+
+
+def write_textgrid(
+    tiers: Mapping[str, Iterable[tuple[Seconds, Seconds, str]]],
+    seconds: Seconds,
+    points: Mapping[str, Iterable[tuple[Seconds, str]]] | None = None,
+) -> str:
+    """The long form, from each tier's (start, end, text) in order, and any tiers of points.
+
+    Praat wants a tier to have no gap, overlap or empty interval, so gaps are filled, overlaps
+    trimmed, and what takes no time is left out. Points at one time are joined.
+    """
+    seconds = round(float(seconds), 6)
+    extent = ["xmin = 0", f"xmax = {seconds}"]
+    items = []
+    for name, given in tiers.items():
+        entries = [
+            [f"xmin = {start}", f"xmax = {end}", f"text = {_quoted(text)}"]
+            for start, end, text in _tiled(given, seconds)
+        ]
+        items.append(_item("IntervalTier", name, extent, "intervals", entries))
+    for name, marks in (points or {}).items():
+        by_time: dict[float, list[str]] = {}
+        for time, mark in marks:
+            by_time.setdefault(min(round(float(time), 6), seconds), []).append(mark)
+        entries = [
+            [f"number = {time}", f"mark = {_quoted(' '.join(texts))}"]
+            for time, texts in sorted(by_time.items())
+        ]
+        items.append(_item("TextTier", name, extent, "points", entries))
+    head = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent]
+    head += ["tiers? <exists>", f"size = {len(items)}", "item []:"]
+    return "\n".join([*head, *_indented(_numbered("item", items)), ""])
+
+
+def _mark_words(segments: list[Segment], words: list[Interval]) -> None:
+    starts, last = [word.start for word in words], -1
+    for n, segment in enumerate(segments):
+        owner = bisect_right(starts, (segment.start + segment.end) / 2) - 1
+        if owner != last and not segment.is_silence:
+            text = words[owner].text.partition("\n")[0].strip()
+            segments[n], last = replace(segment, word=WordMark(text)), owner
+
+
+def _tiled(
+    intervals: Iterable[tuple[Seconds, Seconds, str]], seconds: Seconds
+) -> Iterator[tuple[Seconds, Seconds, str]]:
+    now = 0.0
+    for start, end, text in [*intervals, (seconds, seconds, "")]:
+        for border, label in ((start, ""), (end, text)):
+            if (border := min(round(float(border), 6), seconds)) > now:
+                yield now, border, label
+                now = border
+
+
+def _item(kind: str, name: str, extent: list[str], noun: str, body: list[list[str]]) -> list[str]:
+    head = [f'class = "{kind}"', f"name = {_quoted(name)}", *extent]
+    return [*head, f"{noun}: size = {len(body)}", *_numbered(noun, body)]
+
+
+def _numbered(noun: str, entries: list[list[str]]) -> list[str]:
+    return [row for n, rows in enumerate(entries, 1) for row in (f"{noun} [{n}]:", *_indented(rows))]
+
+
+def _indented(rows: list[str]) -> list[str]:
+    return [f"    {row}" for row in rows]
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+class _Values:
+    """The strings and numbers of a file, one after another."""
+
+    def __init__(self, text: str, source: Source) -> None:
+        self._text, self._source = text, source
+        self._tokens = (token for token in _TOKEN.finditer(text) if token.lastindex)
+        self._place, self.line = 0, 1
+
+    def string(self) -> str:
+        return self._take(1, "a text in quotes").replace('""', '"')
+
+    def number(self) -> float:
+        return number(self._take(2, "a number"), self._source, self.line) + 0.0  # not -0
+
+    def finish(self) -> None:
+        if self._advance():
+            raise self._error("there is more here than the sizes above say")
+
+    def _take(self, group: int, what: str) -> str:
+        token = self._advance()
+        if token is None or token[group] is None:
+            raise self._error(f"expected {what}" if token else "the file is cut short")
+        return token[group]
+
+    def _advance(self) -> re.Match[str] | None:
+        if token := next(self._tokens, None):
+            self.line += self._text.count("\n", self._place, token.start())
+            self._place = token.start()
+        return token
+
+    def _error(self, problem: str) -> UnitselError:
+        return UnitselError(f"{problem}. Save it again from Praat.", self._source, self.line)
