@@ -51,7 +51,12 @@ def read_text(path: Source) -> str:
 
 def read_rows(path: Source) -> Iterator[tuple[int, str]]:
     """The line number and the trimmed text of each row that is not blank."""
-    for number, row in enumerate(read_text(path).split("\n"), start=1):
+    return rows_of(read_text(path))
+
+
+def rows_of(text: str) -> Iterator[tuple[int, str]]:
+    """Like `read_rows`, for text at hand."""
+    for number, row in enumerate(text.split("\n"), start=1):
         if row := row.strip():
             yield number, row
 

@@ -76,8 +76,12 @@ def read_phones(text: str, source: Source) -> Found:
     phones = find_tier(tiers, PHONE_TIER, source)
     if phones is None:
         names = ", ".join(repr(tier.name) for tier in tiers[:10]) or "none"
-        raise UnitselError(f"has no tier of phones (its tiers: {names}). Name one `phones`.", source)
-    segments = [Segment("".join(i.text.split()[:1]), i.start, i.end, i.line) for i in phones.intervals]
+        raise UnitselError(
+            f"has no tier of phones (its tiers: {names}). Name one `phones`.", source
+        )
+    segments = [
+        Segment("".join(i.text.split()[:1]), i.start, i.end, i.line) for i in phones.intervals
+    ]
     if words := find_tier(tiers, WORD_TIER, source):
         _mark_words(segments, words.intervals)
     starts = [segment.start for segment in segments]
@@ -150,7 +154,9 @@ def _item(kind: str, name: str, extent: list[str], noun: str, body: list[list[st
 
 
 def _numbered(noun: str, entries: list[list[str]]) -> list[str]:
-    return [row for n, rows in enumerate(entries, 1) for row in (f"{noun} [{n}]:", *_indented(rows))]
+    return [
+        row for n, rows in enumerate(entries, 1) for row in (f"{noun} [{n}]:", *_indented(rows))
+    ]
 
 
 def _indented(rows: list[str]) -> list[str]:
