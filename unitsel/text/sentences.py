@@ -35,3 +35,11 @@ def sentences(items: Iterable[T | Ending]) -> Iterator[list[tuple[list[T], Endin
     if count:
         phrases.append((words or phrases.pop()[0], Ending.STATEMENT))
         yield phrases
+
+
+def ending_of(punctuation: str, *, is_stop: bool) -> Ending:
+    if not is_stop:
+        return Ending.COMMA
+    if any(mark in punctuation for mark in "?？؟\u037e"):
+        return Ending.QUESTION
+    return Ending.EXCLAMATION if "!" in punctuation or "！" in punctuation else Ending.STATEMENT

@@ -28,7 +28,8 @@ class AlignedCorpus:
 
 
 def build_voice(corpus: Path, language_code: str, workers: Workers, *, credit: str) -> VoiceData:
-    language = load_language(language_code)
+    texts = (take.text for take in read_corpus(corpus).takes)
+    language = load_language(language_code, texts=texts)
     aligned = align_corpus(corpus, language, workers)
     return fit_voice(
         aligned.takes,

@@ -8,7 +8,7 @@ from typing import Self
 import xxhash
 
 from unitsel.text.language import Language
-from unitsel.utterance import Phrase, Utterance, Word
+from unitsel.utterance import Phrase, Pronunciation, Utterance, Word
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
 
@@ -65,6 +65,11 @@ def _with_pauses(utterance: Utterance) -> list[tuple[Word, bool]]:
 
 
 def _letter(word: Word, said: Word, pause: bool, language: Language) -> str:
-    choices = [replace(word, syllables=each).phones() for each in language.alternatives(word)]
-    letter = _LETTERS[choices.index(said.phones()) if said.phones() in choices[:26] else 0]
+    choices = [_sound_of(each) for each in language.alternatives(word)[: len(_LETTERS)]]
+    heard = _sound_of(said.syllables)
+    letter = _LETTERS[choices.index(heard) if heard in choices else 0]
     return letter.upper() if pause else letter
+
+
+def _sound_of(syllables: Pronunciation) -> list[tuple[str, int]]:
+    return [(phone.name, syllable.tone) for syllable in syllables for phone in syllable.phones]

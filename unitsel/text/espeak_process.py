@@ -1,0 +1,70 @@
+"""Runs the installed espeak-ng to transcribe text. It is GPL, so it stays a separate program."""
+
+import re
+import shutil
+import subprocess
+from collections.abc import Sequence
+
+from unitsel.errors import UnitselError
+from unitsel.text.syllables import Marked
+
+Transcription = list[list[Marked]]  # the phones of each word, as espeak-ng parts them
+
+_SEPARATOR = "|"
+_SECONDS, _SECONDS_A_LINE = 30, 0.02
+
+
+def transcribe(voice: str, lines: Sequence[str]) -> list[Transcription]:
+    """Lines hold words alone. `voice` must have passed `is_voice_name`."""
+    rows = _run(voice, lines)
+    if len(lines) == 1:
+        return [_parsed(" ".join(rows))]
+    if len(rows) == len(lines):
+        return [_parsed(row) for row in rows]
+    half = len(lines) // 2  # it has cut some line in two
+    return transcribe(voice, lines[:half]) + transcribe(voice, lines[half:])
+
+
+def _run(voice: str, lines: Sequence[str]) -> list[str]:
+    if not (program := shutil.which("espeak-ng")):
+        raise UnitselError(
+            f"the language {voice!r} needs the program espeak-ng. "
+            "Install it with `sudo apt-get install espeak-ng` or `brew install espeak-ng`."
+        )
+    try:
+        done = subprocess.run(
+            [program, "-q", "-b", "1", "--ipa", f"--sep={_SEPARATOR}", "-v", voice],
+            input="".join(f"{line}\n" for line in lines).encode(errors="replace"),
+            capture_output=True,
+            timeout=_SECONDS + _SECONDS_A_LINE * len(lines),
+            check=False,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise UnitselError(f"espeak-ng did not run ({error}). Install it again.") from error
+    if done.returncode and b"voice" in done.stderr:
+        raise unknown_language(voice)
+    if done.returncode:
+        raise UnitselError(f"espeak-ng failed on the text at {lines[0]!r:.40}. Reword it.")
+    return done.stdout.decode(errors="replace").splitlines()
+
+
+def unknown_language(code: str) -> UnitselError:
+    return UnitselError(
+        f"there is no language {code!r:.40}. Use `en`, `zh`, a language that "
+        "`espeak-ng --voices` lists, or any name together with --lexicon."
+    )
+
+
+def _parsed(row: str) -> Transcription:
+    words = []
+    for word in re.sub(r"\([a-zA-Z0-9-]+\)", "", row).split():  # a change of language
+        phones = []
+        for written in word.split(_SEPARATOR):
+            stress = 1 if "ˈ" in written else 2 if "ˌ" in written else 0
+            written = re.sub("(?<=[aeiouyɑɛɔəɤɪː])ɜ", "3", written)  # its way with the third tone
+            tone = re.search("[1-9]", written)
+            if name := re.sub("[ˈˌ0-9_-]", "", written):
+                phones.append(Marked(name, stress, int(tone[0]) if tone else 0))
+        if phones:
+            words.append(phones)
+    return words

@@ -1,0 +1,146 @@
+"""A language that is known only from the user's lexicon."""
+
+import logging
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from unitsel.arrays import require
+from unitsel.errors import UnitselError
+from unitsel.phones import VOWEL, PhoneSet
+from unitsel.text.letter_to_sound import LetterToSound
+from unitsel.text.lexicon import MAX_SYMBOLS, Lexicon, Symbols
+from unitsel.text.sentences import sentences
+from unitsel.text.spelling import Written, written_words
+from unitsel.text.syllables import Marked, syllables_of
+from unitsel.utterance import PAUSE, Ending, Phrase, Pronunciation, Utterance, Word
+
+MIN_WORDS_FOR_RULES = 100  # letter-to-sound rules cannot be learnt from fewer
+
+_MAX_PHONES = MAX_SYMBOLS - 10  # the digits are symbols too
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Listed:
+    code: str
+    phone_set: PhoneSet
+    lexicon: Lexicon  # a digit is stored apart from its phone, as " 1"
+    letter_to_sound: LetterToSound | None
+    has_tones: bool  # the digits are tones, not stresses
+    trial_sentence: str
+    habits: dict[str, int] = field(default_factory=dict)  # the speaker's variant, if not the first
+
+    def __post_init__(self) -> None:
+        sounds = " ".join(self.letter_to_sound.sounds).split() if self.letter_to_sound else []
+        names = {_parts(sound)[0] for sound in sounds}
+        names |= {symbol for symbol in self.lexicon.symbols if not re.fullmatch(" [0-9]", symbol)}
+        require(names <= set(self.phone_set.names[1:]), "lexicon phones")
+
+    @classmethod
+    def of(cls, code: str, entries: Mapping[str, Sequence[Symbols]]) -> Self:
+        """A phone that ends in a digit is a vowel. If any digit is over 2, they are all tones."""
+        words: dict[str, list[Symbols]] = {}
+        for word, variants in entries.items():
+            words.setdefault(_key(word), []).extend(variants)
+        parts = {s: _parts(s) for variants in words.values() for each in variants for s in each}
+        names = sorted({name for name, _ in parts.values()})
+        if not 0 < len(names) <= _MAX_PHONES or PAUSE in names:
+            raise UnitselError(
+                f"the lexicon has {len(names)} phones. Use 1 to {_MAX_PHONES}, with spaces "
+                f"between them, and call none `{PAUSE}`."
+            )
+        vowels = tuple(sorted({name for name, digit in parts.values() if digit}))
+        apart = {s: (name, f" {digit}") if digit else (name,) for s, (name, digit) in parts.items()}
+        stored = {
+            word: [tuple(part for symbol in each for part in apart[symbol]) for each in variants]
+            for word, variants in words.items()
+        }
+        has_tones = any(digit > "2" for _, digit in parts.values())
+        return cls(
+            code,
+            PhoneSet((PAUSE, *names), {VOWEL: vowels} if vowels else {}),
+            Lexicon.of(stored),
+            _rules_from(words, has_tones),
+            has_tones,
+            " ".join(list(words)[len(words) // 2 :: len(words) // 12 + 1]),
+        )
+
+    def read(self, text: str) -> Iterator[Utterance]:
+        for sentence in sentences(self._words(text)):
+            ended = [(*words[:-1], replace(words[-1], ending=end)) for words, end in sentence]
+            yield Utterance(tuple(map(Phrase, ended)))
+
+    def alternatives(self, word: Word) -> list[Pronunciation]:
+        return list(dict.fromkeys([word.syllables, *self._variants(word.text)]))
+
+    def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
+        habits = dict(self.habits)
+        for text, heard in sorted(counts.items()):
+            tally = [heard[variant] for variant in self._variants(text)]
+            if tally and (best := tally.index(max(tally))):
+                habits[text] = best
+        return replace(self, habits=habits)
+
+    def _words(self, text: str) -> Iterator[Word | Ending]:
+        for item in written_words(text):
+            if not isinstance(item, Written):
+                yield item
+                continue
+            whole = _key(item.text)
+            for word in [whole] if whole in self.lexicon else filter(None, whole.split("-")):
+                if syllables := self._pronounce(word):
+                    yield Word(word, syllables, span=item.span)
+                else:
+                    log.warning("%r is left out. Spell it out, or add it to the lexicon.", word)
+
+    def _pronounce(self, word: str) -> Pronunciation:
+        if variants := self._variants(word):
+            return variants[self.habits.get(word, 0) % len(variants)]
+        guess = self.letter_to_sound.pronounce(word) if self.letter_to_sound else ()
+        return self._syllables([_parts(symbol) for symbol in guess])
+
+    def _variants(self, word: str) -> list[Pronunciation]:
+        variants = []
+        for symbols in self.lexicon.look_up(word):
+            pairs = zip(symbols, (*symbols[1:], ""), strict=True)
+            marked = [
+                (s, after[1:] if after[:1] == " " else "") for s, after in pairs if s[0] != " "
+            ]
+            variants.append(self._syllables(marked))
+        return list(filter(None, variants))
+
+    def _syllables(self, phones: list[tuple[str, str]]) -> Pronunciation:
+        marked = [
+            Marked(name, tone=int(digit or 0))
+            if self.has_tones
+            else Marked(name, stress=min(int(digit or 0), 2))
+            for name, digit in phones
+        ]
+        return syllables_of(marked, self.phone_set)
+
+
+def _key(word: str) -> str:
+    return unicodedata.normalize("NFC", word.replace("’", "'").lower())
+
+
+def _parts(symbol: str) -> tuple[str, str]:
+    """The phone, and its digit if it has one."""
+    return (symbol[:-1], symbol[-1]) if re.fullmatch(".+[0-9]", symbol) else (symbol, "")
+
+
+def _rules_from(words: Mapping[str, Sequence[Symbols]], has_tones: bool) -> LetterToSound | None:
+    """None for tones, which the rules would take for stresses, and for a script of whole words."""
+    spelt = [
+        (word, each)
+        for word, variants in words.items()
+        for each in variants
+        if len(each) <= 2 * len(word) and " " not in word
+    ]
+    if has_tones or len(spelt) < MIN_WORDS_FOR_RULES or len({*"".join(words)}) > 200:
+        return None
+    return LetterToSound.train(spelt)

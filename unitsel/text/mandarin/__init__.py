@@ -1,0 +1,1 @@
+"""Mandarin: characters or pinyin to initials, finals and tones."""

@@ -1,0 +1,104 @@
+"""Figures as the characters that are said for them."""
+
+import re
+from collections.abc import Callable
+
+_DIGITS = "零一二三四五六七八九"
+_MAX_COUNTED_DIGITS = 16
+_MEASURE_WORDS = "个位只条本件张次天种名人岁台辆家双杯瓶块元点周倍份封间座架篇小分秒千万亿百斤米公"
+_UNITS = {
+    **{"℃": "摄氏度", "°C": "摄氏度", "°": "度", "km/h": "公里每小时", "km": "公里"},
+    **{"kg": "千克", "cm": "厘米", "mm": "毫米", "ml": "毫升", "m": "米"},
+}
+_MONEY = {"¥": "元", "$": "美元", "€": "欧元", "£": "英镑"}
+_PARTS = {"%": "百分之", "‰": "千分之"}
+_AMOUNT = r"(?:\d{1,3}(?:,\d{3}){1,5}(?!\d)|\d{1,40})(?:\.\d{1,40})?"
+_SIGN = r"(?:(?<![0-9A-Za-z%])[-−])?"
+
+
+def digits(figures: str, *, one: str = "一") -> str:
+    return "".join(one if d == "1" else _DIGITS[int(d)] for d in figures if d.isdigit())
+
+
+def cardinal(number: int) -> str:
+    said = _counted(number) or "零"
+    return re.sub("^二(?=[千万亿])", "两", re.sub("^一十", "十", said))
+
+
+def _counted(number: int) -> str:
+    for size, name in ((10**8, "亿"), (10**4, "万"), (1000, "千"), (100, "百"), (10, "十")):
+        if number >= size:
+            high, low = divmod(number, size)
+            gap = "零" if 0 < low < size // 10 else ""
+            return _counted(high) + name + gap + _counted(low)
+    return _DIGITS[number] if number else ""
+
+
+def _amount(written: str, after: str = "") -> str:
+    """`after` is what follows it, since 2 is 两 before a measure word."""
+    sign = "负" if written[0] in "-−" else ""
+    whole, _, fraction = written.lstrip("-−").replace(",", "").partition(".")
+    if fraction:
+        return f"{sign}{_amount(whole)}点{digits(fraction)}"
+    if len(whole) > _MAX_COUNTED_DIGITS or (len(whole) > 1 and whole[0] == "0"):
+        return sign + digits(whole)
+    is_pair = whole == "2" and after and after[0] in _MEASURE_WORDS
+    return sign + ("两" if is_pair else cardinal(int(whole)))
+
+
+def _following(match: re.Match[str]) -> str:
+    return match.string[match.end() : match.end() + 2].lstrip()
+
+
+def _time(match: re.Match[str]) -> str:
+    said = _amount(str(int(match[1])), "点") + "点"
+    for figures, unit in ((match[2], "分"), (match[3], "秒")):
+        if figures and int(figures):
+            said += ("零" if figures[0] == "0" else "") + cardinal(int(figures)) + unit
+    return said
+
+
+def _quantity(match: re.Match[str]) -> str:
+    low, high, unit = match[1], match[2], match[3] or ""
+    after = _UNITS.get(unit) or (unit if unit else _following(match))
+    if match.string[match.start() - 1 : match.start()] == "第":
+        after = ""
+    said = _amount(low, after) + (f"到{_amount(high, after)}" if high else "")
+    if unit in ("℃", "°C"):
+        said = said.replace("负", "零下")
+    sign = "负" if unit in _PARTS and said[0] == "负" else ""
+    return sign + _PARTS.get(unit, "") + said.removeprefix(sign) + _UNITS.get(unit, "")
+
+
+_UNIT = "|".join(f"{unit}(?![A-Za-z])" for unit in _UNITS)
+_RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
+    (
+        r"(\d{4})[-/.](1[0-2]|0?[1-9])[-/.](3[01]|[12]\d|0?[1-9])(?!\d)[日号]?",
+        lambda m: f"{digits(m[1])}年{cardinal(int(m[2]))}月{cardinal(int(m[3]))}日",
+    ),
+    (r"([12]\d{3})[-~–]([12]\d{3})(?= ?年)", lambda m: f"{digits(m[1])}到{digits(m[2])}"),
+    (r"[12]\d{3}(?= ?年)", lambda m: digits(m[0])),
+    (r"0\d(?=[月日号])", lambda m: digits(m[0][1])),
+    (r"(2[0-4]|[01]?\d):([0-5]\d)(?::([0-5]\d))?(?!\d)", _time),
+    (r"(\d{1,3}):(\d{1,3})(?!\d)", lambda m: f"{_amount(m[1])}比{_amount(m[2])}"),
+    (
+        r"(?:1[3-9]\d-?\d{4}-?\d{4}|0\d{2,3}-\d{7,8}|[48]00-\d{3}-\d{4})(?!\d)",
+        lambda m: digits(m[0], one="幺"),
+    ),
+    (r"\d{1,9}(?:\.\d{1,9}){2,9}", lambda m: "点".join(map(digits, m[0].split(".")))),
+    (r"(\d{1,9})/(\d{1,9})(?!\d)", lambda m: f"{_amount(m[2])}分之{_amount(m[1])}"),
+    (
+        rf"([¥$€£]) ?({_AMOUNT})([万亿]{{0,2}})元?",
+        lambda m: _amount(m[2], "元") + m[3] + _MONEY[m[1]],
+    ),
+    (rf"({_SIGN}{_AMOUNT})(?:[-~–]({_AMOUNT}))?(?: ?([%‰]|{_UNIT}))?", _quantity),
+]
+_PATTERNS = [(re.compile(pattern, re.ASCII), say) for pattern, say in _RULES]
+
+
+def read_number(text: str, start: int) -> tuple[str, int] | None:
+    """What is said for the figures at `start`, and where they end."""
+    for pattern, say in _PATTERNS:
+        if match := pattern.match(text, start):
+            return say(match), match.end()
+    return None
