@@ -1,11 +1,12 @@
 """One aligned recording, as every prosody model learns from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from unitsel.arrays import Bools, Floats, Ints
+from unitsel.arrays import Bools, Bytes, Doubles, Floats, Ints, require
 from unitsel.text.context import Context
 
 
@@ -27,3 +28,41 @@ class Example:
     @property
     def phone_borders(self) -> Ints:
         return self.state_borders[:: self.state_frames.shape[1]]
+
+    @property
+    def spoken_frames(self) -> Ints:
+        """(spoken phones, STATES)."""
+        return self.state_frames[self.context.is_speech]
+
+    @property
+    def syllable_frames(self) -> Ints:
+        borders = self.phone_borders[self.context.syllables]
+        return borders[:, 2] - borders[:, 0]
+
+    @cached_property
+    def voiced_speech(self) -> Bools:
+        """The voiced frames, less those in pauses."""
+        return self.voiced & self.context.is_speech.repeat(self.state_frames.sum(axis=1))
+
+    @property
+    def relative_log_f0(self) -> Doubles:
+        """Less the take's mean, which the text does not predict."""
+        return np.asarray(self.log_f0 - self.log_f0[self.voiced].mean(dtype=float), float)
+
+
+def spoken_rows(examples: Sequence[Example]) -> Bytes:
+    return np.concatenate([e.context.rows[e.context.is_speech] for e in examples])
+
+
+def mean_log_f0(examples: Sequence[Example]) -> float:
+    return float(np.concatenate([e.log_f0[e.voiced] for e in examples]).mean(dtype=float))
+
+
+def check_log_f0(mean: float) -> None:
+    require(np.log(10) < mean < np.log(4000), "mean pitch")
+
+
+def voiced_hertz(examples: Sequence[Example], log_f0: Sequence[Floats]) -> Doubles:
+    """A contour for each example, at the frames where the speaker's voice was heard."""
+    parts = [track[e.voiced_speech] for e, track in zip(examples, log_f0, strict=True)]
+    return np.asarray(np.exp(np.concatenate(parts), dtype=float))
