@@ -10,6 +10,7 @@ from unitsel.cli.options import (
     jobs_option,
     json_option,
     prosody_option,
+    prosody_strength_option,
     voice_option,
 )
 from unitsel.synthesis.delivery import Delivery
@@ -20,10 +21,17 @@ from unitsel.synthesis.delivery import Delivery
 @voice_option
 @cost_option
 @prosody_option
+@prosody_strength_option
 @jobs_option
 @json_option
 def eval(
-    corpus: Path, voice: str | None, cost: str, prosody: str | None, jobs: int | None, as_json: bool
+    corpus: Path,
+    voice: str | None,
+    cost: str,
+    prosody: str | None,
+    prosody_strength: float | None,
+    jobs: int | None,
+    as_json: bool,
 ) -> None:
     """Measure a voice against recordings that it was not built from."""
     from unitsel.evaluation.measures import evaluate
@@ -31,12 +39,13 @@ def eval(
     from unitsel.evaluation.tables import measures_table
     from unitsel.workers import start_workers
 
+    delivery = Delivery(cost, prosody, prosody_strength)
     engine = load(voice)._engine
     engine.generator(prosody)  # a wrong name fails now
     with start_workers(jobs, progress=True) as workers:
         references = read_references(engine.voice, corpus, workers)
     warn_of_training_takes(references)
-    result = evaluate(engine, references, Delivery(cost, prosody))
+    result = evaluate(engine, references, delivery)
     if as_json:
         click.echo(json.dumps(result, indent=2))
         return

@@ -20,7 +20,8 @@ def nearest(const short[::1] symbols, const int[::1] borders, const int[:, ::1] 
             table[0, n + 1] = table[0, n] + additions[n]
         for clause in range(borders.shape[0] - 1):
             start, length = borders[clause], borders[clause + 1] - borders[clause]
-            if _fill(table, &symbols[start], length, changes, additions, removals, least_gap, limit):
+            if _fill(table, &symbols[start], length, changes, additions, removals, least_gap,
+                     limit):
                 best, limit = clause, table[length, count] - 1
         if best >= 0:
             start, i, n = borders[best], borders[best + 1] - borders[best], count

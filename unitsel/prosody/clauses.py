@@ -18,8 +18,8 @@ from unitsel.utterance import Ending
 
 ANCHORS = 3  # pitches for each syllable
 
-# A syllable's symbol stands for its accent (none, a lesser stress, a content word's primary stress),
-# its lexical tone, the boundary after it, and whether it opens a sentence.
+# A syllable's symbol stands for its accent (none, a lesser stress, a content word's primary
+# stress), its lexical tone, the boundary after it, and whether it opens a sentence.
 _SHAPE = (3, 10, len(Ending), 2)
 ACCENT, TONE, BOUNDARY, OPENS = np.indices(_SHAPE, np.int32).reshape(len(_SHAPE), -1)
 

@@ -20,7 +20,7 @@ from unitsel.stats.trajectory import Windows
 from unitsel.stats.tree import grow_tree
 from unitsel.text.context import Column, Context, questions_for
 
-_GRID = np.linspace(0, 1, 11)
+_GRID = np.arange(11) / 10
 _UNTUNED_WEIGHT = 0.5
 
 

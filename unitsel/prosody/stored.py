@@ -2,7 +2,13 @@
 
 from typing import TypeAlias
 
+from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.network import NetworkProsody
+from unitsel.prosody.register import RegisterProsody
+from unitsel.prosody.state import StateProsody
+from unitsel.prosody.template import TemplateProsody
 
 # A union of dataclasses. Each stands alone; the container stores the arrays that they share once.
-StoredGenerator: TypeAlias = NetworkProsody
+StoredGenerator: TypeAlias = (
+    NetworkProsody | JointProsody | RegisterProsody | StateProsody | TemplateProsody
+)

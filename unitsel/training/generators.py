@@ -5,15 +5,29 @@ from functools import partial
 
 from unitsel.phones import PhoneSet
 from unitsel.prosody.example import Example
+from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.network import NetworkProsody
+from unitsel.prosody.register import RegisterProsody
+from unitsel.prosody.state import StateProsody
 from unitsel.prosody.stored import StoredGenerator
+from unitsel.prosody.template import TemplateProsody
 from unitsel.workers import Workers
 
+_MAX_PHONES = 120_000  # for the trees: about three hours of speech
+_MAX_PHONES_ASIDE = 4_000
+_FEWEST_TAKES_ASIDE = 5
+
 Trainer = Callable[[Sequence[Example], PhoneSet], StoredGenerator | None]
+
+
+def _train_template(examples: Sequence[Example], phone_set: PhoneSet) -> TemplateProsody:
+    return TemplateProsody.train(_thinned(examples, _MAX_PHONES), phone_set)
+
 
 # By `--prosody` name, the default first. A trainer returns None for a corpus that does not suit it.
 TRAINERS: dict[str, Trainer] = {
     "network": NetworkProsody.train,
+    "template": _train_template,
 }
 
 
@@ -21,11 +35,35 @@ def start_generators(
     examples: Sequence[Example], phone_set: PhoneSet, workers: Workers
 ) -> Callable[[], dict[str, StoredGenerator]]:
     """Begin the jobs, and return the function that waits for the generators."""
+    learnt, aside = set_aside(examples)
+    state = workers.start(partial(StateProsody.train, learnt, phone_set))
     waits = {
         name: workers.start(partial(train, examples, phone_set)) for name, train in TRAINERS.items()
     }
 
     def finish() -> dict[str, StoredGenerator]:
-        return {name: model for name, wait in waits.items() if (model := wait()) is not None}
+        baseline = state()
+        joint = workers.start(partial(JointProsody.train, baseline, learnt, aside, phone_set))
+        register = workers.start(partial(RegisterProsody.train, baseline, learnt, aside, phone_set))
+        trained = {name: model for name, wait in waits.items() if (model := wait()) is not None}
+        return {**trained, "state": baseline, "joint": joint(), "register": register()}
 
     return finish
+
+
+def set_aside(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
+    """The takes to learn from, and up to a tenth to choose weights on, if that is enough."""
+    aside = (
+        _thinned(examples[9::10], _MAX_PHONES_ASIDE)
+        if len(examples) >= 10 * _FEWEST_TAKES_ASIDE
+        else []
+    )
+    taken = set(map(id, aside))
+    return _thinned([e for e in examples if id(e) not in taken], _MAX_PHONES), aside
+
+
+def _thinned(examples: Sequence[Example], phones: int) -> list[Example]:
+    """Evenly spaced takes, with about this many phones at most."""
+    share = phones / max(sum(len(example.state_frames) for example in examples), phones)
+    count = max(int(share * len(examples)), 1)
+    return [examples[n * len(examples) // count] for n in range(count)]
