@@ -1,6 +1,6 @@
 """Group a stream of words and boundaries into sentences and phrases, in any language."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from unitsel.utterance import Ending
@@ -11,8 +11,13 @@ MAX_WORDS = 60  # bounds the memory and the delay of one utterance
 MIN_LAST_PIECE_WORDS = 5
 
 
-def sentences(items: Iterable[T | Ending]) -> Iterator[list[tuple[list[T], Ending]]]:
-    """Each sentence as phrases with their endings. None is empty or longer than `MAX_WORDS`."""
+def sentences(
+    items: Iterable[T | Ending], opens_well: Callable[[T], bool] = lambda _: False
+) -> Iterator[list[tuple[list[T], Ending]]]:
+    """Each sentence as phrases with their endings. None is empty or longer than `MAX_WORDS`.
+
+    A stretch that has no punctuation is cut, if it can be, before a word that `opens_well`.
+    """
     phrases: list[tuple[list[T], Ending]] = []
     words: list[T] = []
     count = 0
@@ -20,8 +25,11 @@ def sentences(items: Iterable[T | Ending]) -> Iterator[list[tuple[list[T], Endin
         if not isinstance(item, Ending):
             if count == MAX_WORDS:
                 if not phrases:
-                    phrases = [(words[:-MIN_LAST_PIECE_WORDS], Ending.GROUP)]
-                    words = words[-MIN_LAST_PIECE_WORDS:]
+                    cut = max(
+                        range(MAX_WORDS // 2, MAX_WORDS - MIN_LAST_PIECE_WORDS + 1),
+                        key=lambda n: (opens_well(words[n]) and not opens_well(words[n - 1]), n),
+                    )
+                    phrases, words = [(words[:cut], Ending.GROUP)], words[cut:]
                 yield phrases
                 phrases, count = [], len(words)
             words.append(item)

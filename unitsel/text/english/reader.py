@@ -9,7 +9,9 @@ from typing import Self
 from unitsel.arrays import require
 from unitsel.phones import PhoneSet
 from unitsel.text.english.arpabet import PHONE_SET, PHONES, syllabify
-from unitsel.text.english.word_lists import BEFORE_VOWEL, FUNCTION_WORDS, HOMOGRAPHS, STRONG_FORMS
+from unitsel.text.english.endings import derive, with_suffix
+from unitsel.text.english.homographs import HOMOGRAPHS, pronounce
+from unitsel.text.english.word_lists import BEFORE_VOWEL, FUNCTION_WORDS, STRONG_FORMS, TWO_WORDS
 from unitsel.text.english.words import Spoken, spoken_words
 from unitsel.text.letter_to_sound import LetterToSound
 from unitsel.text.lexicon import Lexicon, Symbols
@@ -43,7 +45,7 @@ class English:
 
     def read(self, text: str) -> Iterator[Utterance]:
         """One utterance a sentence, each made only when it is asked for."""
-        for sentence in sentences(spoken_words(text, self.lexicon)):
+        for sentence in sentences(spoken_words(text, self.lexicon), _opens_well):
             yield Utterance(tuple([self._phrase(words, ending) for words, ending in sentence]))
 
     def alternatives(self, word: Word) -> list[Pronunciation]:
@@ -72,13 +74,17 @@ class English:
     def _phrase(self, spoken: list[Spoken], ending: Ending) -> Phrase:
         """Works backwards, because a word's form can depend on the sound after it."""
         words: list[Word] = []
+        texts = [word.text for word in spoken]
         for text, span, is_letter in reversed(spoken):
+            place = len(spoken) - len(words) - 1
             if is_letter and text[0] == "a":
                 syllables = _fixed("EY1" if text == "a" else "EY1 Z")
             elif not words and text in STRONG_FORMS:
                 syllables = _fixed(STRONG_FORMS[text])
             elif words and text in BEFORE_VOWEL and _starts_with_vowel(words[-1]):
                 syllables = _fixed(BEFORE_VOWEL[text])
+            elif text in HOMOGRAPHS and (symbols := pronounce(texts, place, self.lexicon)):
+                syllables = syllabify(symbols)
             else:
                 syllables = self._remembered.get(text) or self._pronounce(text)
             is_function = text in FUNCTION_WORDS and not is_letter
@@ -97,23 +103,24 @@ class English:
         return syllables
 
     def _symbols(self, text: str) -> Symbols:
-        if variants := self.lexicon.look_up(text):
-            return variants[self.habits.get(text, 0) % len(variants)]
+        if symbols := derive(text, self._look_up):
+            return symbols
         if text.endswith("'s"):
-            return _with_s(self._symbols(text[:-2]))
+            return with_suffix(self._symbols(text[:-2]), "'s")
         return self.letter_to_sound.pronounce(text) or ("AH0",)  # every letter came out silent
+
+    def _look_up(self, text: str) -> Symbols | None:
+        variants = self.lexicon.look_up(text)
+        return variants[self.habits.get(text, 0) % len(variants)] if variants else None
+
+
+def _opens_well(word: Spoken) -> bool:
+    return word.text in FUNCTION_WORDS
 
 
 @cache
 def _fixed(symbols: str) -> Pronunciation:
     return syllabify(tuple(symbols.split()))
-
-
-def _with_s(stem: Symbols) -> Symbols:
-    last = PHONES[stem[-1]].name
-    if last in PHONE_SET.classes["sibilant"]:
-        return (*stem, "IH0", "Z")
-    return (*stem, "Z" if last in PHONE_SET.classes["voiced"] else "S")
 
 
 def _names(pronunciation: Pronunciation) -> tuple[str, ...]:
@@ -126,7 +133,7 @@ def _starts_with_vowel(word: Word) -> bool:
 
 def _depends_on_context(text: str, usual: Pronunciation, heard: Pronunciation) -> bool:
     """Whether the two are different words or uses, rather than two accents' ways with one."""
-    if text in HOMOGRAPHS or text in ("a", "the"):
+    if text in HOMOGRAPHS or text in TWO_WORDS or text in ("a", "the"):
         return True
     if len(usual) > 1 and (usual[0].stress == 1) != (heard[0].stress == 1):
         return True

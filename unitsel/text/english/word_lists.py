@@ -1,11 +1,17 @@
 """Closed classes of English words."""
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-FUNCTION_WORDS = _words("""
+def table(text: str) -> dict[str, str]:
+    """From entries between commas, each a key and then its reading."""
+    entries = (entry.split() for entry in text.split(","))
+    return {key: " ".join(reading) for key, *reading in entries}
+
+
+FUNCTION_WORDS = words("""
     a an the this that these those some any each every
     i me my you your he him his she her it its we us our they them their there
     who whom whose which what when where while how
@@ -18,13 +24,10 @@ FUNCTION_WORDS = _words("""
     we're we'd we'll we've they're they'd they'll they've that's there's
 """)
 
-# How a speaker said one of these says nothing of the next time. Pairs that differ in stress
-# ("record") or in -ate ("separate") are recognised without a list.
-HOMOGRAPHS = _words("""
-    abuse abuses aged bass beloved blessed bow bowed bowing bows close closer closes crooked
-    diffuse dogged dove excuse excuses house houses lead leading leads learned live lived lives
-    minute misuse mouth number polish putting read reading reads resume reuse row rowed rowing rows
-    sewer sow sows tear tearing tears use used uses wind winding winds wound
+# Homographs that context is not asked about. How a speaker said one says nothing of the next time.
+TWO_WORDS = words("""
+    aged beloved blessed bowed bowing closer closes crooked dogged houses leading leads lived mouth
+    number putting reading reads rowed rowing rows sewer tearing winding
 """)
 
 # A word that is weak in running speech is strong at the end of a phrase: "what is it for?"
@@ -55,56 +58,52 @@ STRONG_FORMS = {
 }
 BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW1", "into": "IH1 N T UW0"}
 
-# Spelled when they stand alone in capitals, although the lexicon has them as words.
-INITIALISMS = _words("ai ca eu ga id la pa un us")
-
 # Read so before a name, where their full stop never ends the sentence.
-TITLES = {
-    "capt": "captain",
-    "col": "colonel",
-    "dr": "doctor",
-    "gen": "general",
-    "gov": "governor",
-    "lt": "lieutenant",
-    "mr": "mister",
-    "mrs": "missus",
-    "ms": "ms",
-    "mt": "mount",
-    "prof": "professor",
-    "rev": "reverend",
-    "sen": "senator",
-    "sgt": "sergeant",
-    "st": "saint",
-}
-ABBREVIATIONS = {
-    "approx": "approximately",
-    "ave": "avenue",
-    "blvd": "boulevard",
-    "corp": "corporation",
-    "dept": "department",
-    "dr": "drive",
-    "e.g": "for example",
-    "etc": "et cetera",
-    "i.e": "that is",
-    "inc": "incorporated",
-    "jr": "junior",
-    "ltd": "limited",
-    "mr": "mister",
-    "mrs": "missus",
-    "rd": "road",
-    "sr": "senior",
-    "st": "street",
-    "vs": "versus",
-}
-SYMBOLS = {
-    "*": "star",
-    "#": "pound",
-    "&": "and",
-    "%": "percent",
-    "+": "plus",
-    "=": "equals",
-    "@": "at",
-    ".": "dot",
-    "-": "minus",
-    "−": "minus",
-}
+TITLES = table("""
+    adm admiral, amb ambassador, atty attorney, br brother, brig brigadier, capt captain,
+    cdr commander, cmdr commander, col colonel, cpl corporal, det detective, dr doctor,
+    drs doctors, fr father, ft fort, gen general, gov governor, hon honorable, insp inspector,
+    lt lieutenant, lieut lieutenant, maj major, messrs messieurs, mlle mademoiselle, mme madame,
+    mr mister, mrs missus, ms ms, msgr monsignor, mt mount, mx mix, pres president, prof professor,
+    pvt private, rep representative, rev reverend, sen senator, sgt sergeant, sr sister, st saint,
+    ste saint, supt superintendent
+""")
+# Read so wherever they stand.
+ABBREVIATIONS = table("""
+    abbr abbreviation, acct account, addr address, approx approximately, appt appointment,
+    asap A S A P, assn association, assoc association, asst assistant, attn attention, ave avenue,
+    avg average, bldg building, blvd boulevard, bros brothers, cf compare, corp corporation,
+    ct court, dept department, doz dozen, dr drive, eg for example, e.g for example,
+    esp especially, esq esquire, etc et cetera, excl excluding, feb february, ft feet,
+    fwd forward, govt government, hr hour, hrs hours, hwy highway, ie that is, i.e that is,
+    inc incorporated, incl including, intl international, jr junior, kg kilograms, km kilometers,
+    lb pound, lbs pounds, ln lane, ltd limited, mfg manufacturing, mgmt management, mgr manager,
+    mins minutes, misc miscellaneous, mr mister, mrs missus, ms ms, mt mount, mtn mountain,
+    natl national, oz ounces, pkg package, pkwy parkway, pls please, plz please, prof professor,
+    qty quantity, rd road, secs seconds, sq square, sr senior, st street, tbsp tablespoon,
+    thx thanks, tsp teaspoon, univ university, viz namely, vs versus, wk week, wks weeks, yr year,
+    yrs years, apr april, aug august, sep september, sept september, oct october, nov november,
+    dec december, tue tuesday, tues tuesday, thu thursday, thur thursday, thurs thursday,
+    fri friday
+""")
+# Words in their own right, which are abbreviations only with a capital and a full stop.
+DOTTED = table("""
+    co company, pl place, ter terrace, jan january, mon monday, wed wednesday, sat saturday,
+    sun sunday, calif california, fla florida
+""")
+SHORT_FORMS = frozenset(
+    {*TITLES, *ABBREVIATIONS, *DOTTED, "al", "ii", "iii", "iv", "vi", "vii", "viii"}
+)
+
+# A Roman numeral is a cardinal after one of these, and an ordinal after a ruler's name.
+NUMBERED = words("""
+    act age annex apollo appendix article book bowl canto category chapter class division episode
+    fantasy figure grade group level mark number page part phase plate psalm rocky round scene
+    schedule season section series stage step table tier title type unit vatican version vol volume
+    war
+""")
+RULERS = words("""
+    alexander alfonso benedict boniface catherine charles clement constantine edward elizabeth
+    ferdinand francis frederick george gregory henry innocent ivan james john leo louis mary
+    napoleon nicholas paul peter philip pius ramses richard urban victoria wilhelm william
+""")

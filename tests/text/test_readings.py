@@ -1,0 +1,140 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from unitsel.text.english.endings import derive
+from unitsel.text.english.numbers import cardinal, roman
+from unitsel.text.language import load_language
+from unitsel.utterance import Ending
+
+MARKS = dict(zip(Ending, ["", "/", ",", ".", "?", "!"], strict=True))
+ROWS = [
+    row.replace("\\n", "\n").split("\t")
+    for row in Path(__file__).with_name("readings.tsv").read_text("utf-8").splitlines()
+    if "\t" in row
+]
+
+
+@pytest.fixture(scope="module")
+def english():
+    return load_language("en")
+
+
+def words(language, text):
+    return [word for utterance in language.read(text) for word in utterance.words()]
+
+
+def sounds(word):
+    return " ".join(
+        "'" * (s.stress == 1) + " ".join(phone.name for phone in s.phones) for s in word.syllables
+    )
+
+
+@pytest.mark.parametrize(("text", "expected"), ROWS, ids=range(len(ROWS)))
+def test_readings(english, text, expected):
+    reading = " ".join(word.text + MARKS[word.ending] for word in words(english, text))
+    assert reading.removesuffix(".") == expected
+
+
+def test_the_reference_readings(english, shared):
+    for row in (shared / "cases/english-text.tsv").read_text("utf-8").splitlines():
+        text, *readings = row.split("\t")
+        assert " ".join(word.text for word in words(english, text)) in readings
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("*Wind the clock; the wind is cold.", "'w ay n d"),
+        ("Wind the clock; the *wind is cold.", "'w ih n d"),
+        ("I will *read it", "'r iy d"),
+        ("She has already *read it", "'r eh d"),
+        ("I *read it last week", "'r eh d"),
+        ("Did you *read it last week", "'r iy d"),
+        ("Have you *read it", "'r eh d"),
+        ("They *live here", "'l ih v"),
+        ("We love *live music", "'l ay v"),
+        ("The show is *live", "'l ay v"),
+        ("Ann *lives in Rome", "'l ih v z"),
+        ("It saves *lives", "'l ay v z"),
+        ("Old *lead pipes", "'l eh d"),
+        ("It is made of *lead", "'l eh d"),
+        ("You *lead the way", "'l iy d"),
+        ("Please *record your name", "r ih 'k ao r d"),
+        ("A new world *record", "'r eh k er d"),
+        ("She *records songs", "r ih 'k ao r d z"),
+        ("*Close the door", "'k l ow z"),
+        ("Stay *close to me", "'k l ow s"),
+        ("The shops *close at six", "'k l ow z"),
+        ("It is of no *use", "'y uw s"),
+        ("*Use a pen", "'y uw z"),
+        ("I *used to run", "'y uw s t"),
+        ("It is *used to cut", "'y uw z d"),
+        ("I *object to that", "ax b 'jh eh k t"),
+        ("A shiny *object", "'aa b jh eh k t"),
+        ("We *estimate ten", "'eh s t ax m ey t"),
+        ("A rough *estimate", "'eh s t ax m ax t"),
+        ("Don't *tear it", "'t eh r"),
+        ("Her *tears fell", "'t ih r z"),
+        ("He *wound up the toy", "'w aw n d"),
+    ],
+)
+def test_homographs(english, text, expected):
+    (word,) = (w for w in words(english, text.replace("*", "")) if w.span[0] == text.index("*"))
+    assert sounds(word) == expected
+
+
+@pytest.mark.parametrize(
+    ("word", "expected"),
+    [
+        ("boxes", "B AA1 K S IH0 Z"),
+        ("chatted", "CH AE1 T IH0 D"),
+        ("shaping", "SH EY1 P IH0 NG"),
+        ("shaped", "SH EY1 P T"),
+        ("unhappiness", "AH0 N HH AE1 P IY0 N AH0 S"),
+        ("chat'll", "CH AE1 T AH0 L"),
+        ("chatx", ""),
+    ],
+)
+def test_endings_are_added_to_known_stems(word, expected):
+    stems = {"chat": "CH AE1 T", "shape": "SH EY1 P", "happy": "HH AE1 P IY0", "box": "B AA1 K S"}
+    assert " ".join(derive(word, lambda stem: tuple(stems.get(stem, "").split())) or ()) == expected
+
+
+def test_roman_numerals_against_their_construction():
+    def numeral(number, one, five, ten):
+        return ["", one, one * 2, one * 3, one + five, five, five + one, five + one * 2,
+                five + one * 3, one + ten][number % 10]  # fmt: skip
+
+    for n in range(1, 4000):
+        tail = numeral(n // 100, *"CDM") + numeral(n // 10, *"XLC") + numeral(n, *"IVX")
+        assert roman("M" * (n // 1000) + tail) == n
+    assert roman("IIII") is roman("VX") is None
+
+
+def test_no_two_numbers_share_a_reading():
+    assert len({cardinal(n) for n in range(0, 3_000_000, 97)}) == len(range(0, 3_000_000, 97))
+
+
+PIECES = sorted({piece for text, _ in ROWS for piece in text.split()} | set("0123456789./-:,' \n"))
+
+
+@settings(max_examples=600)
+@given(st.lists(st.sampled_from(PIECES) | st.characters(), max_size=8).map("".join))
+def test_any_mixture_is_read_into_plain_words(english, text):
+    read = words(english, text)
+    assert all(word.text.replace("'", "").isalpha() and word.phones() for word in read)
+    assert [word.span for word in read] == sorted(word.span for word in read)
+
+
+def test_a_plain_sentence_needs_no_rule(english):
+    script = (
+        "import sys; from unitsel.text.language import load_language;"
+        "list(load_language('en').read(\"A dog, I think, isn't a cat. Is it?\\n\"));"
+        "print(*sys.modules)"
+    )
+    assert ".rules" not in subprocess.check_output([sys.executable, "-c", script], text=True)
