@@ -37,9 +37,7 @@ UNITS_IN_ANY_CASE = {key.lower(): name for key, name in UNITS.items() if len(key
     "mb": "megabyte",
     "gb": "gigabyte",
 }
-BEFORE_SECONDS = words(
-    "for after in every within took takes wait lasts of"
-)  # "30s", not the decade
+BEFORE_SECONDS = words("for after in every within took takes wait lasts")  # "30s", not the decade
 PERIODS = words("day week month year hour minute second night person unit head gallon share user")
 
 # The unit, then the hundredth part.
