@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from unitsel.arrays import Bools, Bytes, Doubles, Floats, Ints, require
 from unitsel.text.context import Context
+
+_MEDIAN_FRAMES = 3
 
 
 @dataclass(frozen=True)
@@ -46,8 +49,10 @@ class Example:
 
     @property
     def relative_log_f0(self) -> Doubles:
-        """Less the take's mean, which the text does not predict."""
-        return np.asarray(self.log_f0 - self.log_f0[self.voiced].mean(dtype=float), float)
+        """Less the take's mean, after a running median has taken out the tracker's stray values."""
+        padded = np.pad(self.log_f0.astype(float), _MEDIAN_FRAMES // 2, "edge")
+        smooth = np.median(sliding_window_view(padded, _MEDIAN_FRAMES), axis=1)
+        return np.asarray(smooth - smooth[self.voiced].mean())
 
 
 def spoken_rows(examples: Sequence[Example]) -> Bytes:

@@ -3,6 +3,9 @@
 Qian, Wu, Gao and Soong, section IV-B. A syllable is seven DCT coefficients of its voiced frames
 and the two deltas of the first; a phrase is three coefficients of its syllables' means. Nothing is
 interpolated, and a syllable with no voiced frame is passed over.
+
+Each of a syllable's values has a tree of its own. One tree for all nine, as in the paper, spends
+its splits on the shapes, and then says little of the level.
 """
 
 from collections.abc import Sequence
@@ -25,6 +28,7 @@ PHRASE_COEFFICIENTS = 3
 GRID = (0.0, 1.0, 2.0, 4.0, 8.0, 20.0, 80.0)  # for both α and β
 
 _LEVEL_WIDTH = 3  # a syllable's mean, which is half its first coefficient, and the deltas of that
+_SYLLABLE_WIDTH = _LEVEL_WIDTH + SYLLABLE_COEFFICIENTS - 1
 
 
 @dataclass(frozen=True)
@@ -89,11 +93,11 @@ class JointProblem:
 
 @dataclass(frozen=True)
 class LongerPitch:
-    syllables: Clusters  # the levels, then the shapes
+    syllables: tuple[Clusters, ...]  # one for each of the levels, then for each of the shapes
     phrases: Clusters
 
     def __post_init__(self) -> None:
-        require(self.syllables.width == _LEVEL_WIDTH + SYLLABLE_COEFFICIENTS - 1, "syllable F0")
+        require([model.width for model in self.syllables] == [1] * _SYLLABLE_WIDTH, "syllable F0")
         require(self.phrases.width == PHRASE_COEFFICIENTS, "phrase F0")
 
     @classmethod
@@ -102,14 +106,15 @@ class LongerPitch:
             np.concatenate(part) for part in zip(*map(_observe, examples), strict=True)
         )
         return cls(
-            Clusters.train(rows, syllables, phone_set),
+            tuple(Clusters.train(rows, values[:, None], phone_set) for values in syllables.T),
             Clusters.train(phrase_rows, phrases, phone_set, first=Column.PHRASE_ENDING),
         )
 
     def problem(self, state: StateProsody, context: Context, state_frames: Ints) -> JointProblem:
         base = state.problem(context, state_frames)
         units = VoicedSyllables.of(context, state_frames, base.voiced)
-        syllables, phrases = self.syllables(units.rows), self.phrases(units.phrase_rows)
+        syllables = np.concatenate([model(units.rows) for model in self.syllables], axis=2)
+        phrases = self.phrases(units.phrase_rows)
         means, variances = (
             np.concatenate([own[:, :_LEVEL_WIDTH], own[:, _LEVEL_WIDTH:], whole], axis=None)
             for own, whole in zip(syllables, phrases, strict=True)
