@@ -3,6 +3,7 @@
 from typing import TypeAlias
 
 from unitsel.prosody.joint import JointProsody
+from unitsel.prosody.latent import LatentProsody
 from unitsel.prosody.network import NetworkProsody
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
@@ -10,5 +11,5 @@ from unitsel.prosody.template import TemplateProsody
 
 # A union of dataclasses. Each stands alone; the container stores the arrays that they share once.
 StoredGenerator: TypeAlias = (
-    NetworkProsody | JointProsody | RegisterProsody | StateProsody | TemplateProsody
+    NetworkProsody | JointProsody | LatentProsody | RegisterProsody | StateProsody | TemplateProsody
 )

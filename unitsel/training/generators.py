@@ -6,6 +6,7 @@ from functools import partial
 from unitsel.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.prosody.joint import JointProsody
+from unitsel.prosody.latent_training import train_latent
 from unitsel.prosody.network import NetworkProsody
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
@@ -28,6 +29,7 @@ def _train_template(examples: Sequence[Example], phone_set: PhoneSet) -> Templat
 TRAINERS: dict[str, Trainer] = {
     "network": NetworkProsody.train,
     "template": _train_template,
+    "latent": train_latent,
 }
 
 

@@ -40,9 +40,11 @@ def _yi_and_bu(words: Sequence[Word], tones: list[int]) -> None:
         counts = after in "百千万亿" and before not in ("十", "第")
         if before == after and before not in NUMERALS and text[n - 2 : n - 1] != character:
             tones[n] = NEUTRAL  # 看一看, 好不好
-        elif character == "不":
-            tones[n] = 2 if falls_next else 4
-        elif counts or not (closes_word[n] or _is_digit(before, after, text[n + 2 : n + 3])):
+        elif (
+            character == "不"
+            or counts
+            or not (closes_word[n] or _is_digit(before, after, text[n + 2 : n + 3]))
+        ):
             tones[n] = 2 if falls_next else 4
 
 

@@ -1,0 +1,117 @@
+"""Two small networks that hear a syllable's tone and the kind of boundary after it: Chen, §4.2."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from unitsel.arrays import Array, Doubles
+from unitsel.dsp.features import span_means
+from unitsel.prosody import latent_syllables as syllables
+from unitsel.prosody.example import Example
+from unitsel.prosody.latent_durations import SyllableDurations
+from unitsel.prosody.latent_training import is_tonal
+from unitsel.stats.network import Network, train_network
+
+_LONGEST_PAUSE_FRAMES = 30
+_LEAST_PROBABILITY = 0.01  # a squared-error network says little about smaller ones
+
+
+@dataclass(frozen=True)
+class Classifier:
+    mean: Doubles
+    spread: Doubles
+    network: Network
+
+    @classmethod
+    def train(cls, features: Array, classes: Array, count: int) -> Self:
+        mean, spread = features.mean(axis=0), features.std(axis=0) + 1e-6
+        network = train_network(
+            _inputs(features, mean, spread),
+            (classes[:, None] == np.arange(count)).astype(np.float32),
+            hidden=(96,),
+            steps=int(np.clip(len(classes) / 2, 600, 8000)),
+            dropout=0.2,
+            learning_rate=5e-3,
+        )
+        return cls(mean, spread, network)
+
+    def probabilities(self, features: Array) -> Doubles:
+        """The outputs over their sum: equation 11."""
+        outputs = self.network(_inputs(features, self.mean, self.spread)).astype(float)
+        outputs = outputs.clip(_LEAST_PROBABILITY, 1)
+        return np.asarray(outputs / outputs.sum(axis=1, keepdims=True))
+
+
+@dataclass(frozen=True)
+class Listeners:
+    tones: Classifier
+    boundaries: Classifier
+    lengths: SyllableDurations
+
+    @classmethod
+    def train(cls, examples: Sequence[Example], phone_count: int) -> Self:
+        tonal = is_tonal(examples)
+        lengths = SyllableDurations.train(examples, phone_count, tonal=tonal)
+        tones = np.concatenate([syllables.marks(e.context, tonal=tonal) for e in examples])
+        kinds = np.concatenate([syllables.boundaries(e.context)[:-1] for e in examples])
+        sounds = np.concatenate([tone_features(e) for e in examples])
+        gaps = np.concatenate([boundary_features(e, lengths) for e in examples])
+        if not len(kinds):  # every take is one syllable
+            gaps, kinds = np.zeros((1, gaps.shape[1])), np.zeros(1, np.int32)
+        return cls(
+            Classifier.train(sounds, tones, tones.max() + 1),
+            Classifier.train(gaps, kinds, len(syllables.BOUNDARIES)),
+            lengths,
+        )
+
+    def hear_tones(self, example: Example) -> Doubles:
+        """(syllables, tones): the probability of each, by its number."""
+        return self.tones.probabilities(tone_features(example))
+
+    def hear_boundaries(self, example: Example) -> Doubles:
+        """(syllables - 1, BOUNDARIES)."""
+        return self.boundaries.probabilities(boundary_features(example, self.lengths))
+
+
+def tone_features(example: Example) -> Doubles:
+    """The paper's 18, with pitch measured from the take's median.
+
+    They are the pitch, its slope and the energy of each third, and of the nearest third of both
+    neighbours; the pauses on both sides; and the duration.
+    """
+    thirds = _thirds(example)
+    lengths, pauses = syllables.syllable_frames(example.context, example.phone_borders)
+    after = np.minimum(pauses, _LONGEST_PAUSE_FRAMES)
+    after[-1] = _LONGEST_PAUSE_FRAMES
+    previous, following = np.roll(thirds[:, 2], 1, axis=0), np.roll(thirds[:, 0], -1, axis=0)
+    previous[0], following[-1] = thirds[0, 0], thirds[-1, 2]
+    own = thirds.reshape(len(thirds), -1)
+    return np.column_stack([own, previous, following, np.roll(after, 1), after, np.log(lengths)])
+
+
+def boundary_features(example: Example, lengths: SyllableDurations) -> Doubles:
+    """The pause, the jumps in mean pitch and energy, and the lengthening of the syllable before."""
+    context, borders = example.context, example.phone_borders
+    pauses = syllables.syllable_frames(context, borders)[1][:-1]
+    jumps = np.diff(_thirds(example).mean(axis=1)[:, ::2], axis=0)
+    lengthening = np.log(lengths.lengthening(context, borders))[:-1]
+    return np.column_stack([np.log1p(pauses), jumps, lengthening])
+
+
+def _thirds(example: Example) -> Doubles:
+    """(syllables, 3, 3): the mean log F0, its slope and the level of each third of the rhyme."""
+    rhymes = example.phone_borders[example.context.syllables[:, 1:]]
+    cuts = rhymes[:, :1] + np.diff(rhymes) * np.linspace(0, 1, 7)
+    sixths = span_means(example.log_f0, cuts[:, :-1], cuts[:, 1:]).astype(float)
+    sixths -= np.median(sixths)
+    early, late = sixths[:, ::2], sixths[:, 1::2]
+    levels = span_means(example.level_db, cuts[:, :-1:2], cuts[:, 2::2])
+    return np.stack([(early + late) / 2, (late - early).clip(-0.2, 0.2), levels], axis=2)
+
+
+def _inputs(features: Array, mean: Doubles, spread: Doubles) -> Array:
+    """The network takes no negative input, so each feature is given as its two halves."""
+    standard = ((features - mean) / spread).clip(-4, 4)
+    return np.hstack([standard.clip(0), (-standard).clip(0)], dtype=np.float32)
