@@ -81,7 +81,7 @@ def spoken_tallies(voice: VoiceData, speech: Spoken, reference: Reference) -> Ta
     frames = _speech_frames(example)
     twins = np.interp(frames + 0.5, recorded_spans(example).ravel(), spans.ravel())
     distortion = _spectral_distance(_at(cepstra, twins), reference.cepstra_db[frames])
-    joins = _inner_joins(speech)
+    joins = inner_joins(speech)
     return {
         "mcd_db": tally.mean(distortion),
         **_pitch_tallies(_at(f0_hz, twins), recorded_f0_hz(example)[frames]),
@@ -130,14 +130,14 @@ def _duration_tallies(state_frames: Array, example: Example) -> Tallies:
     }
 
 
-def _inner_joins(speech: Spoken) -> Array:
+def inner_joins(speech: Spoken) -> Array:
     """The units that follow a join. One that follows a pause is joined to nothing."""
     return np.flatnonzero(speech.path.joins & ~speech.targets.opens)
 
 
 def _recorded_jumps(speech: Spoken, reference: Reference) -> Tallies:
     """How much the recording itself changes at the borders where `speech` has its joins."""
-    places = recorded_spans(reference.example)[_inner_joins(speech), 0]
+    places = recorded_spans(reference.example)[inner_joins(speech), 0]
     return _jump_tallies(reference.cepstra_db, recorded_f0_hz(reference.example), places)
 
 

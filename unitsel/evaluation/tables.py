@@ -5,7 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from unitsel.evaluation.compare import SIDES
 from unitsel.evaluation.measures import LABELS
+from unitsel.evaluation.tally import Estimate
+from unitsel.evaluation.tune import Tuning
+from unitsel.prosody.trees import MODELS
+from unitsel.voice.weights import SUB_COSTS
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,113 @@ def measures_table(title: str, columns: Mapping[str, Mapping[str, Any]], note: s
 def with_interval(summary: Mapping[str, Any], name: str, decimals: int) -> str:
     if summary.get(name) is None:
         return "-"
-    value, interval = f"{summary[name]:z.{decimals}f}", summary["intervals"][name]
-    if interval is None:
-        return value
-    return f"{value} [{interval[0]:z.{decimals}f}, {interval[1]:z.{decimals}f}]"
+    return shown(Estimate(summary[name], summary["intervals"][name]), decimals)
+
+
+def shown(estimate: Estimate, decimals: int) -> str:
+    value, *ends = (f"{x:z.{decimals}f}" for x in (estimate.value, *(estimate.interval or ())))
+    return f"{value} [{', '.join(ends)}]" if ends else value
+
+
+def comparison_tables(result: Mapping[str, Any]) -> list[Table]:
+    tables = [_leaves(result), _shares(result)]
+    if any(result[cost]["negative_costs"] for cost in SIDES):
+        tables.append(_negatives(result))
+    tables.append(_searches(result))
+    if "difference" in result:
+        columns = {cost: result[cost]["spoken"] for cost in SIDES}
+        columns["posterior - likelihood"] = result["difference"]
+        note = "95% intervals. A difference whose interval holds zero may be chance."
+        tables.append(measures_table("Against the recordings", columns, note))
+    return tables
+
+
+def _leaves(result: Mapping[str, Any]) -> Table:
+    rows = [
+        [spaced(model), str(result["leaves"][model]), str(result["paper"]["leaves"][model])]
+        for model in MODELS
+    ]
+    note = "The paper's voice had five hours of Iraqi Arabic."
+    return Table("Table 1: leaves in each tree", [["", "this voice", "paper"], *rows], note)
+
+
+def _shares(result: Mapping[str, Any]) -> Table:
+    columns = [source[cost]["shares"] for cost in SIDES for source in (result, result["paper"])]
+    rows = [[spaced(model), *(_share(column[model]) for column in columns)] for model in MODELS]
+    headings = ["", *(name for cost in SIDES for name in (cost, "paper"))]
+    note = f"Mean ± standard deviation over {result['sentences']} sentences, on the best path."
+    if any(len({result[cost]["weights"][model] for model in MODELS}) > 1 for cost in SIDES):
+        note += " This voice weights the six unequally, and the shares include the weights."
+    return Table("Table 2: each sub-cost's share of the six", [headings, *rows], note)
+
+
+def _negatives(result: Mapping[str, Any]) -> Table:
+    side = result["likelihood"]
+    rows = [
+        [
+            spaced(model),
+            f"{side['negative_costs_by_model'][model]:.1%}",
+            _share(side["magnitude_shares"][model]),
+        ]
+        for model in MODELS
+    ]
+    return Table(
+        "Negative likelihood costs",
+        [["", "negative", "share by magnitude"], *rows],
+        "A density above one gives a negative cost. In Table 2 that cancels part of the total, so "
+        "the likelihood's shares can fall below zero or pass one. Here each sub-cost counts by its "
+        "size. Both depend on the units (log Hz, ms, dB); the posterior's shares do not.",
+    )
+
+
+def _searches(result: Mapping[str, Any]) -> Table:
+    def milliseconds(key: str) -> list[str]:
+        return [f"{1000 * result[cost][key] / result['sentences']:.2f}" for cost in SIDES]
+
+    first, second = (result[cost]["search_cpu_seconds"] for cost in SIDES)
+    rows = [
+        ["", *SIDES],
+        ["negative costs", *(f"{result[cost]['negative_costs']:.1%}" for cost in SIDES)],
+        ["search, CPU ms a sentence", *milliseconds("search_cpu_seconds")],
+        ["all of speaking, CPU ms a sentence", *milliseconds("cpu_seconds")],
+    ]
+    note = f"{result['units_differing']:.1%} of the units were chosen differently."
+    if first:  # a coarse clock may see no time pass
+        note += f" The posterior search took {second / first:.2f} times as long."
+    return Table(f"The two searches, with --prosody {result['prosody']}", rows, note)
+
+
+def tuning_table(cost: str, tuning: Tuning) -> Table:
+    rows = [
+        [spaced(name), *(f"{getattr(w, name):.3g}" for w in (tuning.old, tuning.found))]
+        for name in SUB_COSTS
+    ]
+    note = (
+        f"The objective (lower is better) moved by {shown(tuning.searched, 3)} on the takes "
+        f"searched, and by {shown(tuning.checked, 3)} on the others. "
+        f"{'Stored the new weights' if tuning.accepted else 'Kept the old weights'}."
+    )
+    return Table(f"Weights for {cost} costs", [["", "old", "found"], *rows], note)
+
+
+def listening_table(result: Mapping[str, Any]) -> Table:
+    preference, mos = result["preference"], result["mos"]
+    rows = [
+        [name, with_interval(preference, name, 2), with_interval(mos, name, 2)]
+        for name in (*SIDES, "neither")
+    ]
+    rows.append(["posterior - likelihood", "-", with_interval(mos, "difference", 2)])
+    return Table(
+        f"Listeners: {result['listeners']}, choices: {result['choices']}, "
+        f"ratings: {result['ratings']}",
+        [["", "preferred", "MOS"], *rows],
+        "95% intervals, over both sentences and listeners.",
+    )
+
+
+def spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _share(share: Mapping[str, float]) -> str:
+    return f"{share['mean']:z.3f} ± {share['sd']:.3f}"

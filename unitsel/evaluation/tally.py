@@ -57,14 +57,20 @@ def pooled(takes: Sequence[Tallies]) -> dict[str, float]:
     return {name: float(values[0]) for name, values in _figures(takes, once).items()}
 
 
-def resampled(takes: Sequence[Tallies]) -> dict[str, Doubles]:
+def resampled(takes: Sequence[Tallies], groupings: Sequence[Array] = ()) -> dict[str, Doubles]:
     """Each figure as measured, and then in each resample.
 
     The draws depend only on the number of takes, so two systems' results subtract in pairs.
+    `groupings` label the takes in ways that cross, as listeners and sentences do; the groups of
+    each are then drawn whole.
     """
-    count = len(takes)
-    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
-    return _figures(takes, np.vstack([np.ones(count), draws[: RESAMPLES * (count > 1)]]))
+    random = np.random.default_rng(0)
+    draws = np.ones((1 + RESAMPLES * (len(takes) > 1), len(takes)))
+    for labels in groupings or [np.arange(len(takes))]:
+        groups, members = np.unique(labels, return_inverse=True)
+        even = np.full(len(groups), 1 / len(groups))
+        draws[1:] *= random.multinomial(len(groups), even, len(draws) - 1)[:, members]
+    return _figures(takes, draws)
 
 
 def estimate(values: Doubles) -> Estimate:
@@ -83,6 +89,10 @@ def summary(takes: Sequence[Tallies], *, minus: Sequence[Tallies] = ()) -> dict[
     figures = resampled(takes)
     if minus:
         figures = {name: figures[name] - values for name, values in resampled(minus).items()}
+    return summarised(figures)
+
+
+def summarised(figures: Mapping[str, Doubles]) -> dict[str, Any]:
     estimates = {name: estimate(values) for name, values in figures.items()}
     return {
         **{name: found.value for name, found in estimates.items()},

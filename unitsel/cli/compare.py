@@ -1,0 +1,84 @@
+import json
+from pathlib import Path
+
+import click
+from click.core import ParameterSource
+
+from unitsel.api import load
+from unitsel.cli.options import PATH, jobs_option, json_option, voice_option
+from unitsel.files import check_writable
+from unitsel.synthesis.delivery import TREES
+from unitsel.workers import start_workers
+
+
+@click.command()
+@click.argument("sources", type=PATH, nargs=-1, required=True, metavar="LIST|CORPUS")
+@voice_option
+@click.option("-o", "--output", type=PATH, metavar="DIR", help="The folder for the results.")
+@click.option(
+    "--prosody",
+    metavar="NAME",
+    default=TREES,
+    show_default=True,
+    help="A generator to use beside the six trees; `info` lists the choices.",
+)
+@click.option(
+    "--samples",
+    type=click.IntRange(1, 500),
+    default=20,
+    show_default=True,
+    help="How many of the sentences can be heard in the two pages.",
+)
+@click.option("--answers", is_flag=True, help="Score the files that the listening page saved.")
+@jobs_option
+@json_option
+def compare(
+    sources: tuple[Path, ...],
+    voice: str | None,
+    output: Path | None,
+    prosody: str,
+    samples: int,
+    answers: bool,
+    jobs: int | None,
+    as_json: bool,
+) -> None:
+    """Compare likelihood costs with posterior costs.
+
+    \b
+    unitsel compare -v VOICE LIST -o DIR     speak each sentence under both
+    unitsel compare -v VOICE CORPUS -o DIR   and measure both against the recordings
+    unitsel compare --answers FILE...        score a listening test
+    """
+    if answers:
+        _score_answers(sources, as_json)
+        return
+    if len(sources) > 1 or output is None:
+        raise click.UsageError("Give one list or corpus, and a folder for the results with -o.")
+
+    from unitsel.evaluation.compare import read_material
+    from unitsel.evaluation.report import LISTENING_PAGE, REPORT, write_comparison
+    from unitsel.evaluation.tables import comparison_tables
+
+    engine = load(voice)._engine
+    engine.generator(prosody)  # a wrong name fails now
+    check_writable(output / REPORT)
+    with start_workers(jobs if sources[0].is_dir() else 1, progress=True) as workers:
+        sentences = read_material(engine.voice, sources[0], workers)
+        result = write_comparison(
+            engine, sentences, output, workers, prosody=prosody, samples=samples
+        )
+    tables = "\n\n".join(map(str, comparison_tables(result)))
+    click.echo(json.dumps(result, indent=2) if as_json else tables)
+    click.echo(f"\nRead {output / REPORT}. Give listeners {output / LISTENING_PAGE}.", err=True)
+
+
+def _score_answers(paths: tuple[Path, ...], as_json: bool) -> None:
+    from unitsel.evaluation.listening import read_answers, score_answers
+    from unitsel.evaluation.tables import listening_table
+
+    source_of = click.get_current_context().get_parameter_source
+    for name in ("voice", "output", "prosody", "samples", "jobs"):
+        if source_of(name) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"--answers needs only the saved files. Leave out --{name}.")
+    result = score_answers(read_answers(paths))
+    click.echo(json.dumps(result, indent=2) if as_json else listening_table(result))

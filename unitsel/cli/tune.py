@@ -1,0 +1,59 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from unitsel.api import load
+from unitsel.cli.options import PATH, jobs_option, json_option, prosody_option, voice_option
+from unitsel.files import check_writable
+from unitsel.synthesis.delivery import Delivery
+from unitsel.voice.weights import COSTS
+from unitsel.workers import start_workers
+
+
+@click.command()
+@click.argument("corpus", type=PATH)
+@voice_option
+@click.option(
+    "-o", "--output", type=PATH, required=True, metavar="VOICE", help="The file to write."
+)
+@prosody_option
+@click.option(
+    "--steps",
+    type=click.IntRange(1, 10_000),
+    default=100,
+    show_default=True,
+    help="The budget for each cost. A step speaks 12 takes twice.",
+)
+@jobs_option
+@json_option
+def tune(
+    corpus: Path,
+    voice: str | None,
+    output: Path,
+    prosody: str | None,
+    steps: int,
+    jobs: int | None,
+    as_json: bool,
+) -> None:
+    """Search a voice's weights on recordings that it was not built from."""
+    from unitsel.evaluation.references import read_references
+    from unitsel.evaluation.tables import tuning_table
+    from unitsel.evaluation.tune import held_out, tune_weights
+
+    engine = load(voice)._engine
+    engine.generator(prosody)  # a wrong name fails now
+    check_writable(output)
+    data = engine.voice
+    with start_workers(jobs, progress=True) as workers:
+        references = held_out(read_references(data, corpus, workers), corpus)
+        tunings = {
+            cost: tune_weights(data, references, Delivery(cost, prosody), workers, steps=steps)
+            for cost in COSTS
+        }
+    replace(data, weights={cost: tuning.weights for cost, tuning in tunings.items()}).save(output)
+    if as_json:
+        click.echo(json.dumps({cost: tunings[cost].as_json() for cost in COSTS}, indent=2))
+    else:
+        click.echo("\n\n".join(str(tuning_table(cost, tunings[cost])) for cost in COSTS))

@@ -1,0 +1,213 @@
+"""Speaks sentences under likelihood and posterior costs, and sums up how the two differ.
+
+Zhang, Gu and Gao, "Recent improvements of probability based prosody models for unit selection in
+concatenative text-to-speech", §4.
+"""
+
+import logging
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from unitsel.arrays import Doubles, Floats
+from unitsel.errors import UnitselError
+from unitsel.evaluation import tally
+from unitsel.evaluation.measures import spoken_tallies
+from unitsel.evaluation.references import Reference, read_references, warn_of_training_takes
+from unitsel.evaluation.tally import Tallies
+from unitsel.formats.sentences import read_sentences
+from unitsel.prosody.trees import MODELS
+from unitsel.synthesis.delivery import Delivery
+from unitsel.synthesis.engine import Engine, Spoken
+from unitsel.utterance import Seconds, Utterance
+from unitsel.voice.data import VoiceData
+from unitsel.voice.weights import SUB_COSTS
+from unitsel.workers import Workers
+
+SIDES = ("likelihood", "posterior")
+
+# The paper's Tables 1 and 2, in the order of MODELS: five hours of Iraqi Arabic, 20 sentences.
+PAPER_LEAVES = (421, 190, 112, 70, 104, 110)
+PAPER_SHARES = {
+    "likelihood": (
+        (0.378, 0.216, 0.024, 0.042, 0.176, 0.165),
+        (0.033, 0.043, 0.010, 0.011, 0.019, 0.015),
+    ),
+    "posterior": (
+        (0.181, 0.188, 0.171, 0.145, 0.168, 0.148),
+        (0.025, 0.031, 0.008, 0.011, 0.015, 0.009),
+    ),
+}
+
+_TIMINGS = 3
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Sentence:
+    id: str
+    text: str
+    utterances: tuple[Utterance, ...]
+    reference: Reference | None = None
+
+
+@dataclass(frozen=True)
+class Version:
+    """A sentence under one cost."""
+
+    pieces: list[Spoken]
+    cpu_seconds: Seconds  # from the utterance to the samples
+    search_seconds: Seconds
+
+    @property
+    def samples(self) -> Floats:
+        return np.concatenate([piece.samples for piece in self.pieces])
+
+
+@dataclass(frozen=True)
+class Pair:
+    sentence: Sentence
+    versions: dict[str, Version]  # for each of SIDES
+
+    @property
+    def differing(self) -> Doubles:
+        """For each state, 1 if the two costs chose different units."""
+        first, second = (
+            np.concatenate([piece.path.units for piece in version.pieces])
+            for version in self.versions.values()
+        )
+        return np.asarray(first != second, float)
+
+
+def read_material(voice: VoiceData, source: Path, workers: Workers) -> list[Sentence]:
+    """The takes of a corpus, or the rows of a list."""
+    if source.is_dir():
+        references = read_references(voice, source, workers)
+        warn_of_training_takes(references)
+        return [Sentence(r.take.id, r.take.text, (r.utterance,), r) for r in references]
+    sentences = []
+    for name, text in read_sentences(source):
+        if utterances := tuple(voice.read(text)):
+            sentences.append(Sentence(name, text, utterances))
+        else:
+            log.warning("Skipped %s: its text has no words to speak", name)
+    if not sentences:
+        raise UnitselError("has nothing to say. Write sentences with words in them.", source)
+    return sentences
+
+
+def speak_pairs(
+    engine: Engine, sentences: Iterable[Sentence], prosody: str | None
+) -> Iterator[Pair]:
+    for sentence in sentences:
+        pieces: dict[str, list[Spoken]] = {}
+        seconds = dict.fromkeys(SIDES, (np.inf, np.inf))
+        for _ in range(_TIMINGS):  # by turns, and the least of each, so neither has a warmer cache
+            for cost in SIDES:
+                pieces[cost], timed = _timed(engine, sentence, Delivery(cost, prosody))
+                seconds[cost] = tuple(np.minimum(seconds[cost], timed).tolist())
+        yield Pair(sentence, {cost: Version(pieces[cost], *seconds[cost]) for cost in SIDES})
+
+
+def _timed(
+    engine: Engine, sentence: Sentence, delivery: Delivery
+) -> tuple[list[Spoken], tuple[Seconds, Seconds]]:
+    start = time.thread_time()
+    pieces = [engine.speak(utterance, delivery) for utterance in sentence.utterances]
+    spoken = time.thread_time()
+    weights = engine.voice.weights[delivery.cost]
+    for piece in pieces:
+        engine.search.best_path(piece.targets, weights, cost=delivery.cost)
+    return pieces, (spoken - start, time.thread_time() - spoken)
+
+
+class Side:
+    """What one cost has done so far. It keeps no sound."""
+
+    def __init__(self, voice: VoiceData, cost: str) -> None:
+        self._voice, self._cost = voice, cost
+        self.terms: list[Floats] = []  # by sentence, (states, MODELS); NaN where none applies
+        self.tallies: list[Tallies] = []
+        self._cpu_seconds = self._search_seconds = 0.0
+
+    def add(self, pair: Pair) -> None:
+        version, columns = pair.versions[self._cost], [SUB_COSTS.index(m) for m in MODELS]
+        terms = [
+            np.where(piece.targets.leaves >= 0, piece.path.costs[:, columns], np.nan)
+            for piece in version.pieces
+        ]
+        self.terms.append(np.concatenate(terms))
+        self._cpu_seconds += version.cpu_seconds
+        self._search_seconds += version.search_seconds
+        if reference := pair.sentence.reference:
+            self.tallies.append(spoken_tallies(self._voice, version.pieces[0], reference))
+
+    def summary(self) -> dict[str, Any]:
+        totals = np.array([np.nansum(terms, axis=0, dtype=float) for terms in self.terms])
+        terms = np.concatenate(self.terms)
+        negative, scored = (terms < 0).sum(axis=0), np.isfinite(terms).sum(axis=0)
+        by_model = negative / np.maximum(scored, 1)
+        return {
+            "shares": shares(totals),
+            "magnitude_shares": shares(np.abs(totals)),
+            "negative_costs": float(negative.sum() / scored.sum()),
+            "negative_costs_by_model": dict(zip(MODELS, by_model.tolist(), strict=True)),
+            "cpu_seconds": self._cpu_seconds,
+            "search_cpu_seconds": self._search_seconds,
+            "weights": asdict(self._voice.weights[self._cost]),
+            **({"spoken": tally.summary(self.tallies)} if self.tallies else {}),
+        }
+
+
+class Comparison:
+    def __init__(self, voice: VoiceData, prosody: str) -> None:
+        self.voice, self._prosody = voice, prosody
+        self.sides = {cost: Side(voice, cost) for cost in SIDES}
+        self._differing: list[Doubles] = []
+        self._takes_in_voice = 0
+
+    def add(self, pair: Pair) -> None:
+        self._differing.append(pair.differing)
+        if reference := pair.sentence.reference:
+            self._takes_in_voice += reference.in_voice
+        for side in self.sides.values():
+            side.add(pair)
+
+    def summary(self) -> dict[str, Any]:
+        """What `unitsel compare --json` prints."""
+        likelihood, posterior = self.sides.values()
+        result = {
+            "sentences": len(self._differing),
+            "takes_in_voice": self._takes_in_voice,
+            "prosody": self._prosody,
+            "leaves": {model: self.voice.cost_models[model].tree.leaf_count for model in MODELS},
+            "units_differing": float(np.concatenate(self._differing).mean()),
+            **{cost: side.summary() for cost, side in self.sides.items()},
+            "paper": {
+                "leaves": dict(zip(MODELS, PAPER_LEAVES, strict=True)),
+                **{cost: {"shares": _by_model(*PAPER_SHARES[cost])} for cost in SIDES},
+            },
+        }
+        if posterior.tallies:
+            result["difference"] = tally.summary(posterior.tallies, minus=likelihood.tallies)
+        return result
+
+
+def shares(totals: Doubles) -> dict[str, dict[str, float]]:
+    """Each model's part of the six, over sentences, from their totals (sentences, MODELS).
+
+    A negative total has a negative share, and the others then add up to more than one.
+    """
+    whole = totals.sum(axis=1, keepdims=True)
+    parts = np.divide(totals, whole, out=np.zeros_like(totals), where=whole != 0)
+    return _by_model(parts.mean(axis=0), parts.std(axis=0, ddof=int(len(parts) > 1)))
+
+
+def _by_model(means: Iterable[float], deviations: Iterable[float]) -> dict[str, dict[str, float]]:
+    rows = zip(MODELS, means, deviations, strict=True)
+    return {model: {"mean": float(mean), "sd": float(sd)} for model, mean, sd in rows}

@@ -1,0 +1,33 @@
+"""HTML pages that hold everything they need, and so work from a file or by mail."""
+
+import base64
+import io
+from pathlib import Path
+
+import jinja2
+import soundfile
+
+from unitsel.arrays import Floats
+from unitsel.dsp.level import to_pcm16
+from unitsel.files import replacing
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def write_page(path: Path, template: str, **values: object) -> None:
+    page = _TEMPLATES.get_template(template).render(values)
+    with replacing(path, durable=False) as file:
+        file.write(page.encode(errors="replace"))
+
+
+def sound_address(samples: Floats, rate: int) -> str:
+    """FLAC in a data address: lossless, so that no codec takes part in a listening test."""
+    coded = io.BytesIO()
+    soundfile.write(coded, to_pcm16(samples), rate, format="FLAC")
+    return "data:audio/flac;base64," + base64.b64encode(coded.getvalue()).decode()

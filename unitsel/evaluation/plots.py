@@ -1,0 +1,127 @@
+"""The geometry of the report's plots. The template draws them as SVG."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from unitsel.arrays import Array, Floats
+from unitsel.dsp.features import FRAME_RATE
+from unitsel.evaluation.tables import spaced
+from unitsel.prosody.trees import MODELS
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 14, 22, 36
+
+
+@dataclass
+class Plot:
+    """Marks are SVG paths, each with the style classes that colour it."""
+
+    x_range: tuple[float, float]
+    y_range: tuple[float, float]
+    x_label: str
+    y_label: str
+    width: int = 880
+    height: int = 200
+    categories: Sequence[str] = ()  # named along x, at 0, 1, 2...
+    marks: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def frame(self) -> tuple[int, int, int, int]:
+        """Left, right, top, bottom."""
+        return _LEFT, self.width - _RIGHT, _TOP, self.height - _BOTTOM
+
+    @property
+    def x_ticks(self) -> list[tuple[float, str]]:
+        ticks = list(enumerate(self.categories)) or round_ticks(*self.x_range, self.width // 70)
+        return [(self._x(value), label) for value, label in ticks]
+
+    @property
+    def y_ticks(self) -> list[tuple[float, str]]:
+        return [(self._y(y), label) for y, label in round_ticks(*self.y_range, self.height // 36)]
+
+    def draw(self, style: str, *strokes: tuple[Any, Any]) -> None:
+        """Each stroke is a run of x and a run of y."""
+        runs = (
+            " ".join(f"{self._x(x)},{self._y(y)}" for x, y in zip(*stroke, strict=True))
+            for stroke in strokes
+        )
+        self.marks.append((style, "".join(f"M{run}" for run in runs)))
+
+    def _x(self, value: float) -> float:
+        return round(float(np.interp(value, self.x_range, self.frame[:2])), 1)
+
+    def _y(self, value: float) -> float:
+        return round(float(np.interp(value, self.y_range, self.frame[:1:-1])), 1)
+
+
+def round_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    """Multiples of 1, 2 or 5 times a power of ten."""
+    power = 10 ** np.floor(np.log10((high - low) / most))
+    step = next(s * power for s in (1, 2, 5, 10) if (high - low) / (s * power) <= most)
+    values = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
+    return [(value, f"{value:zg}") for value in values.tolist()]
+
+
+def shares_plot(result: Mapping[str, Any], costs: Sequence[str]) -> Plot:
+    """For each model and cost, a bar for this voice and a paler one for the paper."""
+    series = {
+        f"{cost} {style}": np.array([list(source[cost]["shares"][m].values()) for m in MODELS])
+        for cost in costs
+        for style, source in (("bar", result), ("bar paper", result["paper"]))
+    }
+    means, deviations = np.concatenate(list(series.values())).T
+    y_range = _padded(np.concatenate([[0], means - deviations, means + deviations]))
+    plot = Plot((-0.5, len(MODELS) - 0.5), y_range, "", "share of the six", height=280)
+    plot.categories = [spaced(model) for model in MODELS]
+    for n, (style, shares) in enumerate(series.items()):
+        places = np.arange(len(MODELS)) + 0.19 * (n - (len(series) - 1) / 2)
+        bars = list(zip(places, *shares.T, strict=True))
+        corners = np.array([-1, -1, 1, 1]) * 0.085
+        plot.draw(style, *((x + corners, [0, mean, mean, 0]) for x, mean, _ in bars))
+        plot.draw("rule", *(([x, x], [mean - sd, mean + sd]) for x, mean, sd in bars))
+    plot.draw("rule", (plot.x_range, [0, 0]))
+    return plot
+
+
+def costs_plot(model: str, terms: Mapping[str, Floats]) -> Plot:
+    """A histogram of one model's costs along the best paths, for each kind of cost."""
+    terms = {cost: values[np.isfinite(values)] for cost, values in terms.items()}
+    ends = np.percentile(np.concatenate([[0], *terms.values()]), [0.5, 99.5])
+    x_range = _padded(np.append(ends, 0))
+    edges = np.linspace(*x_range, 41)
+    heights = {
+        cost: 100 * np.histogram(values, edges)[0] / max(len(values), 1)
+        for cost, values in terms.items()
+    }
+    top = _padded(np.concatenate(list(heights.values())))[1]
+    plot = Plot(x_range, (0, top), spaced(model), "% of costs", width=290, height=170)
+    for cost, counts in heights.items():
+        plot.draw(f"{cost} area", (edges.repeat(2), np.pad(counts.repeat(2), 1)))
+    plot.draw("rule", ([0, 0], plot.y_range))
+    return plot
+
+
+def pitch_plot(contours: Mapping[str, Floats], joins: Mapping[str, Array]) -> Plot:
+    """F0 by frame (0 where unvoiced), over a row of ticks at each version's joins, in seconds."""
+    voiced = np.concatenate([f0_hz[f0_hz > 0] for f0_hz in contours.values()])
+    low, high = _padded(voiced if voiced.size else np.array([100, 200]))
+    row = (high - low) / 14
+    seconds = max(map(len, contours.values())) / FRAME_RATE
+    plot = Plot((0, seconds), (low - row * len(joins), high), "seconds", "F0 (Hz)")
+    for style, f0_hz in contours.items():
+        frames = np.flatnonzero(f0_hz)
+        runs = np.split(frames, np.flatnonzero(np.diff(frames) > 1) + 1)
+        strokes = (((run + 0.5) / FRAME_RATE, f0_hz[run]) for run in runs if len(run))
+        plot.draw(f"{style} line", *strokes)
+    for n, (style, times) in enumerate(joins.items()):
+        plot.draw(
+            f"{style} line", *(([t, t], [low - n * row, low - (n + 0.8) * row]) for t in times)
+        )
+    return plot
+
+
+def _padded(values: Array) -> tuple[float, float]:
+    margin = 0.05 * np.ptp(values) or 1.0
+    return float(values.min() - margin), float(values.max() + margin)

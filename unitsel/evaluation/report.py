@@ -1,0 +1,100 @@
+"""Runs a comparison into a folder: the sound, the figures, the report and the listening page."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from unitsel.arrays import Doubles
+from unitsel.dsp.features import FRAME_RATE
+from unitsel.evaluation import plots
+from unitsel.evaluation.compare import SIDES, Comparison, Pair, Sentence, Version, speak_pairs
+from unitsel.evaluation.listening import write_listening_page
+from unitsel.evaluation.measures import inner_joins, recorded_f0_hz, recorded_spans, spoken_f0_hz
+from unitsel.evaluation.pages import sound_address, write_page
+from unitsel.evaluation.tables import comparison_tables
+from unitsel.files import replacing
+from unitsel.formats.audio import read_audio, resample
+from unitsel.formats.output import save_audio
+from unitsel.prosody.trees import MODELS
+from unitsel.synthesis.engine import Engine
+from unitsel.voice.data import VoiceData
+from unitsel.workers import Workers
+
+REPORT, LISTENING_PAGE, FIGURES = "report.html", "listen.html", "compare.json"
+
+
+def write_comparison(
+    engine: Engine,
+    sentences: Sequence[Sentence],
+    folder: Path,
+    workers: Workers,
+    *,
+    prosody: str,
+    samples: int,
+) -> dict[str, Any]:
+    """Returns the figures. The pages hold `samples` of the sentences, evenly spread."""
+    voice, rate = engine.voice, engine.voice.sound.rate
+    comparison, shown = Comparison(voice, prosody), []
+    count = min(samples, len(sentences))
+    chosen = {n * len(sentences) // count for n in range(count)}
+    counted = workers.counted(sentences, len(sentences), "Speaking")
+    for n, pair in enumerate(speak_pairs(engine, counted, prosody)):
+        comparison.add(pair)
+        for cost, version in pair.versions.items():
+            save_audio(folder / cost / f"{pair.sentence.id}.wav", [version.samples], rate)
+        if n in chosen:
+            shown.append(pair)
+
+    result = comparison.summary()
+    with replacing(folder / FIGURES, durable=False) as file:
+        file.write(json.dumps(result, indent=2).encode())
+    terms = {cost: np.concatenate(side.terms) for cost, side in comparison.sides.items()}
+    write_page(
+        folder / REPORT,
+        "report.html",
+        result=result,
+        credit=voice.credit,
+        tables=comparison_tables(result),
+        shares=plots.shares_plot(result, SIDES),
+        histograms=[
+            plots.costs_plot(model, {cost: terms[cost][:, n] for cost in SIDES})
+            for n, model in enumerate(MODELS)
+        ],
+        samples=[_sample(voice, pair) for pair in shown],
+    )
+    write_listening_page(folder / LISTENING_PAGE, shown, rate)
+    return result
+
+
+def _sample(voice: VoiceData, pair: Pair) -> dict[str, Any]:
+    rate = voice.sound.rate
+    sounds = {cost: version.samples for cost, version in pair.versions.items()}
+    contours = {cost: spoken_f0_hz(voice, samples) for cost, samples in sounds.items()}
+    if reference := pair.sentence.reference:
+        # Cut so that the speech starts when the synthetic speech does.
+        lead = pair.versions[SIDES[0]].pieces[0].seconds[0, 0]
+        first = max(round(recorded_spans(reference.example)[0, 0] - lead * FRAME_RATE), 0)
+        contours = {"recorded": recorded_f0_hz(reference.example)[first:], **contours}
+        recorded = resample(*read_audio(reference.take.audio), rate)[first * rate // FRAME_RATE :]
+        sounds["recorded"] = recorded
+    joins = {cost: _join_seconds(version, rate) for cost, version in pair.versions.items()}
+    return {
+        "id": pair.sentence.id,
+        "text": pair.sentence.text,
+        "differing": pair.differing.mean(),
+        "sounds": {name: sound_address(samples, rate) for name, samples in sounds.items()},
+        "pitch": plots.pitch_plot(contours, joins),
+    }
+
+
+def _join_seconds(version: Version, rate: int) -> Doubles:
+    starts = np.cumsum([0, *(len(piece.samples) / rate for piece in version.pieces)])
+    return np.concatenate(
+        [
+            start + piece.seconds[inner_joins(piece), 0]
+            for start, piece in zip(starts, version.pieces, strict=False)
+        ]
+    )
