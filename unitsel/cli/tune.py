@@ -6,6 +6,9 @@ import click
 
 from unitsel.api import load
 from unitsel.cli.options import PATH, jobs_option, json_option, prosody_option, voice_option
+from unitsel.evaluation.references import read_references
+from unitsel.evaluation.tables import tuning_table
+from unitsel.evaluation.tune import STEPS, held_out, tune_weights
 from unitsel.files import check_writable
 from unitsel.synthesis.delivery import Delivery
 from unitsel.voice.weights import COSTS
@@ -22,7 +25,7 @@ from unitsel.workers import start_workers
 @click.option(
     "--steps",
     type=click.IntRange(1, 10_000),
-    default=100,
+    default=STEPS,
     show_default=True,
     help="The budget for each cost. A step speaks 12 takes twice.",
 )
@@ -38,10 +41,6 @@ def tune(
     as_json: bool,
 ) -> None:
     """Search a voice's weights on recordings that it was not built from."""
-    from unitsel.evaluation.references import read_references
-    from unitsel.evaluation.tables import tuning_table
-    from unitsel.evaluation.tune import held_out, tune_weights
-
     engine = load(voice)._engine
     engine.generator(prosody)  # a wrong name fails now
     check_writable(output)

@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -55,6 +55,10 @@ class Sentence:
     utterances: tuple[Utterance, ...]
     reference: Reference | None = None
 
+    @classmethod
+    def of(cls, reference: Reference) -> Self:
+        return cls(reference.take.id, reference.take.text, (reference.utterance,), reference)
+
 
 @dataclass(frozen=True)
 class Version:
@@ -89,7 +93,7 @@ def read_material(voice: VoiceData, source: Path, workers: Workers) -> list[Sent
     if source.is_dir():
         references = read_references(voice, source, workers)
         warn_of_training_takes(references)
-        return [Sentence(r.take.id, r.take.text, (r.utterance,), r) for r in references]
+        return [Sentence.of(reference) for reference in references]
     sentences = []
     for name, text in read_sentences(source):
         if utterances := tuple(voice.read(text)):

@@ -26,6 +26,7 @@ from unitsel.voice.data import VoiceData
 from unitsel.voice.weights import Weights
 from unitsel.workers import Workers
 
+STEPS = 100
 MIN_TAKES = 6
 
 _TAKES_A_STEP = 12
@@ -88,7 +89,7 @@ def tune_weights(
     delivery: Delivery,
     workers: Workers,
     *,
-    steps: int,
+    steps: int = STEPS,
 ) -> Tuning:
     """Search the weights of `delivery.cost` on two takes in three, and check them on the third."""
     checked = references[2::3]

@@ -1,0 +1,259 @@
+"""Prints the tables of docs/cost-results.md, as Markdown.
+
+python tools/compare_costs.py WORK --train CORPUS --test CORPUS \\
+    --judge PROGRAM --test-list LIST --tune-list LIST [PART]...
+
+The parts are costs, trees, weights, judge and objective; the default is all. The last two need the
+judge, a program that takes a list and a folder and ends by printing JSON with `wer` and `mos`.
+Voices are kept in WORK and used again, so give a new folder when the engine has changed.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import json
+import subprocess
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import click
+import numpy as np
+from scipy.stats import spearmanr
+
+import unitsel
+from unitsel.cli import show_notes
+from unitsel.evaluation import tables, tally, tune
+from unitsel.evaluation.compare import SIDES, Comparison, Sentence, speak_pairs
+from unitsel.evaluation.references import Reference, read_references
+from unitsel.evaluation.tables import Table, shown
+from unitsel.evaluation.tally import Tallies
+from unitsel.formats.corpus import read_corpus
+from unitsel.formats.sentences import read_sentences
+from unitsel.prosody import trees
+from unitsel.prosody.example import Example
+from unitsel.synthesis.delivery import TREES, Delivery
+from unitsel.synthesis.engine import Engine
+from unitsel.voice.data import VoiceData, open_voice
+from unitsel.voice.weights import SUB_COSTS, Weights
+from unitsel.workers import Workers
+
+SET_ASIDE = 10  # one take in this many is left out of the voice, to tune on
+OVERSIZES = (4, 16)
+WEIGHT_DRAWS = 10
+OBJECTIVE_DRAWS, OBJECTIVE_SENTENCES = 12, 25
+HARMED = {"mcd_db": 3, "f0_rmse_hz": 2, "phone_duration_rmse_ms": 2, "joins_per_second": 2}
+
+
+def with_oversized_trees(voice: VoiceData, examples: list[Example], factor: int) -> VoiceData:
+    models = {
+        name: trees.train_model(
+            name, examples, voice.phone_set, leaves=factor * model.tree.leaf_count
+        )
+        for name, model in voice.cost_models.items()
+    }
+    units = voice.inventory.units
+    measures, places = np.unique(units.measures, axis=0, return_inverse=True)
+    evidence = np.column_stack(
+        [models[m].mixtures.log_evidence(measures[:, trees.MEASURES[m]]) for m in trees.TARGETS]
+    )
+    inventory = replace(voice.inventory, units=replace(units, evidence=evidence[places]))
+    return replace(voice, cost_models=models, inventory=inventory)
+
+
+def with_equal_six(weights: Weights) -> Weights:
+    mean = float(np.mean([getattr(weights, model) for model in trees.MODELS]))
+    return replace(weights, **dict.fromkeys(trees.MODELS, mean))
+
+
+def harm(before: list[Tallies], after: list[Tallies]) -> dict[str, np.ndarray]:
+    """The rise in some figures and in the objective: as measured, and then resampled."""
+    first, second = tally.resampled(before), tally.resampled(after)
+    rises = {name: second[name] - first[name] for name in HARMED}
+    return {**rises, "objective": tune.objective(second) - tune.objective(first)}
+
+
+def harm_table(title: str, harms: dict[str, dict[str, np.ndarray]], note: str) -> Table:
+    first, second = (harms[cost] for cost in SIDES)
+    columns = [first, second, {name: second[name] - first[name] for name in first}]
+    rows = [
+        [tables.LABELS.get(name, [name])[0]]
+        + [shown(tally.estimate(column[name]), HARMED.get(name, 3)) for column in columns]
+        for name in first
+    ]
+    return Table(title, [["rise in", *SIDES, "posterior - likelihood"], *rows], note)
+
+
+@dataclass
+class Experiment:
+    work: Path
+    train: Path
+    test: Path
+    prosody: str
+    judge: Path | None
+    test_list: Path | None
+    tune_list: Path | None
+    first: int
+
+    @cached_property
+    def equal(self) -> VoiceData:
+        path = self.work / "equal.voice"
+        if not path.exists():
+            for n, take in enumerate(read_corpus(self.train).takes, 1):
+                link = self.work / ("kept" if n % SET_ASIDE else "aside") / take.audio.name
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.unlink(missing_ok=True)
+                link.symlink_to(take.audio.resolve())
+                link.with_suffix(".txt").write_text(take.text, encoding="utf-8")
+            unitsel.build(self.work / "kept", path, progress=True)
+        voice = open_voice(path)
+        return replace(voice, weights={c: with_equal_six(w) for c, w in voice.weights.items()})
+
+    @cached_property
+    def tunings(self) -> dict[str, dict]:
+        path = self.work / f"tuning-{self.prosody}.json"
+        if not path.exists():
+            tunings = {
+                cost: tune.tune_weights(self.equal, self.aside, self.delivery(cost), Workers())
+                for cost in SIDES
+            }
+            path.write_text(json.dumps({cost: tunings[cost].as_json() for cost in SIDES}))
+        return json.loads(path.read_text())
+
+    @cached_property
+    def tuned(self) -> VoiceData:
+        weights = {
+            cost: Weights(**tuning["found" if tuning["accepted"] else "old"])
+            for cost, tuning in self.tunings.items()
+        }
+        return replace(self.equal, weights=weights)
+
+    @cached_property
+    def aside(self) -> list[Reference]:
+        return read_references(self.equal, self.work / "aside", Workers())
+
+    @cached_property
+    def references(self) -> list[Reference]:
+        return read_references(self.equal, self.test, Workers())
+
+    @cached_property
+    def baselines(self) -> dict[str, list[Tallies]]:
+        return {cost: self.measure(self.equal, cost) for cost in SIDES}
+
+    def delivery(self, cost: str) -> Delivery:
+        return Delivery(cost, self.prosody)
+
+    def measure(self, voice: VoiceData, cost: str, weights: Weights | None = None) -> list[Tallies]:
+        weights = weights or voice.weights[cost]
+        return tune.measure_weights(voice, self.delivery(cost), weights, self.references)
+
+    def judged(self, voice: VoiceData, cost: str, listing: Path, count: int) -> dict[str, float]:
+        speaker, folder = unitsel.Voice(voice), self.work / "judged"
+        for name, text in read_sentences(listing)[:count]:
+            speaker.say(text, cost=cost, prosody=self.prosody).save(folder / f"{name}.wav")
+        command = [self.judge, listing, folder, "--first", str(count)]
+        return json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
+
+    def costs_part(self) -> Iterator[Table]:
+        sentences = [Sentence.of(reference) for reference in self.references]
+        for name in ("equal", "tuned"):
+            voice = getattr(self, name)
+            comparison = Comparison(voice, self.prosody)
+            for pair in speak_pairs(Engine(voice), sentences, self.prosody):
+                comparison.add(pair)
+            for table in tables.comparison_tables(comparison.summary())[name == "tuned" :]:
+                yield replace(table, title=f"{table.title} ({name} weights)")
+        columns = [self.equal.weights[SIDES[1]], *(self.tuned.weights[cost] for cost in SIDES)]
+        rows = [[name, *(f"{getattr(w, name):.2g}" for w in columns)] for name in SUB_COSTS]
+        for takes in ("searched", "checked"):
+            changes = (tally.Estimate(**self.tunings[cost][takes]) for cost in SIDES)
+            rows.append([f"objective, takes {takes}", "", *(shown(c, 3) for c in changes)])
+        yield Table("Tuned weights", [["", "equal", *SIDES], *rows])
+
+    def trees_part(self) -> Iterator[Table]:
+        examples = [r.example for r in read_references(self.equal, self.work / "kept", Workers())]
+        for factor in OVERSIZES:
+            voice = with_oversized_trees(self.equal, examples, factor)
+            harms = {cost: harm(self.baselines[cost], self.measure(voice, cost)) for cost in SIDES}
+            leaves = ", ".join(str(model.tree.leaf_count) for model in voice.cost_models.values())
+            yield harm_table(f"Trees {factor} times too large", harms, f"Leaves: {leaves}.")
+
+    def weights_part(self) -> Iterator[Table]:
+        powers = np.random.default_rng(0).uniform(-1, 1, (WEIGHT_DRAWS, len(SUB_COSTS)))
+        draws = 4 ** (powers * np.isin(SUB_COSTS, trees.MODELS))
+        means, worst = {}, []
+        for cost in SIDES:
+            scaled = (tune.scaled(self.equal.weights[cost], factors) for factors in draws)
+            harms = [harm(self.baselines[cost], self.measure(self.equal, cost, w)) for w in scaled]
+            means[cost] = {name: np.mean([h[name] for h in harms], axis=0) for name in harms[0]}
+            rises = [h["objective"][0] for h in harms]
+            worst.append(f"{min(rises):.3f} to {max(rises):.3f} under {cost}")
+        note = f"The mean of {WEIGHT_DRAWS} draws. The objective rose by {' and '.join(worst)}."
+        yield harm_table("The six weights scaled at random, up to 4 times either way", means, note)
+
+    def judge_part(self) -> Iterator[Table]:
+        rows = [["weights", "cost", "word errors (%)", "predicted MOS"]]
+        for name in ("equal", "tuned"):
+            for cost in SIDES:
+                scores = self.judged(getattr(self, name), cost, self.test_list, self.first)
+                rows.append([name, cost, f"{scores['wer']:.1f}", f"{scores['mos']:.2f}"])
+        yield Table(f"The judge, on {scores['files']} sentences", rows)
+
+    def objective_part(self) -> Iterator[Table]:
+        """Random weights, scored on the takes set aside and by the judge on other sentences."""
+        powers = np.random.default_rng(0).uniform(-1, 1, (OBJECTIVE_DRAWS, len(SUB_COSTS)))
+        cost, found = SIDES[1], []
+        for factors in 8**powers:
+            weights = tune.scaled(self.equal.weights[cost], factors)
+            takes = tune.measure_weights(self.equal, self.delivery(cost), weights, self.aside[::2])
+            voice = replace(self.equal, weights=dict.fromkeys(SIDES, weights))
+            scores = self.judged(voice, cost, self.tune_list, OBJECTIVE_SENTENCES)
+            found.append((tune.objective(tally.pooled(takes)), scores["mos"], scores["wer"]))
+        objective, mos, wer = np.array(found).T
+        rows = [["", "range", "rank correlation with the objective", "p"]]
+        for name, scores in (("predicted MOS", mos), ("word errors (%)", wer)):
+            rho, p = spearmanr(objective, scores)
+            rows.append([name, f"{min(scores):.2f} to {max(scores):.2f}", f"{rho:.2f}", f"{p:.3f}"])
+        note = (
+            f"{OBJECTIVE_DRAWS} sets of weights, each scaled up to 8 times either way and judged on "
+            f"{OBJECTIVE_SENTENCES} sentences. The objective ran from {min(objective):.2f} to "
+            f"{max(objective):.2f}."
+        )
+        yield Table("The objective against the judge", rows, note)
+
+
+def markdown(table: Table) -> str:
+    rows = [table.rows[0], ["---"] * len(table.rows[0]), *table.rows[1:]]
+    lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return "\n\n".join(filter(None, [f"### {table.title}", lines, table.note])) + "\n"
+
+
+PARTS = ("costs", "trees", "weights", "judge", "objective")
+EXISTING = click.Path(exists=True, path_type=Path)
+
+
+@click.command(help=__doc__)
+@click.argument("work", type=click.Path(path_type=Path))
+@click.argument("parts", type=click.Choice(PARTS), nargs=-1)
+@click.option("--train", type=EXISTING, required=True)
+@click.option("--test", type=EXISTING, required=True)
+@click.option("--prosody", default=TREES, show_default=True)
+@click.option("--judge", type=EXISTING)
+@click.option("--test-list", type=EXISTING, help="Sentences for the judge's scores.")
+@click.option("--tune-list", type=EXISTING, help="Others, for checking the objective.")
+@click.option("--first", default=200, show_default=True, help="How many of --test-list to judge.")
+def main(parts: tuple[str, ...], **settings) -> None:
+    parts, experiment = parts or PARTS, Experiment(**settings)
+    for part, listing in (("judge", "test_list"), ("objective", "tune_list")):
+        if part in parts and not (settings["judge"] and settings[listing]):
+            raise click.UsageError(f"`{part}` needs --judge and --{listing.replace('_', '-')}.")
+    show_notes()
+    for part in parts:
+        for table in getattr(experiment, f"{part}_part")():
+            print(markdown(table), flush=True)
+
+
+if __name__ == "__main__":
+    main()
