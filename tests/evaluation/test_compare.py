@@ -1,0 +1,97 @@
+import json
+
+import numpy as np
+import pytest
+
+from unitsel.evaluation.compare import PAPER_SHARES, SIDES, shares
+from unitsel.evaluation.measures import evaluate
+from unitsel.formats.audio import read_audio
+from unitsel.prosody.trees import MODELS
+from unitsel.synthesis.delivery import Delivery
+
+
+@pytest.fixture(scope="module")
+def figures(compared):
+    return json.loads((compared / "compare.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def speeches(voice, sentences):
+    return {
+        cost: {name: voice.say(t, cost=cost, prosody="trees") for name, t in sentences.items()}
+        for cost in SIDES
+    }
+
+
+@pytest.mark.parametrize("cost", SIDES)
+def test_the_files_hold_what_say_says(compared, speeches, cost):
+    for name, speech in speeches[cost].items():
+        samples, _ = read_audio(compared / cost / f"{name}.wav")
+        np.testing.assert_allclose(samples, speech.samples, atol=1e-4)
+
+
+@pytest.mark.parametrize("cost", SIDES)
+def test_shares_and_negative_costs_are_those_of_the_trace(figures, speeches, cost):
+    terms = [
+        np.array([[unit.costs[model] for model in MODELS] for unit in speech.units])
+        for speech in speeches[cost].values()
+    ]
+    parts = np.array([t.sum(axis=0) / t.sum() for t in terms])
+    found = figures[cost]["shares"]
+    assert [found[m]["mean"] for m in MODELS] == pytest.approx(parts.mean(axis=0))
+    assert [found[m]["sd"] for m in MODELS] == pytest.approx(parts.std(axis=0, ddof=1))
+    every = np.concatenate(terms)
+    assert figures[cost]["negative_costs"] == pytest.approx(np.mean(every[every != 0] < 0))
+
+
+def test_only_likelihood_costs_are_negative(figures):
+    assert figures["posterior"]["negative_costs"] == 0 < figures["likelihood"]["negative_costs"]
+
+
+def test_differing_units_are_counted(figures, speeches):
+    first, second = ([u.unit for s in speeches[cost].values() for u in s.units] for cost in SIDES)
+    assert 0 < figures["units_differing"] == pytest.approx(np.not_equal(first, second).mean())
+
+
+def test_a_negative_total_has_a_negative_share_and_no_total_has_none():
+    found = shares(np.array([[-2.0, 6, 0, 0, 0, 0]]))
+    assert [found[model]["mean"] for model in MODELS[:2]] == [-0.5, 1.5]
+    assert shares(np.zeros((2, 6)))[MODELS[0]] == {"mean": 0, "sd": 0}
+
+
+def test_the_papers_shares_add_up():
+    assert [sum(means) for means, _ in PAPER_SHARES.values()] == pytest.approx([1, 1], abs=0.002)
+
+
+def test_a_corpus_adds_the_measures_of_eval(
+    run, voice, voice_path, held_out_corpus, references, tmp_path
+):
+    call = ("compare", "-v", voice_path, held_out_corpus, "-o", tmp_path, "--jobs", 1)
+    found = json.loads(run(*call, "--json", "--samples", 2).stdout)
+    first, second = (
+        evaluate(voice._engine, references, Delivery(cost, "trees"))["spoken"] for cost in SIDES
+    )
+    for name in first["intervals"]:
+        assert found["difference"][name] == pytest.approx(second[name] - first[name])
+    low, high = found["difference"]["intervals"]["mcd_db"]
+    assert high - low < np.ptp(first["intervals"]["mcd_db"])
+    assert (tmp_path / "report.html").read_text().count("<audio") == 2 * 3
+
+
+def test_a_row_with_no_words_is_skipped(run, voice_path, tmp_path):
+    listing = tmp_path / "list.txt"
+    listing.write_text("a|...\nb|Oh.\n")
+    result = run("compare", "-v", voice_path, listing, "-o", tmp_path)
+    assert "Skipped a" in result.stderr
+    assert "0.378 ± 0.033" in result.stdout
+    assert "nan" not in result.stdout
+    listing.write_text("a|...\n")
+    result = run("compare", "-v", voice_path, listing, "-o", tmp_path, code=1)
+    assert "nothing to say" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "arguments", [["list"], ["a", "b", "-o", "out"], ["--answers", "a", "--samples", "3"]]
+)
+def test_bad_calls(run, arguments):
+    assert "Usage" in run("compare", *arguments, code=2).stderr
