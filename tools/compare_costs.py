@@ -43,7 +43,7 @@ from unitsel.workers import Workers
 SET_ASIDE = 10  # one take in this many is left out of the voice, to tune on
 OVERSIZES = (4, 16)
 WEIGHT_DRAWS = 10
-OBJECTIVE_DRAWS, OBJECTIVE_SENTENCES = 12, 25
+OBJECTIVE_DRAWS, OBJECTIVE_SENTENCES = 10, 25
 HARMED = {"mcd_db": 3, "f0_rmse_hz": 2, "phone_duration_rmse_ms": 2, "joins_per_second": 2}
 
 
@@ -217,8 +217,8 @@ class Experiment:
             rho, p = spearmanr(objective, scores)
             rows.append([name, f"{min(scores):.2f} to {max(scores):.2f}", f"{rho:.2f}", f"{p:.3f}"])
         note = (
-            f"{OBJECTIVE_DRAWS} sets of weights, each scaled up to 8 times either way and judged on "
-            f"{OBJECTIVE_SENTENCES} sentences. The objective ran from {min(objective):.2f} to "
+            f"{OBJECTIVE_DRAWS} sets of weights, each scaled up to 8 times either way and judged "
+            f"on {OBJECTIVE_SENTENCES} sentences. The objective ran from {min(objective):.2f} to "
             f"{max(objective):.2f}."
         )
         yield Table("The objective against the judge", rows, note)

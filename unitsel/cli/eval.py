@@ -49,7 +49,7 @@ def eval(
     if as_json:
         click.echo(json.dumps(result, indent=2))
         return
-    columns = {name: result[name] for name in ("spoken", "predicted", "recorded") if name in result}
+    columns = {name: part for name, part in result.items() if isinstance(part, dict)}
     title = f"{result['takes']} takes, {cost} costs, with 95% intervals"
     note = "`recorded` is how much the recordings change at the borders where the speech has joins."
     click.echo(measures_table(title, columns, note))

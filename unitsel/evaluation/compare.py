@@ -43,8 +43,6 @@ PAPER_SHARES = {
     ),
 }
 
-_TIMINGS = 3
-
 log = logging.getLogger(__name__)
 
 
@@ -108,26 +106,20 @@ def read_material(voice: VoiceData, source: Path, workers: Workers) -> list[Sent
 def speak_pairs(
     engine: Engine, sentences: Iterable[Sentence], prosody: str | None
 ) -> Iterator[Pair]:
-    for sentence in sentences:
-        pieces: dict[str, list[Spoken]] = {}
-        seconds = dict.fromkeys(SIDES, (np.inf, np.inf))
-        for _ in range(_TIMINGS):  # by turns, and the least of each, so neither has a warmer cache
-            for cost in SIDES:
-                pieces[cost], timed = _timed(engine, sentence, Delivery(cost, prosody))
-                seconds[cost] = tuple(np.minimum(seconds[cost], timed).tolist())
-        yield Pair(sentence, {cost: Version(pieces[cost], *seconds[cost]) for cost in SIDES})
+    for n, sentence in enumerate(sentences):
+        turns = SIDES[::-1] if n % 2 else SIDES  # whichever goes second finds a warmer cache
+        versions = {cost: _speak(engine, sentence, Delivery(cost, prosody)) for cost in turns}
+        yield Pair(sentence, {cost: versions[cost] for cost in SIDES})
 
 
-def _timed(
-    engine: Engine, sentence: Sentence, delivery: Delivery
-) -> tuple[list[Spoken], tuple[Seconds, Seconds]]:
+def _speak(engine: Engine, sentence: Sentence, delivery: Delivery) -> Version:
     start = time.thread_time()
     pieces = [engine.speak(utterance, delivery) for utterance in sentence.utterances]
     spoken = time.thread_time()
     weights = engine.voice.weights[delivery.cost]
-    for piece in pieces:
+    for piece in pieces:  # again, to time the search alone
         engine.search.best_path(piece.targets, weights, cost=delivery.cost)
-    return pieces, (spoken - start, time.thread_time() - spoken)
+    return Version(pieces, spoken - start, time.thread_time() - spoken)
 
 
 class Side:

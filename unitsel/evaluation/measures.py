@@ -47,11 +47,10 @@ def evaluate(engine: Engine, references: Sequence[Reference], delivery: Delivery
         "takes": len(references),
         "takes_in_voice": sum(reference.in_voice for reference in references),
         "spoken": tally.summary(spoken),
-        "recorded": tally.summary(recorded),
     }
     if (generator := engine.generator(delivery.prosody)) is not None:
         result["predicted"] = score_generator(generator, (r.example for r in references))
-    return result
+    return {**result, "recorded": tally.summary(recorded)}
 
 
 def score_generator(generator: Generator, examples: Iterable[Example]) -> dict[str, Any]:

@@ -58,13 +58,16 @@ class Tuning:
 
 
 def objective(figures: Mapping[str, Any]) -> Array:
-    """One number from the figures of `eval`, in decibels of distortion. Lower is better."""
+    """One number from the figures of `eval`, in decibels of distortion. Lower is better.
+
+    Distortion alone would join at every state, and the joins alone would say the wrong sounds.
+    """
     known = {name: np.nan_to_num(value) for name, value in figures.items()}  # no joins, no jumps
-    jump = known["join_spectrum_db"] / 100 + known["join_pitch_semitones"] / 25
+    jump = known["join_spectrum_db"] / 200 + known["join_pitch_semitones"] / 50
     return np.asarray(
         known["mcd_db"]
-        + (1 - known["f0_corr"])
-        + known["phone_duration_rmse_ms"] / 50
+        + (1 - known["f0_corr"]) / 2
+        + known["phone_duration_rmse_ms"] / 100
         + known["joins_per_second"] * jump
     )
 
