@@ -95,3 +95,12 @@ def test_a_row_with_no_words_is_skipped(run, voice_path, tmp_path):
 )
 def test_bad_calls(run, arguments):
     assert "Usage" in run("compare", *arguments, code=2).stderr
+
+
+def test_shares_per_vector_allow_for_fewer_syllables_than_phones(run, voice_path, tmp_path):
+    (tmp_path / "list.txt").write_text("Seven seven.")  # 4 syllables, 10 phones
+    result = run("compare", "-v", voice_path, tmp_path / "list.txt", "-o", tmp_path, "--json")
+    found = json.loads(result.stdout)["posterior"]
+    means = np.array([found["shares"][m]["mean"] for m in MODELS]) / [4, 3, 10, 9, 10, 9]
+    per_vector = [found["per_vector_shares"][m]["mean"] for m in MODELS]
+    assert per_vector == pytest.approx(means / means.sum())

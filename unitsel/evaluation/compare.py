@@ -20,9 +20,11 @@ from unitsel.evaluation.measures import spoken_tallies
 from unitsel.evaluation.references import Reference, read_references, warn_of_training_takes
 from unitsel.evaluation.tally import Tallies
 from unitsel.formats.sentences import read_sentences
-from unitsel.prosody.trees import MODELS
+from unitsel.prosody.trees import MODELS, TARGETS
 from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.engine import Engine, Spoken
+from unitsel.synthesis.targets import Targets
+from unitsel.text.context import STATES
 from unitsel.utterance import Seconds, Utterance
 from unitsel.voice.data import VoiceData
 from unitsel.voice.weights import SUB_COSTS
@@ -128,6 +130,7 @@ class Side:
     def __init__(self, voice: VoiceData, cost: str) -> None:
         self._voice, self._cost = voice, cost
         self.terms: list[Floats] = []  # by sentence, (states, MODELS); NaN where none applies
+        self._vectors: list[Doubles] = []  # by sentence, how many each model scored
         self.tallies: list[Tallies] = []
         self._cpu_seconds = self._search_seconds = 0.0
 
@@ -138,6 +141,7 @@ class Side:
             for piece in version.pieces
         ]
         self.terms.append(np.concatenate(terms))
+        self._vectors.append(np.sum([_vectors_scored(p.targets) for p in version.pieces], axis=0))
         self._cpu_seconds += version.cpu_seconds
         self._search_seconds += version.search_seconds
         if reference := pair.sentence.reference:
@@ -151,6 +155,7 @@ class Side:
         return {
             "shares": shares(totals),
             "magnitude_shares": shares(np.abs(totals)),
+            "per_vector_shares": shares(totals / np.maximum(self._vectors, 1)),
             "negative_costs": float(negative.sum() / scored.sum()),
             "negative_costs_by_model": dict(zip(MODELS, by_model.tolist(), strict=True)),
             "cpu_seconds": self._cpu_seconds,
@@ -192,6 +197,13 @@ class Comparison:
         if posterior.tallies:
             result["difference"] = tally.summary(posterior.tallies, minus=likelihood.tallies)
         return result
+
+
+def _vectors_scored(targets: Targets) -> Doubles:
+    """A target's cost is spread over the states of its syllable or phone; a transition's is not."""
+    counts = (targets.leaves >= 0).sum(axis=0) / np.where(np.isin(MODELS, TARGETS), STATES, 1)
+    counts[MODELS.index("pitch_target")] = targets.syllable_shares.sum()
+    return np.asarray(counts)
 
 
 def shares(totals: Doubles) -> dict[str, dict[str, float]]:

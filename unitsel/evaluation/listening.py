@@ -83,7 +83,8 @@ def _read(path: Path) -> Answers:
             sentence = str(answer["sentence"])
             costs = {clip_name(test, sentence, cost): cost for cost in SIDES}
             if "preferred" in answer:
-                choices[sentence] = NEITHER if (clip := answer["preferred"]) is None else costs[clip]
+                clip = answer["preferred"]
+                choices[sentence] = NEITHER if clip is None else costs[clip]
             else:
                 require(type(answer["score"]) is int and 1 <= answer["score"] <= 5, "score")
                 ratings[sentence, costs[answer["clip"]]] = answer["score"]

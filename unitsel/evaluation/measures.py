@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats
+from unitsel.arrays import Array, Bools, Doubles, Floats
 from unitsel.dsp import features
 from unitsel.dsp.features import FEATURE_RATE, FRAME_RATE
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
@@ -85,7 +85,7 @@ def spoken_tallies(voice: VoiceData, speech: Spoken, reference: Reference) -> Ta
         "mcd_db": tally.mean(distortion),
         **_pitch_tallies(_at(f0_hz, twins), recorded_f0_hz(example)[frames]),
         **_duration_tallies(np.diff(spans).reshape(-1, STATES), example),
-        "joins_per_second": tally.ratio(len(joins), np.diff(speech.seconds).sum()),
+        "joins_per_second": tally.ratio(joins.sum(), np.diff(speech.seconds).sum()),
         **_jump_tallies(cepstra, f0_hz, spans[joins, 0]),
     }
 
@@ -129,9 +129,9 @@ def _duration_tallies(state_frames: Array, example: Example) -> Tallies:
     }
 
 
-def inner_joins(speech: Spoken) -> Array:
-    """The units that follow a join. One that follows a pause is joined to nothing."""
-    return np.flatnonzero(speech.path.joins & ~speech.targets.opens)
+def inner_joins(speech: Spoken) -> Bools:
+    """Which units follow a join. One that follows a pause is joined to nothing."""
+    return speech.path.joins & ~speech.targets.opens
 
 
 def _recorded_jumps(speech: Spoken, reference: Reference) -> Tallies:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from unitsel.arrays import Array, Floats
-from unitsel.dsp.features import FRAME_RATE
 from unitsel.evaluation.tables import spaced
 from unitsel.prosody.trees import MODELS
 
@@ -103,17 +102,17 @@ def costs_plot(model: str, terms: Mapping[str, Floats]) -> Plot:
     return plot
 
 
-def pitch_plot(contours: Mapping[str, Floats], joins: Mapping[str, Array]) -> Plot:
-    """F0 by frame (0 where unvoiced), over a row of ticks at each version's joins, in seconds."""
-    voiced = np.concatenate([f0_hz[f0_hz > 0] for f0_hz in contours.values()])
+def pitch_plot(contours: Mapping[str, tuple[Array, Floats]], joins: Mapping[str, Array]) -> Plot:
+    """Times and F0 (0 where unvoiced), over a row of ticks at the times of each one's joins."""
+    voiced = np.concatenate([f0_hz[f0_hz > 0] for _, f0_hz in contours.values()])
     low, high = _padded(voiced if voiced.size else np.array([100, 200]))
     row = (high - low) / 14
-    seconds = max(map(len, contours.values())) / FRAME_RATE
-    plot = Plot((0, seconds), (low - row * len(joins), high), "seconds", "F0 (Hz)")
-    for style, f0_hz in contours.items():
+    seconds = max(times[-1] for times, _ in contours.values())
+    plot = Plot((0, seconds), (low - row * len(joins), high), "seconds", "F0 (Hz)", height=240)
+    for style, (times, f0_hz) in contours.items():
         frames = np.flatnonzero(f0_hz)
         runs = np.split(frames, np.flatnonzero(np.diff(frames) > 1) + 1)
-        strokes = (((run + 0.5) / FRAME_RATE, f0_hz[run]) for run in runs if len(run))
+        strokes = ((times[run], f0_hz[run]) for run in runs if len(run))
         plot.draw(f"{style} line", *strokes)
     for n, (style, times) in enumerate(joins.items()):
         plot.draw(

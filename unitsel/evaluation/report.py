@@ -72,15 +72,22 @@ def write_comparison(
 def _sample(voice: VoiceData, pair: Pair) -> dict[str, Any]:
     rate = voice.sound.rate
     sounds = {cost: version.samples for cost, version in pair.versions.items()}
-    contours = {cost: spoken_f0_hz(voice, samples) for cost, samples in sounds.items()}
+    pitches = {cost: spoken_f0_hz(voice, samples) for cost, samples in sounds.items()}
+    spans = {cost: _state_seconds(version, rate) for cost, version in pair.versions.items()}
     if reference := pair.sentence.reference:
-        # Cut so that the speech starts when the synthetic speech does.
-        lead = pair.versions[SIDES[0]].pieces[0].seconds[0, 0]
-        first = max(round(recorded_spans(reference.example)[0, 0] - lead * FRAME_RATE), 0)
-        contours = {"recorded": recorded_f0_hz(reference.example)[first:], **contours}
-        recorded = resample(*read_audio(reference.take.audio), rate)[first * rate // FRAME_RATE :]
-        sounds["recorded"] = recorded
-    joins = {cost: _join_seconds(version, rate) for cost, version in pair.versions.items()}
+        sounds["recorded"] = resample(*read_audio(reference.take.audio), rate)
+        pitches["recorded"] = recorded_f0_hz(reference.example)
+        spans["recorded"] = recorded_spans(reference.example) / FRAME_RATE
+
+    # One clock for all, or the contours would drift apart and could not be compared.
+    clock, contours = spans.get("recorded", spans[SIDES[0]]), {}
+    for name, f0_hz in pitches.items():
+        own = (np.arange(len(f0_hz)) + 0.5) / FRAME_RATE
+        contours[name] = np.interp(own, spans[name].ravel(), clock.ravel()), f0_hz
+    joins = {
+        cost: clock[np.concatenate([inner_joins(piece) for piece in version.pieces]), 0]
+        for cost, version in pair.versions.items()
+    }
     return {
         "id": pair.sentence.id,
         "text": pair.sentence.text,
@@ -90,11 +97,6 @@ def _sample(voice: VoiceData, pair: Pair) -> dict[str, Any]:
     }
 
 
-def _join_seconds(version: Version, rate: int) -> Doubles:
-    starts = np.cumsum([0, *(len(piece.samples) / rate for piece in version.pieces)])
-    return np.concatenate(
-        [
-            start + piece.seconds[inner_joins(piece), 0]
-            for start, piece in zip(starts, version.pieces, strict=False)
-        ]
-    )
+def _state_seconds(version: Version, rate: int) -> Doubles:
+    starts = np.cumsum([0, *(len(piece.samples) / rate for piece in version.pieces[:-1])])
+    return np.concatenate([p.seconds + t for p, t in zip(version.pieces, starts, strict=True)])

@@ -50,10 +50,7 @@ def shown(estimate: Estimate, decimals: int) -> str:
 
 
 def comparison_tables(result: Mapping[str, Any]) -> list[Table]:
-    tables = [_leaves(result), _shares(result)]
-    if any(result[cost]["negative_costs"] for cost in SIDES):
-        tables.append(_negatives(result))
-    tables.append(_searches(result))
+    tables = [_leaves(result), _shares(result), _other_shares(result), _searches(result)]
     if "difference" in result:
         columns = {cost: result[cost]["spoken"] for cost in SIDES}
         columns["posterior - likelihood"] = result["difference"]
@@ -81,22 +78,24 @@ def _shares(result: Mapping[str, Any]) -> Table:
     return Table("Table 2: each sub-cost's share of the six", [headings, *rows], note)
 
 
-def _negatives(result: Mapping[str, Any]) -> Table:
-    side = result["likelihood"]
+def _other_shares(result: Mapping[str, Any]) -> Table:
+    likelihood, posterior = (result[cost] for cost in SIDES)
     rows = [
         [
             spaced(model),
-            f"{side['negative_costs_by_model'][model]:.1%}",
-            _share(side["magnitude_shares"][model]),
+            f"{likelihood['negative_costs_by_model'][model]:.1%}",
+            _share(likelihood["magnitude_shares"][model]),
+            _share(posterior["per_vector_shares"][model]),
         ]
         for model in MODELS
     ]
     return Table(
-        "Negative likelihood costs",
-        [["", "negative", "share by magnitude"], *rows],
-        "A density above one gives a negative cost. In Table 2 that cancels part of the total, so "
-        "the likelihood's shares can fall below zero or pass one. Here each sub-cost counts by its "
-        "size. Both depend on the units (log Hz, ms, dB); the posterior's shares do not.",
+        "Behind Table 2",
+        [["", "likelihood: negative", "likelihood: by size", "posterior: per vector"], *rows],
+        "A density above one gives a negative cost, which cancels part of the total: a share can "
+        "then fall below zero or pass one. `By size` drops the signs. Both depend on the units of "
+        "measure (log Hz, ms, dB), as a posterior does not. Pitch is scored once a syllable and "
+        "the rest once a phone; `per vector` takes the shares of the mean costs, not of the sums.",
     )
 
 
