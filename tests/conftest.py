@@ -19,6 +19,16 @@ from unitsel.formats.corpus import read_corpus
 
 ROOT = Path(__file__).parent.parent
 SMALL_CORPUS_SECONDS = 240
+CHROMIUM_FLAGS = [
+    "--autoplay-policy=no-user-gesture-required",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+    "--no-first-run",
+]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -108,3 +118,29 @@ def voice_path(small_corpus, tmp_path_factory):
 @pytest.fixture(scope="session")
 def voice(voice_path):
     return unitsel.load(voice_path)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, kept to this machine. By module, as it holds the thread's event loop."""
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("needs Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS) as browser,
+    ):
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    """A new tab with empty storage. An uncaught error in a script fails the test."""
+    errors = []
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.on("pageerror", lambda error: errors.append(error))
+        yield page
+    assert not errors

@@ -9,7 +9,7 @@ import click
 
 from unitsel.errors import UnitselError
 
-COMMANDS = ("build", "say", "label", "eval", "info", "voices")
+COMMANDS = ("build", "say", "label", "eval", "compare", "tune", "info", "voices")
 
 
 class _Commands(click.Group):
