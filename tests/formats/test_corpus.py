@@ -71,8 +71,9 @@ def test_side_by_side(read):
         *("a.wav", "._a.wav", "day 2/Take.1.WAV", "café.flac", "timed.wav", "binary.wav"),
     )
     assert corpus.layout == "side by side"
-    assert list(texts(corpus).values()) == ["a: over two lines", "Three.", "Two."]
-    assert list(reasons(corpus)) == ["binary", "timed"]
+    assert list(texts(corpus).values()) == ["a: over two lines", "Three.", "Two.", ""]
+    assert list(reasons(corpus)) == ["binary"]
+    assert corpus.takes[-1].labels.symbols() == {"hh": 1}
 
 
 def test_linked_folders_are_followed_once(read, tmp_path):

@@ -1,0 +1,210 @@
+"""A folder of recordings and transcripts, in any layout that its content shows.
+
+A layout's reader only lists what the transcripts say. Pairing that with recordings and labels,
+and accounting for whatever is left over, is the same for all layouts.
+"""
+
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from unitsel.errors import UnitselError
+from unitsel.formats.corpus import beside, kaldi, labelled, rows, tables
+from unitsel.formats.corpus.listing import (
+    Entry,
+    Files,
+    Listing,
+    Problem,
+    Stretch,
+    Take,
+    key,
+    name_within,
+)
+from unitsel.formats.labels.symbols import listed
+
+__all__ = ["LAYOUTS", "Choices", "Corpus", "Problem", "Stretch", "Take", "read_corpus", "shown"]
+
+EVERY_SPEAKER = "all"
+
+_Reader = Callable[[Files], Listing | None]
+_READERS: dict[str, _Reader] = {
+    "festvox": rows.read_festvox,
+    "ljspeech": partial(tables.read_table, layout="LJSpeech"),
+    "piper": partial(tables.read_table, layout="Piper"),
+    "spreadsheet": partial(tables.read_table, layout="Spreadsheet"),
+    "side-by-side": beside.read_side_by_side,
+    "kaldi": kaldi.read_kaldi,
+    "asterisk": rows.read_asterisk,
+    "baker": rows.read_baker,
+}
+LAYOUTS = tuple(_READERS)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a user may say in place of what would be detected."""
+
+    layout: str | None = None  # one of LAYOUTS
+    labels: Path | bool = True  # a folder or an MLF; else whether to use the corpus's own
+    label_format: str | None = None
+    speaker: str | None = None
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """The takes of a folder, and those that cannot be used, both sorted by id."""
+
+    folder: Path
+    layout: str
+    takes: tuple[Take, ...]
+    skipped: tuple[Problem, ...]
+    warnings: tuple[Problem, ...]
+    insists_on_labels: bool  # they were named, and not just found
+
+    def summary(self) -> str:
+        formats = Counter(take.labels.format for take in self.takes if take.labels)
+        labels = "".join(f", {count} with {form} labels" for form, count in formats.items())
+        return f"Found {len(self.takes)} takes in the {self.layout} layout{labels}."
+
+
+def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) -> Corpus:
+    """Find the takes in a folder. No recording is opened, and at least one take is returned."""
+    folder, choices = Path(folder), choices or Choices()
+    if not folder.is_dir():
+        raise UnitselError("is not a folder. Name the folder that holds the recordings.", folder)
+    files = Files(folder)
+    listing = _detect(files, choices.layout)
+    labels: labelled.Found = {}
+    if isinstance(choices.labels, Path):
+        labels = labelled.given_labels(choices.labels, choices.label_format)
+    elif choices.labels:
+        labels = labelled.own_labels(files, listing.audio_folder, choices.label_format)
+    entries = _of_speaker([*_distinct(listing), *_untranscribed(listing, files)], choices.speaker)
+    labels = _under_full_names(labels, entries)
+    unused = dict(labels)
+    paired = sorted((_paired(entry, labels, unused) for entry in entries), key=lambda p: p.id)
+    takes = tuple(item for item in paired if isinstance(item, Take))
+    skipped = tuple(item for item in paired if isinstance(item, Problem))
+    if not takes:
+        raise UnitselError(
+            f"no take has both a recording and a text (layout: {listing.layout}). "
+            f"Give each pair the same name.{shown(skipped)}",
+            folder,
+        )
+    orphans = tuple(Problem(name, "there are labels of this name, but no take") for name in unused)
+    if isinstance(choices.labels, Path) and len(unused) == len(labels):
+        raise UnitselError(
+            f"no label file is named after a take, such as {takes[0].id}. Rename them.",
+            choices.labels,
+        )
+    warnings = () if choices.speaker else orphans
+    return Corpus(
+        folder, listing.layout, takes, skipped, warnings, isinstance(choices.labels, Path)
+    )
+
+
+def shown(problems: tuple[Problem, ...] | list[Problem], most: int = 10) -> str:
+    """The first few, each on a line of its own, to end a message with."""
+    more = f"\n  and {len(problems) - most} more" if len(problems) > most else ""
+    return "".join(f"\n  {problem.id}: {problem.reason}" for problem in problems[:most]) + more
+
+
+def _detect(files: Files, layout: str | None) -> Listing:
+    if layout is not None:
+        if layout not in _READERS:
+            raise UnitselError(f"there is no layout {layout!r}. Use one of: {', '.join(LAYOUTS)}.")
+        if listing := _READERS[layout](files):
+            return listing
+        raise UnitselError(f"is not in the {layout} layout. Leave --layout out.", files.folder)
+    festvox = rows.read_festvox(files)
+    if festvox and festvox.entries:
+        return festvox
+    for read in (kaldi.read_kaldi, rows.read_baker, rows.read_asterisk):
+        if listing := read(files):
+            return listing
+    # A table beside transcripts may be only a list of takes with their lengths or notes.
+    transcribed = files.index((".txt", ".lab", ".textgrid")).keys() & files.recordings.keys()
+    is_beside = 2 * len(transcribed) > len(files.recordings) and not files.find(r"metadata\.csv")
+    table = None if is_beside else tables.read_table(files)
+    if listing := table or (not is_beside and festvox) or beside.read_side_by_side(files):
+        return listing
+    raise UnitselError(
+        "holds no corpus. Put each recording beside its text (a.wav, a.txt), or use one of "
+        f"these layouts: {', '.join(LAYOUTS)}.",
+        files.folder,
+    )
+
+
+def _distinct(listing: Listing) -> Iterator[Entry | Problem]:
+    seen: dict[str, Entry] = {}
+    for entry in listing.entries:
+        if isinstance(entry, Entry) and (first := seen.setdefault(key(entry.id), entry)) != entry:
+            raise UnitselError(
+                f"the id {entry.id!r} is also in {first.source.name}, line {first.line}. "
+                "Remove one.",
+                entry.source,
+                entry.line,
+            )
+        yield entry
+
+
+def _untranscribed(listing: Listing, files: Files) -> Iterator[Entry]:
+    named = {entry.audio for entry in listing.entries if isinstance(entry, Entry)}
+    refused = {key(entry.id) for entry in listing.entries if isinstance(entry, Problem)}
+    for audio in files.recordings.values():
+        if audio not in named and audio.is_relative_to(listing.audio_folder):
+            name = name_within(listing.audio_folder, audio)
+            if key(name) not in refused:
+                yield Entry(name, audio, "", audio)
+
+
+def _of_speaker(entries: list[Entry | Problem], wanted: str | None) -> list[Entry | Problem]:
+    named = [entry for entry in entries if isinstance(entry, Entry) and entry.speaker]
+    speakers = Counter(entry.speaker for entry in named)
+    if wanted in speakers:
+        return [e for e in entries if not isinstance(e, Entry) or e.speaker in (wanted, "")]
+    if wanted == EVERY_SPEAKER or (wanted is None and len(speakers) < 2):
+        return entries
+    if not speakers:
+        raise UnitselError("this corpus names no speakers. Leave --speaker out.")
+    raise UnitselError(
+        f"its speakers are {listed(speakers)}, and a voice is one person's. Choose one with "
+        f"--speaker NAME, or give --speaker {EVERY_SPEAKER} if they are the same person.",
+        named[0].source,
+    )
+
+
+def _under_full_names(labels: labelled.Found, entries: list[Entry | Problem]) -> labelled.Found:
+    """Labels called `7` belong to `digits/7`, unless another take is called 7 too."""
+    names = [key(entry.id) for entry in entries]
+    counts = Counter(name.rpartition("/")[2] for name in names)
+    full = {last: name for name in names if counts[last := name.rpartition("/")[2]] == 1}
+    return {full.get(name, name): found for name, found in labels.items()}
+
+
+def _paired(
+    entry: Entry | Problem, all_labels: labelled.Found, unused: labelled.Found
+) -> Take | Problem:
+    stretch = entry.stretch if isinstance(entry, Entry) else None
+    name = stretch.recording if stretch and key(entry.id) not in all_labels else entry.id
+    labels = all_labels.get(key(name))
+    unused.pop(key(name), None)
+    if isinstance(entry, Problem):
+        return entry
+    if entry.audio is None:
+        return Problem(entry.id, f"{entry.source.name} has its text, but no recording")
+    if isinstance(labels, UnitselError):
+        return Problem(entry.id, str(labels))
+    if labels and stretch and name == stretch.recording:
+        labels = labels.between(stretch.start, stretch.end)
+    words = [segment.word.text for segment in (labels.segments if labels else ()) if segment.word]
+    text = unicodedata.normalize("NFC", " ".join(entry.text.split() or " ".join(words).split()))
+    if text or labels:
+        return Take(entry.id, entry.audio, text, stretch, labels)
+    if entry.source == entry.audio:
+        return Problem(entry.id, f"{entry.audio.name} has no text")
+    return Problem(entry.id, f"its text in {entry.source.name} is empty")

@@ -1,0 +1,71 @@
+"""Analyses on disk, under names that say all that they depend on.
+
+An entry appears whole or not at all and carries a checksum, so builds may be killed and may share
+the folder. One that cannot be read or written only costs the time to compute it.
+"""
+
+import os
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import xxhash
+
+from unitsel import container
+from unitsel.errors import UnitselError
+from unitsel.files import cache_folder
+from unitsel.training.analyse import Analysis
+from unitsel.utterance import Hertz
+
+KEPT_DAYS = 30  # since an entry was last used
+
+_VERSION = 1  # raise it if an analysis changes through code that `_code_digest` does not cover
+_CODE = ("training/analyse.py", "formats/audio.py", "dsp/*.py", "dsp/*.pyx", "dsp/*.pxd")
+
+
+def entry_for(digest: str, rate: int, typical_hz: Hertz) -> Path:
+    """Where the analysis of the sound with this digest is kept, on the machine that asks."""
+    return _folder() / f"{digest}-{rate}-{typical_hz:.2f}-{_code_digest()}"
+
+
+def load(entry: Path) -> Analysis | None:
+    try:
+        analysis = container.read(entry, Analysis, version=_VERSION, mapped=False)
+    except UnitselError:  # missing or damaged
+        return None
+    with suppress(OSError):
+        os.utime(entry)
+    return analysis
+
+
+def store(entry: Path, analysis: Analysis) -> str:
+    """Returns why it could not be stored, or nothing."""
+    try:
+        container.write(entry, analysis, version=_VERSION, durable=False)
+    except UnitselError as error:
+        return str(error)
+    return ""
+
+
+def drop_stale() -> None:
+    """Remove what has not been used for a long time, and the drafts of killed builds."""
+    with suppress(OSError):
+        for path in _folder().iterdir():
+            days = 1 if path.suffix == ".part" else KEPT_DAYS
+            with suppress(OSError):
+                if path.stat().st_mtime < time.time() - days * 86_400:
+                    path.unlink()
+
+
+def _folder() -> Path:
+    return cache_folder() / "analyses"
+
+
+@cache
+def _code_digest() -> str:
+    package = Path(__file__).parent.parent
+    paths = sorted(p for pattern in _CODE for p in package.glob(pattern) if "psola" not in p.name)
+    sources = b"".join(path.read_bytes() for path in paths)
+    return xxhash.xxh3_64_hexdigest(sources + f"{_VERSION} {np.__version__}".encode())

@@ -1,0 +1,182 @@
+"""The first look at a corpus: all that can be found wrong with it before any slow step."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import xxhash
+
+from unitsel.arrays import Floats
+from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
+from unitsel.errors import UnitselError
+from unitsel.formats.audio import audio_info, read_audio
+from unitsel.formats.corpus import Corpus, Problem, Stretch, Take
+from unitsel.formats.labels.symbols import listed
+from unitsel.text.language import Language
+from unitsel.training.given import MAX_OVERHANG, LabelReader
+from unitsel.training.lattice import Transcript
+from unitsel.training.quality import NOISY_DB, Quality, quality_of
+from unitsel.utterance import Seconds
+from unitsel.workers import Workers
+
+MAX_TAKE_SECONDS = 120
+MAX_TEXT_CHARACTERS = 10_000
+WHOLE_CORPUS = "*"  # the id of a problem that is no one take's
+
+_MOST_PHONES_A_SECOND = 33  # each of a phone's three states takes a frame
+
+
+@dataclass(frozen=True)
+class Audio:
+    """Where a take's sound is. This, and not the take, is what travels to a worker."""
+
+    path: Path
+    stretch: Stretch | None
+
+    def read(self) -> tuple[Floats, int]:
+        whole = audio_info(self.path).seconds
+        start, end = (self.stretch.start, self.stretch.end) if self.stretch else (0, whole)
+        if start > whole or whole + MAX_OVERHANG < end < float("inf"):
+            raise UnitselError(
+                f"lasts {whole:.2f} s, but the take is from {start:.2f} to {end:.2f} s. "
+                "Mend its times.",
+                self.path,
+            )
+        if min(end, whole) - start > MAX_TAKE_SECONDS:
+            raise UnitselError(
+                f"the take is over {MAX_TAKE_SECONDS} s long. Cut it into sentences, or mark them "
+                "in a TextGrid.",
+                self.path,
+            )
+        return read_audio(self.path, (start, min(end, whole)) if self.stretch else None)
+
+
+@dataclass(frozen=True)
+class Recording:
+    audio: Audio
+    rate: int
+    seconds: Seconds
+    digest: str  # of the samples, so the same in any lossless format
+    quality: Quality
+
+
+@dataclass(frozen=True)
+class ScannedTake:
+    take: Take  # with only the text and the labels that are used
+    transcript: Transcript
+    recording: Recording
+
+
+@dataclass(frozen=True)
+class Scan:
+    takes: list[ScannedTake]
+    rate: int  # of the voice
+    skipped: list[Problem]
+    warnings: list[Problem]
+
+
+def scan(corpus: Corpus, language: Language, workers: Workers, rate: int | None = None) -> Scan:
+    """`rate` is the voice's; the commonest is taken if it is not given."""
+    if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        raise UnitselError(f"the sample rate is {rate}. Give {LOWEST_RATE} to {HIGHEST_RATE} Hz.")
+    places = [Audio(take.audio.absolute(), take.stretch) for take in corpus.takes]
+    workers.require_shared(places[0].path)
+    recordings = workers.map(_inspect, places, "Checking recordings", batch=32)
+    takes, skipped, warnings = [], list(corpus.skipped), list(corpus.warnings)
+    reader = _label_reader(corpus, language, warnings)
+    for take, recording in zip(corpus.takes, recordings, strict=True):
+        try:
+            if isinstance(recording, str):
+                raise UnitselError(recording)
+            takes.append(_with_transcript(take, recording, language, reader, warnings))
+        except UnitselError as error:
+            skipped.append(Problem(take.id, str(error)))
+    rates = Counter(take.recording.rate for take in takes).most_common(1) or [(LOWEST_RATE, 0)]
+    usual_rate = rates[0][0]
+    rate = rate or min(max(usual_rate, LOWEST_RATE), HIGHEST_RATE)
+    for scanned in takes:
+        warnings += [Problem(scanned.take.id, f) for f in _flaws(scanned.recording, usual_rate, rate)]
+    return Scan(takes, rate, sorted(skipped, key=lambda problem: problem.id), warnings)
+
+
+def transcript_of(text: str, language: Language) -> Transcript:
+    sentences = language.read(text) if text else ()
+    words = tuple(word for utterance in sentences for word in utterance.words())
+    return Transcript(words, tuple(tuple(language.alternatives(word)) for word in words))
+
+
+def digest_of(samples: Floats, rate: int) -> str:
+    return xxhash.xxh3_128_hexdigest(samples.tobytes(), seed=rate)
+
+
+def _inspect(audio: Audio) -> Recording | str:
+    try:
+        samples, rate = audio.read()
+    except UnitselError as error:
+        return str(error)
+    quality = quality_of(samples, rate)
+    return quality.fault or Recording(
+        audio, rate, len(samples) / rate, digest_of(samples, rate), quality
+    )
+
+
+def _label_reader(
+    corpus: Corpus, language: Language, warnings: list[Problem]
+) -> LabelReader | None:
+    """None if the labels are in another phone set, and the texts will do without them."""
+    all_labels = [take.labels for take in corpus.takes if take.labels]
+    reader = LabelReader(all_labels, language.phone_set)
+    if not reader.unknown:
+        return reader
+    problem = f"the labels have symbols that `{language.code}` lacks: {listed(reader.unknown)}."
+    if 2 * sum(map(reader.knows, all_labels)) >= len(all_labels):
+        warnings.append(Problem(WHOLE_CORPUS, problem))
+        return reader
+    if corpus.insists_on_labels or not any(take.text for take in corpus.takes):
+        raise UnitselError(
+            f"{problem} Use ARPAbet, IPA or its own phones, or give another --language.",
+            Path(all_labels[0].source).parent,
+        )
+    warnings.append(Problem(WHOLE_CORPUS, f"{problem} The takes are aligned from their texts."))
+    return None
+
+
+def _with_transcript(
+    take: Take,
+    recording: Recording,
+    language: Language,
+    reader: LabelReader | None,
+    warnings: list[Problem],
+) -> ScannedTake:
+    if len(take.text) > MAX_TEXT_CHARACTERS:
+        raise UnitselError(f"its text is over {MAX_TEXT_CHARACTERS:,} characters. Cut it up.")
+    transcript = transcript_of(take.text, language)
+    if take.labels and reader and (reader.knows(take.labels) or not transcript.words):
+        labelled, fits = reader.transcript(take.labels, transcript, recording.seconds)
+        if transcript.words and not fits:
+            reason = "its labels are not the phones of its text, so only the labels are used."
+            warnings.append(Problem(take.id, reason))
+        return ScannedTake(take if fits else replace(take, text=""), labelled, recording)
+    if take.labels and reader:
+        unknown = listed(take.labels.symbols() & reader.unknown)
+        warnings.append(Problem(take.id, f"aligned from its text, as its labels have {unknown}."))
+    if not transcript.words:
+        raise UnitselError("its text has no words to speak")
+    phones = sum(len(syllable.phones) for word in transcript.words for syllable in word.syllables)
+    if phones > _MOST_PHONES_A_SECOND * recording.seconds:
+        raise UnitselError(f"too short for its text: {phones} phones in {recording.seconds:.2f} s")
+    return ScannedTake(replace(take, labels=None), transcript, recording)
+
+
+def _flaws(recording: Recording, usual_rate: int, rate: int) -> Sequence[str]:
+    flaws, quality = [], recording.quality
+    if recording.rate not in (usual_rate, rate):
+        flaws.append(f"recorded at {recording.rate} Hz, and resampled to {rate} Hz.")
+    if quality.clipped_seconds:
+        flaws.append(f"clipped for {quality.clipped_seconds:.2f} s. Record it at a lower level.")
+    if quality.signal_to_noise_db is not None and quality.signal_to_noise_db < NOISY_DB:
+        flaws.append(
+            f"noisy: the speech is only {quality.signal_to_noise_db:.0f} dB over the background."
+        )
+    return flaws
