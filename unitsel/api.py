@@ -91,22 +91,35 @@ def build(
     output: str | PathLike[str],
     *,
     language: str = "en",
+    labels: str | PathLike[str] | bool = True,
+    layout: str | None = None,
+    label_format: str | None = None,
+    speaker: str | None = None,
+    sample_rate: int | None = None,
     jobs: int | None = None,
     credit: str = "",
     progress: bool = False,
 ) -> Voice:
     """Build a voice from a folder of recordings and transcripts, and write it to `output`.
 
-    `jobs` is the number of processes, one for each core unless given; the result does not depend
-    on it. `credit` is stored in the voice. Skipped takes are logged as warnings.
+    `labels` is a folder of label files or an MLF; True takes the corpus's own, if it has any.
+    `layout`, `label_format` and `sample_rate` are found from the corpus unless given, and `speaker`
+    chooses one of several. `jobs` is the number of processes, one for each core unless given; the
+    result does not depend on it.
+    `credit` is stored in the voice. Skipped takes are logged as warnings.
     """
-    from unitsel.training.build import build_voice
+    from unitsel.formats.corpus import Choices
+    from unitsel.training.build import build_voice, open_corpus
     from unitsel.workers import start_workers
 
     path = Path(output)
     check_writable(path)
+    choices = Choices(
+        layout, labels if isinstance(labels, bool) else Path(labels), label_format, speaker
+    )
+    found, reader = open_corpus(Path(corpus), language, choices)
     with start_workers(jobs, progress=progress) as workers:
-        data = build_voice(Path(corpus), language, workers, credit=credit)
+        data = build_voice(found, reader, workers, credit=credit, rate=sample_rate)
     data.save(path)
     return Voice(open_voice(path))
 

@@ -9,6 +9,7 @@ Equal arrays are stored once.
 
 import json
 import mmap
+import os
 import struct
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
@@ -49,19 +50,23 @@ def write(path: Path, value: object, *, version: int, durable: bool = True) -> N
         file.write(PREAMBLE.pack(MAGIC, version, len(header), size, checksum.intdigest()))
 
 
-def read(path: Path, kind: type[T], *, version: int, thorough: bool = False) -> T:
-    """Open a file of this `version`. Past 1 GiB the checksum is verified only if `thorough`."""
+def read(
+    path: Path, kind: type[T], *, version: int, thorough: bool = False, mapped: bool = True
+) -> T:
+    """Open a file of this `version`. Past 1 GiB the checksum is verified only if `thorough`.
+
+    A `mapped` file stays open for as long as its arrays live.
+    """
     try:
         with path.open("rb") as file:
             header_bytes = _check_preamble(file, path, version, thorough)
-            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            file.seek(0)
+            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if mapped else file.read()
     except OSError as error:
         raise UnitselError(f"cannot be opened ({error.strerror}). Check the path.", path) from error
     body = PREAMBLE.size + header_bytes
     try:
-        value: T = _inflate(
-            json.loads(mapped[PREAMBLE.size : body]), kind, memoryview(mapped)[body:]
-        )
+        value: T = _inflate(json.loads(data[PREAMBLE.size : body]), kind, memoryview(data)[body:])
     except (
         ValueError,
         TypeError,
@@ -96,7 +101,7 @@ def _check_preamble(file: BinaryIO, path: Path, version: int, thorough: bool) ->
         )
     if found != version:
         raise damaged(path, f"unknown format {found}")
-    if (actual := path.stat().st_size) != size:
+    if (actual := os.fstat(file.fileno()).st_size) != size:
         raise damaged(path, f"truncated or extended: {actual:,} bytes of {size:,}")
     if thorough or size <= MAX_QUICKLY_VERIFIED_BYTES:
         digest = xxhash.xxh3_64()

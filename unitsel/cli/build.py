@@ -1,27 +1,51 @@
 import shlex
 import time
+from dataclasses import asdict
 from pathlib import Path
 
 import click
 
 from unitsel import api
+from unitsel.cli.corpus_options import corpus_options
 from unitsel.cli.options import PATH, jobs_option
+from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
+from unitsel.formats.corpus import Choices
 
 
 @click.command()
-@click.argument("corpus", type=PATH)
+@corpus_options
 @click.option(
     "-o", "--output", type=PATH, required=True, metavar="VOICE", help="The file to write."
 )
 @click.option(
-    "--language", default="en", show_default=True, help="The language of the transcripts."
+    "--sample-rate",
+    type=click.IntRange(LOWEST_RATE, HIGHEST_RATE),
+    metavar="HZ",
+    help="That of the voice.  [default: the corpus's own]",
 )
 @click.option("--credit", default="", help="Whose voice it is and on what terms; stored with it.")
 @jobs_option
-def build(corpus: Path, output: Path, language: str, credit: str, jobs: int | None) -> None:
+def build(
+    corpus: Path,
+    output: Path,
+    language: str,
+    choices: Choices,
+    sample_rate: int | None,
+    credit: str,
+    jobs: int | None,
+) -> None:
     """Build a voice from a folder of recordings and transcripts."""
     started = time.monotonic()
-    voice = api.build(corpus, output, language=language, jobs=jobs, credit=credit, progress=True)
+    voice = api.build(
+        corpus,
+        output,
+        language=language,
+        **asdict(choices),
+        sample_rate=sample_rate,
+        jobs=jobs,
+        credit=credit,
+        progress=True,
+    )
     info = voice.info()
     megabytes, seconds = output.stat().st_size / 1e6, time.monotonic() - started
     click.echo(

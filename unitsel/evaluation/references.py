@@ -12,7 +12,8 @@ from unitsel.errors import UnitselError
 from unitsel.formats.corpus import Problem, Take, read_corpus
 from unitsel.prosody.example import Example
 from unitsel.training.align import align
-from unitsel.training.takes import ScannedTake, analyse_takes, scan
+from unitsel.training.scan import scan
+from unitsel.training.takes import ScannedTake, analyse_takes
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData
 from unitsel.workers import Workers, batches
@@ -33,9 +34,8 @@ class Reference:
 
 def read_references(voice: VoiceData, corpus: Path, workers: Workers) -> list[Reference]:
     """Every usable take of a corpus. The others are logged."""
-    found = read_corpus(corpus)
-    skipped = list(found.skipped)
-    scanned = scan(found.takes, voice.language, skipped)
+    found = scan(read_corpus(corpus), voice.language, workers)
+    scanned, skipped = found.takes, found.skipped
     is_known = partial(_is_known, set(voice.sources.digests), _lengths(voice))
     references = []
     for part in batches(scanned, _TAKES_IN_MEMORY):
@@ -78,5 +78,5 @@ def _lengths(voice: VoiceData) -> dict[str, int]:
 def _is_known(
     digests: set[str], lengths: dict[str, int], source: ScannedTake, samples: int
 ) -> bool:
-    """The same file under any name, or the same name and length in any format."""
-    return source.digest in digests or abs(lengths.get(source.take.id, 0) - samples) <= 2
+    """The same samples under any name, or the same name and length in any format."""
+    return source.recording.digest in digests or abs(lengths.get(source.take.id, 0) - samples) <= 2

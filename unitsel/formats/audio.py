@@ -46,17 +46,20 @@ def audio_info(path: Path) -> AudioInfo:
             return AudioInfo(sound.samplerate, sound.frames, sound.channels)
 
 
-def read_audio(path: Path) -> tuple[Floats, int]:
-    """The samples of a recording, mono with full scale at 1, and their rate in Hz."""
+def read_audio(path: Path, seconds: tuple[float, float] | None = None) -> tuple[Floats, int]:
+    """A recording, or the part between two times: mono with full scale at 1, and its rate in Hz."""
     import soundfile
 
     info = audio_info(path)
-    if info.frames * info.channels > MAX_SAMPLES:
+    start, stop = (round(time * info.rate) for time in seconds or (0, info.seconds))
+    if (stop - start) * info.channels > MAX_SAMPLES:
         raise UnitselError(f"holds over {MAX_SAMPLES:,} samples. Cut it into takes.", path)
     with _reading(path), path.open("rb") as file:
         if _is_g722(path):
-            return _decode_g722(file.read()), info.rate
-        channels, _ = soundfile.read(file.fileno(), dtype="float32", always_2d=True, closefd=False)
+            return _decode_g722(file.read())[start:stop], info.rate
+        channels, _ = soundfile.read(
+            file.fileno(), start=start, stop=stop, dtype="float32", always_2d=True, closefd=False
+        )
     if not np.isfinite(channels).all():
         raise UnitselError("holds samples that are not numbers. Export it again.", path)
     return _mix_down(channels), info.rate

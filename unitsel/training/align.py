@@ -10,10 +10,10 @@ from unitsel.dsp.pitch import continuous_log_f0
 from unitsel.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.stats.gaussian import Gaussians, moments
-from unitsel.stats.hmm import START, GraphBuilder, best_path
-from unitsel.text.context import Context, context_of
+from unitsel.stats.hmm import best_path
+from unitsel.text.context import STATES, Context, context_of
 from unitsel.training.analyse import Tracks
-from unitsel.training.lattice import STAY_PROBABILITY, Transcript, as_spoken, lattice_of
+from unitsel.training.lattice import Transcript, as_spoken, chain_within, lattice_of
 from unitsel.utterance import Utterance
 from unitsel.voice.hmms import Hmms
 
@@ -26,6 +26,7 @@ class Alignment:
     context: Context
     state_frames: Ints  # (phones, STATES); only the states of a pause may have none
     scores: Floats  # (phones, STATES) mean log density of each state's frames
+    given_borders: Ints | None = None  # of the phones, where labels fix them
 
     def example(self, tracks: Tracks) -> Example:
         log_f0 = continuous_log_f0(tracks.f0_hz)
@@ -49,7 +50,9 @@ def align(
     first = align_monophones(hmms.monophones, phone_set, transcript, observed)
     if first is None:
         return None
-    state_frames, scores = align_senones(hmms, first.context, first.state_frames, observed)
+    state_frames, scores = align_senones(
+        hmms, first.context, first.state_frames, observed, first.given_borders
+    )
     return replace(first, state_frames=state_frames, scores=scores)
 
 
@@ -64,20 +67,23 @@ def align_monophones(
         return None
     utterance, state_frames = as_spoken(transcript, lattice, path)
     scores = _mean_scores(densities, columns[path], state_frames)
-    return Alignment(utterance, context_of(utterance, phone_set), state_frames, scores)
+    borders = transcript.given.borders if transcript.given else None
+    return Alignment(utterance, context_of(utterance, phone_set), state_frames, scores, borders)
 
 
 def align_senones(
-    hmms: Hmms, context: Context, state_frames: Ints, observed: Floats
+    hmms: Hmms,
+    context: Context,
+    state_frames: Ints,
+    observed: Floats,
+    given_borders: Ints | None = None,
 ) -> tuple[Ints, Floats]:
     """Move the borders of the same states by their senones. Returns their frames and scores."""
     present = state_frames.ravel() > 0
     senones = hmms.senones_of(context)[present]
-    builder, ways = GraphBuilder(STAY_PROBABILITY), [(START, 0.0)]
-    for _ in senones:
-        ways = builder.add(ways)
+    graph = chain_within(given_borders, np.flatnonzero(present) // STATES)
     densities, columns = densities_of(hmms.senones, senones, frame_moments(observed))
-    path = best_path(builder.finish(ways), densities, columns)
+    path = best_path(graph, densities, columns)
     assert path is not None, "these states have fitted these frames before"
     moved = np.zeros_like(state_frames)
     moved.ravel()[present] = np.bincount(path)

@@ -4,14 +4,18 @@ import logging
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from unitsel.arrays import Bools
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus import Problem, read_corpus
+from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Corpus, Problem, read_corpus, shown
 from unitsel.text.language import Language, load_language
 from unitsel.training.align import observations
-from unitsel.training.analyse import with_one_polarity
+from unitsel.training.analyse import Analysis, with_one_polarity
 from unitsel.training.fit import fit_voice
 from unitsel.training.hmms import train_hmms
-from unitsel.training.takes import AlignedTake, analyse_takes, commonest_rate, scan, survey_pitch
+from unitsel.training.scan import scan
+from unitsel.training.takes import AlignedTake, ScannedTake, analyse_takes, survey_pitch
 from unitsel.utterance import Hertz
 from unitsel.voice.data import VoiceData
 from unitsel.voice.hmms import Hmms
@@ -27,31 +31,38 @@ class AlignedCorpus:
     typical_hz: Hertz
 
 
-def build_voice(corpus: Path, language_code: str, workers: Workers, *, credit: str) -> VoiceData:
-    texts = (take.text for take in read_corpus(corpus).takes)
-    language = load_language(language_code, texts=texts)
-    aligned = align_corpus(corpus, language, workers)
+def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Corpus, Language]:
+    corpus = read_corpus(folder, choices)
+    log.info("%s", corpus.summary())
+    return corpus, load_language(language_code, texts=(take.text for take in corpus.takes))
+
+
+def build_voice(
+    corpus: Corpus, language: Language, workers: Workers, *, credit: str, rate: int | None = None
+) -> VoiceData:
+    aligned = align_corpus(corpus, language, workers, rate)
     return fit_voice(
         aligned.takes,
         aligned.hmms,
         language,
         workers,
-        corpus=corpus,
+        corpus=corpus.folder,
         typical_hz=aligned.typical_hz,
         credit=credit,
     )
 
 
-def align_corpus(folder: Path, language: Language, workers: Workers) -> AlignedCorpus:
-    corpus = read_corpus(folder)
-    log.info("Found %d takes in the %s layout.", len(corpus.takes), corpus.layout)
-    skipped = list(corpus.skipped)
-    scanned = scan(corpus.takes, language, skipped)
-    _report(skipped, len(scanned), folder)
+def align_corpus(
+    corpus: Corpus, language: Language, workers: Workers, rate: int | None = None
+) -> AlignedCorpus:
+    found = scan(corpus, language, workers, rate)
+    skipped = list(found.skipped)
+    _report(skipped, len(found.takes), corpus)
+    warn_of(found.warnings)
 
-    typical_hz = survey_pitch(scanned, workers)
-    analysed = analyse_takes(scanned, commonest_rate(scanned), typical_hz, workers, skipped)
-    _report(skipped, len(analysed), folder)
+    typical_hz = survey_pitch(found.takes, workers)
+    analysed = analyse_takes(found.takes, found.rate, typical_hz, workers, skipped)
+    _report(skipped, len(analysed), corpus)
 
     analyses = with_one_polarity([analysis for _, analysis in analysed])
     hmms, alignments = train_hmms(
@@ -61,18 +72,42 @@ def align_corpus(folder: Path, language: Language, workers: Workers) -> AlignedC
         workers,
     )
     takes = []
-    for (scanned_take, _), analysis, alignment in zip(analysed, analyses, alignments, strict=True):
+    for (scanned, _), analysis, alignment, clipped in zip(
+        analysed, analyses, alignments, _clipped_frames(analysed), strict=True
+    ):
         if alignment is None:
-            skipped.append(Problem(scanned_take.take.id, "too short for its text"))
+            skipped.append(Problem(scanned.take.id, "too short for its text"))
         else:
-            takes.append(AlignedTake(scanned_take.take, scanned_take.digest, analysis, alignment))
-    _report(skipped, len(takes), folder)
+            digest = scanned.recording.digest
+            takes.append(AlignedTake(scanned.take, digest, analysis, alignment, clipped))
+    _report(skipped, len(takes), corpus)
     return AlignedCorpus(takes, hmms, typical_hz)
 
 
-def _report(skipped: list[Problem], remaining: int, folder: Path) -> None:
+def warn_of(problems: list[Problem]) -> None:
+    for problem in problems:
+        name = "" if problem.id == WHOLE_CORPUS else f"{problem.id}: "
+        log.warning("Warning: %s%s", name, problem.reason)
+
+
+def _clipped_frames(takes: list[tuple[ScannedTake, Analysis]]) -> list[Bools | None]:
+    """Unless barring them would leave the voice with hardly a vowel."""
+    masks = [
+        np.isin(np.arange(len(analysis.tracks.f0_hz)), frames)
+        if (frames := scanned.recording.quality.clipped)
+        else None
+        for scanned, analysis in takes
+    ]
+    clipped = sum(np.count_nonzero(mask) for mask in masks if mask is not None)
+    if 2 * clipped <= sum(np.count_nonzero(analysis.tracks.f0_hz) for _, analysis in takes):
+        return masks
+    log.warning("Warning: most of the speech is clipped, so the voice will be too.")
+    return [None] * len(takes)
+
+
+def _report(skipped: list[Problem], remaining: int, corpus: Corpus) -> None:
+    if not remaining:
+        raise UnitselError(f"no take can be used. Mend these.{shown(skipped)}", corpus.folder)
     for problem in skipped:
         log.warning("Skipped %s: %s", problem.id, problem.reason)
     skipped.clear()
-    if not remaining:
-        raise UnitselError("no take can be used. Mend the skipped ones.", folder)

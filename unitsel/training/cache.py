@@ -5,6 +5,7 @@ the folder. One that cannot be read or written only costs the time to compute it
 """
 
 import os
+import re
 import time
 from contextlib import suppress
 from functools import cache
@@ -23,6 +24,7 @@ KEPT_DAYS = 30  # since an entry was last used
 
 _VERSION = 1  # raise it if an analysis changes through code that `_code_digest` does not cover
 _CODE = ("training/analyse.py", "formats/audio.py", "dsp/*.py", "dsp/*.pyx", "dsp/*.pxd")
+_NOT_CODE = "psola|clipping"
 
 
 def entry_for(digest: str, rate: int, typical_hz: Hertz) -> Path:
@@ -66,6 +68,8 @@ def _folder() -> Path:
 @cache
 def _code_digest() -> str:
     package = Path(__file__).parent.parent
-    paths = sorted(p for pattern in _CODE for p in package.glob(pattern) if "psola" not in p.name)
+    paths = sorted(
+        p for pattern in _CODE for p in package.glob(pattern) if not re.search(_NOT_CODE, p.name)
+    )
     sources = b"".join(path.read_bytes() for path in paths)
     return xxhash.xxh3_64_hexdigest(sources + f"{_VERSION} {np.__version__}".encode())

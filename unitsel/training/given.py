@@ -28,7 +28,9 @@ class LabelReader:
     """Reads the labels of one corpus, whose symbols are all taken to be of one alphabet."""
 
     def __init__(self, all_labels: Sequence[Labels], phone_set: PhoneSet) -> None:
-        counts = Counter(s.symbol for labels in all_labels for s in labels.segments if not s.is_silence)
+        counts = Counter(
+            s.symbol for labels in all_labels for s in labels.segments if not s.is_silence
+        )
         self._phone_set = phone_set
         self._readings = map_symbols(counts, phone_set)
         self.unknown = Counter({s: n for s, n in counts.items() if s not in self._readings})
@@ -40,7 +42,9 @@ class LabelReader:
     def knows(self, labels: Labels) -> bool:
         return not any(segment.symbol in self.unknown for segment in labels.segments)
 
-    def transcript(self, labels: Labels, text: Transcript, seconds: Seconds) -> tuple[Transcript, bool]:
+    def transcript(
+        self, labels: Labels, text: Transcript, seconds: Seconds
+    ) -> tuple[Transcript, bool]:
         """The transcript of a recording this long, and whether its words are those of `text`."""
         labelled = utterance_of(labels, self._phone_set, self._readings)
         borders = _borders(labelled.phones(), labels, seconds) if labels.seconds else None

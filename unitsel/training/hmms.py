@@ -48,7 +48,8 @@ def train_hmms(
 
     states = [(a.context, a.state_frames, frames) for a, frames in aligned]
     hmms = _tie_states(monophones, states[:: len(states) // _MAX_CLUSTERED_TAKES + 1], phone_set)
-    second = workers.map(partial(_align_senones, hmms), states, "Aligning senones", batch=_BATCH)
+    bounded = [(*take, a.given_borders) for take, (a, _) in zip(states, aligned, strict=True)]
+    second = workers.map(partial(_align_senones, hmms), bounded, "Aligning senones", batch=_BATCH)
     moved = (
         replace(a, state_frames=frames, scores=scores)
         for (a, _), (frames, scores) in zip(aligned, list(second), strict=True)
@@ -126,5 +127,7 @@ def _align_monophones(
     return align.align_monophones(monophones, phone_set, *take)
 
 
-def _align_senones(hmms: Hmms, take: tuple[Context, Ints, Floats]) -> tuple[Ints, Floats]:
+def _align_senones(
+    hmms: Hmms, take: tuple[Context, Ints, Floats, Ints | None]
+) -> tuple[Ints, Floats]:
     return align.align_senones(hmms, *take)

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from unitsel.arrays import Ints
+from unitsel.arrays import Array, Ints
 from unitsel.phones import PhoneSet
 from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways
 from unitsel.text.context import STATES
@@ -22,9 +22,18 @@ _ALTERNATIVE_LOG_WEIGHT = -6.0
 
 
 @dataclass(frozen=True)
+class Given:
+    """What labels have settled: the pronunciations, the pauses and the borders of the phones."""
+
+    utterance: Utterance
+    borders: Ints  # the first frame of each of `utterance.phones()`, and then the end
+
+
+@dataclass(frozen=True)
 class Transcript:
     words: tuple[Word, ...]
     alternatives: tuple[tuple[Pronunciation, ...], ...]  # of each word, the likeliest first
+    given: Given | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,8 @@ class Lattice:
 
 
 def lattice_of(transcript: Transcript, phone_set: PhoneSet) -> Lattice:
+    if transcript.given:
+        return _given_lattice(transcript.given, phone_set)
     builder = GraphBuilder(STAY_PROBABILITY)
     nodes: list[tuple[int, int, int, int]] = []
 
@@ -66,6 +77,42 @@ def lattice_of(transcript: Transcript, phone_set: PhoneSet) -> Lattice:
             ways = optional_pause(ends, 2 * w + 2, _BETWEEN_WORDS, _UNMARKED_PAUSE_LOG_WEIGHT)
     table = np.array(nodes, np.int32)
     return Lattice(builder.finish(ways), table[:, 0], table[:, 1:])
+
+
+def _given_lattice(given: Given, phone_set: PhoneSet) -> Lattice:
+    """One chain, in which each phone's states must keep within its borders."""
+    lengths = np.diff(given.borders)
+    nodes: list[tuple[int, int, int, int, int]] = []  # the phone's row, then as in a Lattice
+    row = words = 0
+
+    def add_pause(states: tuple[int, ...]) -> None:
+        states = states if lengths[row] >= len(states) else (1,) * bool(lengths[row])
+        nodes.extend((row, state, 2 * words, 0, state) for state in states)
+
+    add_pause(_OPENING)
+    for phrase in given.utterance.phrases:
+        for word in phrase.words:
+            for n, phone in enumerate(word.phones()):
+                row, kind = row + 1, phone_set.index[phone.name] * STATES
+                nodes += [(row, kind + s, 2 * words + 1, 0, n * STATES + s) for s in range(STATES)]
+            words += 1
+        row += 1
+        add_pause(_CLOSING if row == len(lengths) - 1 else tuple(range(STATES)))
+    table = np.array(nodes, np.int32)
+    return Lattice(chain_within(given.borders, table[:, 0]), table[:, 1], table[:, 2:])
+
+
+def chain_within(borders: Ints | None, rows: Array) -> Graph:
+    """A node after a node, each within the borders, if any, of its row's phone."""
+    builder, ways = GraphBuilder(STAY_PROBABILITY), [(START, 0.0)]
+    for _ in rows:
+        ways = builder.add(ways)
+    graph = builder.finish(ways)
+    if borders is not None:
+        graph.windows[:, 0] = borders[rows]
+        inner = borders[rows + 1] < borders[-1]  # resampling may have added a frame at the end
+        graph.windows[inner, 1] = borders[rows + 1][inner]
+    return graph
 
 
 def as_spoken(transcript: Transcript, lattice: Lattice, path: Ints) -> tuple[Utterance, Ints]:

@@ -5,67 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import xxhash
-
-from unitsel.arrays import Floats
+from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
 from unitsel.errors import UnitselError
-from unitsel.formats.audio import audio_info, read_audio
-from unitsel.formats.corpus import Corpus, Problem, Stretch, Take
+from unitsel.formats.corpus import WHOLE_CORPUS, Corpus, Problem, Take
 from unitsel.formats.labels.symbols import listed
 from unitsel.text.language import Language
-from unitsel.training.given import MAX_OVERHANG, LabelReader
-from unitsel.training.lattice import Transcript
-from unitsel.training.quality import NOISY_DB, Quality, quality_of
-from unitsel.utterance import Seconds
+from unitsel.training.given import LabelReader
+from unitsel.training.quality import NOISY_DB, quality_of
+from unitsel.training.takes import Audio, Recording, ScannedTake, digest_of, transcript_of
 from unitsel.workers import Workers
 
-MAX_TAKE_SECONDS = 120
 MAX_TEXT_CHARACTERS = 10_000
-WHOLE_CORPUS = "*"  # the id of a problem that is no one take's
 
 _MOST_PHONES_A_SECOND = 33  # each of a phone's three states takes a frame
-
-
-@dataclass(frozen=True)
-class Audio:
-    """Where a take's sound is. This, and not the take, is what travels to a worker."""
-
-    path: Path
-    stretch: Stretch | None
-
-    def read(self) -> tuple[Floats, int]:
-        whole = audio_info(self.path).seconds
-        start, end = (self.stretch.start, self.stretch.end) if self.stretch else (0, whole)
-        if start > whole or whole + MAX_OVERHANG < end < float("inf"):
-            raise UnitselError(
-                f"lasts {whole:.2f} s, but the take is from {start:.2f} to {end:.2f} s. "
-                "Mend its times.",
-                self.path,
-            )
-        if min(end, whole) - start > MAX_TAKE_SECONDS:
-            raise UnitselError(
-                f"the take is over {MAX_TAKE_SECONDS} s long. Cut it into sentences, or mark them "
-                "in a TextGrid.",
-                self.path,
-            )
-        return read_audio(self.path, (start, min(end, whole)) if self.stretch else None)
-
-
-@dataclass(frozen=True)
-class Recording:
-    audio: Audio
-    rate: int
-    seconds: Seconds
-    digest: str  # of the samples, so the same in any lossless format
-    quality: Quality
-
-
-@dataclass(frozen=True)
-class ScannedTake:
-    take: Take  # with only the text and the labels that are used
-    transcript: Transcript
-    recording: Recording
 
 
 @dataclass(frozen=True)
@@ -81,7 +34,6 @@ def scan(corpus: Corpus, language: Language, workers: Workers, rate: int | None 
     if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
         raise UnitselError(f"the sample rate is {rate}. Give {LOWEST_RATE} to {HIGHEST_RATE} Hz.")
     places = [Audio(take.audio.absolute(), take.stretch) for take in corpus.takes]
-    workers.require_shared(places[0].path)
     recordings = workers.map(_inspect, places, "Checking recordings", batch=32)
     takes, skipped, warnings = [], list(corpus.skipped), list(corpus.warnings)
     reader = _label_reader(corpus, language, warnings)
@@ -96,18 +48,10 @@ def scan(corpus: Corpus, language: Language, workers: Workers, rate: int | None 
     usual_rate = rates[0][0]
     rate = rate or min(max(usual_rate, LOWEST_RATE), HIGHEST_RATE)
     for scanned in takes:
-        warnings += [Problem(scanned.take.id, f) for f in _flaws(scanned.recording, usual_rate, rate)]
+        warnings += [
+            Problem(scanned.take.id, f) for f in _flaws(scanned.recording, usual_rate, rate)
+        ]
     return Scan(takes, rate, sorted(skipped, key=lambda problem: problem.id), warnings)
-
-
-def transcript_of(text: str, language: Language) -> Transcript:
-    sentences = language.read(text) if text else ()
-    words = tuple(word for utterance in sentences for word in utterance.words())
-    return Transcript(words, tuple(tuple(language.alternatives(word)) for word in words))
-
-
-def digest_of(samples: Floats, rate: int) -> str:
-    return xxhash.xxh3_128_hexdigest(samples.tobytes(), seed=rate)
 
 
 def _inspect(audio: Audio) -> Recording | str:
@@ -173,8 +117,10 @@ def _flaws(recording: Recording, usual_rate: int, rate: int) -> Sequence[str]:
     flaws, quality = [], recording.quality
     if recording.rate not in (usual_rate, rate):
         flaws.append(f"recorded at {recording.rate} Hz, and resampled to {rate} Hz.")
-    if quality.clipped_seconds:
-        flaws.append(f"clipped for {quality.clipped_seconds:.2f} s. Record it at a lower level.")
+    if quality.clipped:
+        flaws.append(
+            f"clipped for {len(quality.clipped) / FRAME_RATE:.2f} s. Record it at a lower level."
+        )
     if quality.signal_to_noise_db is not None and quality.signal_to_noise_db < NOISY_DB:
         flaws.append(
             f"noisy: the speech is only {quality.signal_to_noise_db:.0f} dB over the background."

@@ -1,37 +1,76 @@
-"""From a corpus to analysed and aligned takes."""
+"""A take at each stage: scanned, analysed, aligned."""
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import xxhash
 
-from unitsel.arrays import Floats
-from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
+from unitsel.arrays import Bools, Floats
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import audio_info, read_audio, resample
-from unitsel.formats.corpus import Problem, Take
+from unitsel.formats.corpus import Problem, Stretch, Take
 from unitsel.prosody.example import Example
 from unitsel.text.language import Language
+from unitsel.training import cache
 from unitsel.training.align import Alignment
 from unitsel.training.analyse import Analysis, analyse, typical_pitch, voiced_pitches
+from unitsel.training.given import MAX_OVERHANG
 from unitsel.training.lattice import Transcript
-from unitsel.utterance import Hertz, Pronunciation
+from unitsel.training.quality import Quality
+from unitsel.utterance import Hertz, Pronunciation, Seconds
 from unitsel.workers import Workers
 
 MAX_TAKE_SECONDS = 120
 
 _SURVEYED_TAKES = 24
 
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Audio:
+    """Where a take's sound is. This, and not the take, is what travels to a worker."""
+
+    path: Path
+    stretch: Stretch | None
+
+    def read(self) -> tuple[Floats, int]:
+        whole = audio_info(self.path).seconds
+        start, end = (self.stretch.start, self.stretch.end) if self.stretch else (0, whole)
+        if start > whole or whole + MAX_OVERHANG < end < float("inf"):
+            raise UnitselError(
+                f"lasts {whole:.2f} s, but the take is from {start:.2f} to {end:.2f} s. "
+                "Mend its times.",
+                self.path,
+            )
+        if min(end, whole) - start > MAX_TAKE_SECONDS:
+            raise UnitselError(
+                f"the take is over {MAX_TAKE_SECONDS} s long. Cut it into sentences, or mark them "
+                "in a TextGrid.",
+                self.path,
+            )
+        return read_audio(self.path, (start, min(end, whole)) if self.stretch else None)
+
+
+@dataclass(frozen=True)
+class Recording:
+    audio: Audio
+    rate: int
+    seconds: Seconds
+    digest: str  # of the samples, so the same in any lossless format
+    quality: Quality
+
 
 @dataclass(frozen=True)
 class ScannedTake:
-    take: Take
+    take: Take  # with only the text and the labels that are used
     transcript: Transcript
-    rate: int
-    digest: str  # of the audio file
+    recording: Recording
 
 
 @dataclass(frozen=True)
@@ -40,47 +79,33 @@ class AlignedTake:
     digest: str
     analysis: Analysis
     alignment: Alignment
+    barred: Bools | None = None  # the frames, if any, that must never be heard
 
     @cached_property
     def example(self) -> Example:
         return self.alignment.example(self.analysis.tracks)
 
 
-def scan(takes: Sequence[Take], language: Language, skipped: list[Problem]) -> list[ScannedTake]:
-    """Read the transcripts and the audio headers. Unusable takes are added to `skipped`."""
-    scanned = []
-    for take in takes:
-        transcript = transcript_of(take.text, language)
-        try:
-            info = audio_info(take.audio)
-        except UnitselError as error:
-            skipped.append(Problem(take.id, str(error)))
-            continue
-        if not transcript.words:
-            skipped.append(Problem(take.id, "its text has no words to speak"))
-        elif info.seconds > MAX_TAKE_SECONDS:
-            skipped.append(
-                Problem(take.id, f"over {MAX_TAKE_SECONDS} s long; cut it into sentences")
-            )
-        else:
-            scanned.append(ScannedTake(take, transcript, info.rate, _digest(take.audio)))
-    return scanned
+class _Analysed(NamedTuple):
+    result: Analysis | str  # or why there is none
+    was_cached: bool = False
+    cache_fault: str = ""
 
 
 def transcript_of(text: str, language: Language) -> Transcript:
-    words = tuple(word for utterance in language.read(text) for word in utterance.words())
+    sentences = language.read(text) if text else ()
+    words = tuple(word for utterance in sentences for word in utterance.words())
     return Transcript(words, tuple(tuple(language.alternatives(word)) for word in words))
 
 
-def commonest_rate(takes: Sequence[ScannedTake]) -> int:
-    rate = Counter(take.rate for take in takes).most_common(1)[0][0]
-    return min(max(rate, LOWEST_RATE), HIGHEST_RATE)
+def digest_of(samples: Floats, rate: int) -> str:
+    return xxhash.xxh3_128_hexdigest(samples.tobytes(), seed=rate)
 
 
 def survey_pitch(takes: Sequence[ScannedTake], workers: Workers) -> Hertz:
     """The speaker's usual pitch, from a sample that adding a few takes seldom changes."""
-    sample = [s.take for s in sorted(takes, key=lambda s: s.digest)[:_SURVEYED_TAKES]]
-    return typical_pitch(p for p in workers.map(_pitches, sample, "", batch=4) if p is not None)
+    sample = sorted((take.recording for take in takes), key=lambda r: r.digest)[:_SURVEYED_TAKES]
+    return typical_pitch(workers.map(_pitches, sample, "", batch=4))
 
 
 def analyse_takes(
@@ -90,10 +115,17 @@ def analyse_takes(
     workers: Workers,
     skipped: list[Problem],
 ) -> list[tuple[ScannedTake, Analysis]]:
+    """Those that the cache lacks are computed. Unusable takes are added to `skipped`."""
     job = partial(_analyse, rate, typical_hz)
-    results = list(workers.map(job, [s.take for s in takes], "Analysing", batch=8))
-    skipped += [result for result in results if isinstance(result, Problem)]
-    return [(s, a) for s, a in zip(takes, results, strict=True) if isinstance(a, Analysis)]
+    outcomes = list(workers.map(job, [take.recording for take in takes], "Analysing", batch=8))
+    if cached := sum(outcome.was_cached for outcome in outcomes):
+        log.info("Analysed %d takes; %d more were in the cache.", len(takes) - cached, cached)
+    if fault := next((outcome.cache_fault for outcome in outcomes if outcome.cache_fault), ""):
+        log.warning("The analyses will have to be made again next time. %s", fault)
+    cache.drop_stale()
+    results = [(take, outcome.result) for take, outcome in zip(takes, outcomes, strict=True)]
+    skipped += [Problem(s.take.id, reason) for s, reason in results if isinstance(reason, str)]
+    return [(take, analysis) for take, analysis in results if isinstance(analysis, Analysis)]
 
 
 def spoken_pronunciations(takes: Sequence[AlignedTake]) -> dict[str, Counter[Pronunciation]]:
@@ -104,22 +136,18 @@ def spoken_pronunciations(takes: Sequence[AlignedTake]) -> dict[str, Counter[Pro
     return counts
 
 
-def _digest(path: Path) -> str:
-    return xxhash.xxh3_128_hexdigest(path.read_bytes())
+def _pitches(recording: Recording) -> Floats:
+    return voiced_pitches(*recording.audio.read())
 
 
-def _pitches(take: Take) -> Floats | None:
-    try:
-        samples, rate = read_audio(take.audio)
-    except UnitselError:
-        return None  # the analysis will report it
-    return voiced_pitches(samples, rate) if len(samples) > rate // 10 else None
-
-
-def _analyse(rate: int, typical_hz: Hertz, take: Take) -> Analysis | Problem:
-    try:
-        samples, own_rate = read_audio(take.audio)
-    except UnitselError as error:
-        return Problem(take.id, str(error))
+def _analyse(rate: int, typical_hz: Hertz, recording: Recording) -> _Analysed:
+    entry = cache.entry_for(recording.digest, rate, typical_hz)
+    if cached := cache.load(entry):
+        return _Analysed(cached, was_cached=True)
+    samples, own_rate = recording.audio.read()
+    if digest_of(samples, own_rate) != recording.digest:
+        raise UnitselError("changed while it was being read. Run again.", recording.audio.path)
     analysis = analyse(resample(samples, own_rate, rate), rate, typical_hz=typical_hz)
-    return analysis or Problem(take.id, "no voiced speech in it")
+    if analysis is None:
+        return _Analysed("no voiced speech in it")
+    return _Analysed(analysis, cache_fault=cache.store(entry, analysis))

@@ -40,6 +40,7 @@ class Cuts:
     senones: Ints
     scores: Floats
     habits: Floats  # (3,) log F0, log duration, level
+    usable: Bools  # no part of it is barred
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -73,10 +74,11 @@ def cut_take(take: AlignedTake, origin: int, hmms: Hmms, code: SpectrumCode) -> 
         return np.asarray((before + after) / 2, np.float32)
 
     log_f0, level_db = (span_means(x, *ends.T) for x in (example.log_f0, example.level_db))
+    usable = _usable(take, ends)
     return Cuts(
         spans=origin + ends.astype(np.int64) * rate // FRAME_RATE,
         kinds=context.by_state()[1][states].astype(np.int16),
-        continued=np.append(np.diff(states) == 1, False),
+        continued=np.append((np.diff(states) == 1) & usable[1:], False),
         rooms=(_room_frames(take)[states] * rate // FRAME_RATE).astype(np.int16),
         spectra=code.encode(span_means(features, halves[:, :2], halves[:, 1:])).reshape(
             len(ends), -1
@@ -90,7 +92,17 @@ def cut_take(take: AlignedTake, origin: int, hmms: Hmms, code: SpectrumCode) -> 
         senones=hmms.senones_of(context)[states],
         scores=take.alignment.scores.ravel()[states],
         habits=np.column_stack([log_f0, np.log(np.diff(ends), dtype=np.float32), level_db]),
+        usable=usable,
     )
+
+
+def _usable(take: AlignedTake, ends: Array) -> Bools:
+    """A cross-fade reads a little beyond a unit, so the frames beside it count too."""
+    if take.barred is None:
+        return np.ones(len(ends), bool)
+    before = np.concatenate([[0], np.cumsum(take.barred)])
+    first, end = (ends + np.array([-1, 1])).clip(0, len(take.barred)).T
+    return np.asarray(before[first] == before[end])
 
 
 def _room_frames(take: AlignedTake) -> Array:
@@ -125,7 +137,7 @@ def make_inventory(cuts: Cuts, expected: Int8s, evidence: Floats, hmms: Hmms) ->
     sums = sum_by(cuts.senones, moments(cuts.habits.astype(float)), senone_count)
     means, variances = mean_and_variance(sums, 0.05 * cuts.habits.var(axis=0) + 1e-9)
     deviations = np.abs(cuts.habits - means[cuts.senones]) / np.sqrt(variances[cuts.senones])
-    typical = np.flatnonzero(deviations.max(axis=1) <= _OUTLIER_DEVIATIONS)
+    typical = np.flatnonzero((deviations.max(axis=1) <= _OUTLIER_DEVIATIONS) & cuts.usable)
     members = typical[np.argsort(cuts.senones[typical], kind="stable")].astype(np.int32)
     sizes = np.bincount(cuts.senones[members], minlength=senone_count)
     starts = np.concatenate([[0], np.cumsum(sizes)], dtype=np.int32)

@@ -26,9 +26,20 @@ from unitsel.formats.corpus.listing import (
 )
 from unitsel.formats.labels.symbols import listed
 
-__all__ = ["LAYOUTS", "Choices", "Corpus", "Problem", "Stretch", "Take", "read_corpus", "shown"]
+__all__ = [
+    "LAYOUTS",
+    "WHOLE_CORPUS",
+    "Choices",
+    "Corpus",
+    "Problem",
+    "Stretch",
+    "Take",
+    "read_corpus",
+    "shown",
+]
 
 EVERY_SPEAKER = "all"
+WHOLE_CORPUS = "*"  # the id of a problem that is no one take's
 
 _Reader = Callable[[Files], Listing | None]
 _READERS: dict[str, _Reader] = {
@@ -95,13 +106,14 @@ def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) 
             f"Give each pair the same name.{shown(skipped)}",
             folder,
         )
-    orphans = tuple(Problem(name, "there are labels of this name, but no take") for name in unused)
     if isinstance(choices.labels, Path) and len(unused) == len(labels):
         raise UnitselError(
             f"no label file is named after a take, such as {takes[0].id}. Rename them.",
             choices.labels,
         )
-    warnings = () if choices.speaker else orphans
+    some = ", ".join(list(unused)[:5]) + ", ..." * (len(unused) > 5)
+    orphans = Problem(WHOLE_CORPUS, f"{len(unused)} label files belong to no take: {some}")
+    warnings = (orphans,) if unused and not choices.speaker else ()
     return Corpus(
         folder, listing.layout, takes, skipped, warnings, isinstance(choices.labels, Path)
     )

@@ -1,0 +1,43 @@
+"""The options of the commands that read a corpus."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unitsel.cli.options import PATH, at_most_one
+from unitsel.formats.corpus import LAYOUTS, Choices
+from unitsel.formats.labels import FORMATS
+
+
+def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the arguments `corpus`, `language` and `choices`."""
+
+    @click.argument("corpus", type=PATH)
+    @click.option("--language", default="en", show_default=True, help="That of the transcripts.")
+    @click.option("--labels", type=PATH, metavar="DIR", help="Phone labels: a folder, or an MLF.")
+    @click.option("--no-labels", is_flag=True, help="Ignore the labels that the corpus has.")
+    @click.option(
+        "--layout", type=click.Choice(LAYOUTS, case_sensitive=False), help="[default: detected]"
+    )
+    @click.option(
+        "--label-format",
+        type=click.Choice(FORMATS, case_sensitive=False),
+        help="[default: detected]",
+    )
+    @click.option("--speaker", metavar="NAME", help="Whose takes to use, if it names several.")
+    @wraps(command)
+    def with_choices(
+        labels: Path | None,
+        no_labels: bool,
+        layout: str | None,
+        label_format: str | None,
+        speaker: str | None,
+        **others: Any,
+    ) -> None:
+        at_most_one({"--labels": labels, "--no-labels": no_labels or None})
+        command(choices=Choices(layout, labels or not no_labels, label_format, speaker), **others)
+
+    return with_choices
