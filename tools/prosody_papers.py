@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
+from random import Random
 
 import click
 import numpy as np
@@ -154,6 +155,8 @@ def zou(study: Study) -> Iterator[Table]:
     from matplotlib.figure import Figure
 
     learnt, aside = set_aside(study.train)
+    # Shuffled, because the first takes of a corpus are one sitting, with a pitch of its own.
+    Random(0).shuffle(learnt)
     sizes = list(range(100, min(len(learnt), 900) + 1, 100)) or [len(learnt)]
     rows = [["takes", "w", "state Hz", "register Hz", "change", "better", "state corr."]]
     rows[0] += ["register corr.", "better"]
