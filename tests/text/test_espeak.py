@@ -51,7 +51,7 @@ def test_tones_are_kept():
 
 def test_lines_stay_apart_even_if_espeak_cuts_one():
     _, after = transcribe("ru", ["9999999999 " * 60, "да"])
-    assert [phone.name for phone in after[0]][0] == "d"
+    assert after[0][0].name == "d"
 
 
 def test_a_phone_that_the_corpus_lacks_becomes_the_nearest():

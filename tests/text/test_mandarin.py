@@ -112,7 +112,7 @@ def test_break_marks():
     assert len(second.phrases) == 1
 
 
-@pytest.mark.parametrize("layout", ["000001\t{}\n\t{}\n", "{}\r\n{}\r\n", "{}\t{}"])
+@pytest.mark.parametrize("layout", ["000001\t{}\n\t{}\n", "{}\r\n{}\r\n", "{}\t{}", "{} | {}"])
 def test_a_line_of_pinyin_gives_the_tones_as_spoken(layout):
     pinyin = "wo3 xiang3 wanr2 hua1 ti1"
     assert syllables(layout.format("我#1想#1玩儿#2滑梯#4。", pinyin)) == parse(pinyin)

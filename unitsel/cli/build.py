@@ -54,6 +54,10 @@ def build(
         f"{info['units']:,} units, {info['senones']:,} senones."
     )
     sentence = voice._data.language.trial_sentence
+    if not sentence:
+        phones = " ".join(info["phones"])
+        click.echo(f"It speaks labelled text (`unitsel say --labels`) in these phones: {phones}")
+        return
     trial = output.with_name(f"{output.name}.trial.wav")
     voice.say(sentence).save(trial)
     command = shlex.join(["unitsel", "say", "-v", str(output), sentence, "-o", "out.wav"])

@@ -10,10 +10,14 @@ from unitsel.arrays import Bools
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Corpus, Problem, read_corpus, shown
 from unitsel.text.language import Language, load_language
+from unitsel.text.phones_only import UNDETERMINED, PhonesOnly
 from unitsel.training.align import observations
 from unitsel.training.analyse import Analysis, with_one_polarity
 from unitsel.training.fit import fit_voice
+from unitsel.training.given import LabelReader
 from unitsel.training.hmms import train_hmms
+from unitsel.training.phone_classes import with_classes
+from unitsel.training.rescore import second_pass
 from unitsel.training.scan import scan
 from unitsel.training.takes import AlignedTake, ScannedTake, analyse_takes, survey_pitch
 from unitsel.utterance import Hertz
@@ -29,12 +33,23 @@ class AlignedCorpus:
     takes: list[AlignedTake]
     hmms: Hmms
     typical_hz: Hertz
+    language: Language  # with any phone classes that were learnt
 
 
 def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Corpus, Language]:
     corpus = read_corpus(folder, choices)
     log.info("%s", corpus.summary())
-    return corpus, load_language(language_code, texts=(take.text for take in corpus.takes))
+    if language_code.lower() != UNDETERMINED:
+        language = load_language(language_code, texts=(take.text for take in corpus.takes))
+        if not _has_only_foreign_labels(corpus, language):
+            return corpus, language
+        log.warning(
+            "Neither the texts nor the labels are `%s`, so the voice is built from the labels "
+            "alone and will speak labelled text. To read plain text, give --language.",
+            language.code,
+        )
+    symbols = (s for take in corpus.takes if take.labels for s in take.labels.symbols())
+    return corpus, PhonesOnly.of(symbols)
 
 
 def build_voice(
@@ -44,7 +59,7 @@ def build_voice(
     return fit_voice(
         aligned.takes,
         aligned.hmms,
-        language,
+        aligned.language,
         workers,
         corpus=corpus.folder,
         typical_hz=aligned.typical_hz,
@@ -55,6 +70,7 @@ def build_voice(
 def align_corpus(
     corpus: Corpus, language: Language, workers: Workers, rate: int | None = None
 ) -> AlignedCorpus:
+    language = with_classes(language, corpus, workers, rate)
     found = scan(corpus, language, workers, rate)
     skipped = list(found.skipped)
     _report(skipped, len(found.takes), corpus)
@@ -81,13 +97,25 @@ def align_corpus(
             digest = scanned.recording.digest
             takes.append(AlignedTake(scanned.take, digest, analysis, alignment, clipped))
     _report(skipped, len(takes), corpus)
-    return AlignedCorpus(takes, hmms, typical_hz)
+    transcripts = {scanned.take.id: scanned.transcript for scanned, _ in analysed}
+    takes, wrong_tones = second_pass(takes, transcripts, hmms, language.phone_set, workers)
+    warn_of(wrong_tones)
+    return AlignedCorpus(takes, hmms, typical_hz, language)
 
 
 def warn_of(problems: list[Problem]) -> None:
     for problem in problems:
         name = "" if problem.id == WHOLE_CORPUS else f"{problem.id}: "
         log.warning("Warning: %s%s", name, problem.reason)
+
+
+def _has_only_foreign_labels(corpus: Corpus, language: Language) -> bool:
+    labels = [take.labels for take in corpus.takes if take.labels]
+    if 2 * sum(map(LabelReader(labels, language.phone_set).knows, labels)) >= len(labels):
+        return False
+    text = " ".join(take.text[:200] for take in corpus.takes[:: len(corpus.takes) // 20 + 1])
+    spans = {word.span for sentence in language.read(text) for word in sentence.words()}
+    return 4 * sum(end - start for start, end in filter(None, spans)) <= len(text)
 
 
 def _clipped_frames(takes: list[tuple[ScannedTake, Analysis]]) -> list[Bools | None]:

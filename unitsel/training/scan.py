@@ -11,6 +11,7 @@ from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Corpus, Problem, Take
 from unitsel.formats.labels.symbols import listed
 from unitsel.text.language import Language
+from unitsel.text.phones_only import PhonesOnly
 from unitsel.training.given import LabelReader
 from unitsel.training.quality import NOISY_DB, quality_of
 from unitsel.training.takes import Audio, Recording, ScannedTake, digest_of, transcript_of
@@ -79,7 +80,8 @@ def _label_reader(
         return reader
     if corpus.insists_on_labels or not any(take.text for take in corpus.takes):
         raise UnitselError(
-            f"{problem} Use ARPAbet, IPA or its own phones, or give another --language.",
+            f"{problem} Use ARPAbet, IPA or its own phones, or give another --language; "
+            "`--language und` takes the symbols as they are.",
             Path(all_labels[0].source).parent,
         )
     warnings.append(Problem(WHOLE_CORPUS, f"{problem} The takes are aligned from their texts."))
@@ -95,7 +97,9 @@ def _with_transcript(
 ) -> ScannedTake:
     if len(take.text) > MAX_TEXT_CHARACTERS:
         raise UnitselError(f"its text is over {MAX_TEXT_CHARACTERS:,} characters. Cut it up.")
-    transcript = transcript_of(take.text, language)
+    if isinstance(language, PhonesOnly) and not take.labels:
+        raise UnitselError("it has no labels")
+    transcript = transcript_of("" if isinstance(language, PhonesOnly) else take.text, language)
     if take.labels and reader and (reader.knows(take.labels) or not transcript.words):
         labelled, fits = reader.transcript(take.labels, transcript, recording.seconds)
         if transcript.words and not fits:

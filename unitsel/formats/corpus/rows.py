@@ -13,8 +13,7 @@ from unitsel.formats.textfile import read_rows, read_text, rows_of
 _FESTVOX_ROW = re.compile(r'\(\s*([^\s"]+)\s*"((?:(?!"\s*\)\s*\().)*)"\s*\)')  # one to a row
 _ASTERISK_ROW = re.compile(r"([^\s:]+)\s*:(.*)")
 _NOT_SPOKEN = re.compile(r"\[[^]]*]|\([^)]*\)|<[^>]*>")
-_HAN = "[\u3007\u3400-\u9fff]"
-_BAKER_ROW = re.compile(rf"(\S+)\s+(.*{_HAN}.*)")
+_BAKER_ROW = re.compile(r"(\S+)\s+(.*[\u3007\u3400-\u9fff].*)")
 _PINYIN_ROW = re.compile(r"[a-zü:]+[1-6](\s+[a-zü:]+[1-6]?)*", re.IGNORECASE)
 
 
@@ -73,7 +72,7 @@ def read_baker(files: Files) -> Listing | None:
                 audio = files.recording_called(match[1])
                 entries.append(Entry(match[1], audio, match[2], source, line))
             elif awaits_pinyin and re.match(r"[A-Za-zü]", row):
-                entries[-1] = replace(entries[-1], text=_in_pinyin(entries[-1].text, row))
+                entries[-1] = replace(entries[-1], text=_with_pinyin(entries[-1].text, row))
             else:
                 raise UnitselError(
                     "expected an id and its characters, then a row of pinyin. Mend it.",
@@ -84,21 +83,11 @@ def read_baker(files: Files) -> Listing | None:
     return Listing("Baker", files.folder, [*entries]) if entries else None
 
 
-def _in_pinyin(characters: str, pinyin: str) -> str:
-    """The syllables as spoken, among the text's breaks and punctuation.
-
-    If they do not pair off with the characters, as with Latin words, the characters are kept.
-    """
-    syllables, parts = pinyin.lower().split()[::-1], [""]
-    for character in characters:
-        is_erhua = character == "儿" and re.fullmatch(r"(?!er)\w+r\d", parts[-1])
-        if not re.fullmatch(_HAN, character):
-            parts.append(character)
-        elif not is_erhua:
-            if not syllables:
-                return characters
-            parts.append(syllables.pop())
-    return characters if syllables else "".join(parts)
+def _with_pinyin(characters: str, pinyin: str) -> str:
+    """In the form that Mandarin reads. A row that spells out Latin words is of no use to it."""
+    syllables = pinyin.lower().split()
+    is_plain = all(re.fullmatch("[a-zü]{1,7}[1-5]", syllable) for syllable in syllables)
+    return f"{characters} | {' '.join(syllables)}" if is_plain else characters
 
 
 def lists_of(files: Files, pattern: str, *, vital: str) -> Iterator[tuple[Path, str]]:

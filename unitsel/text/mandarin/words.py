@@ -30,7 +30,7 @@ _TOKEN = re.compile(
 _LETTERS = re.compile(f"{_LETTER}+")
 # A line of characters and then one of their pinyin, as in the Baker corpus, with or without an id.
 _ANNOTATED = re.compile(
-    rf"^(?:\w{{1,20}}\t)?(?P<text>(?=[^\n\t]*[{_HAN}])[^\n\t]+)[\n\t]\s{{0,9}}"
+    rf"^(?:\w{{1,20}}\t)?(?P<text>(?=[^\n\t]*[{_HAN}])[^\n\t]+)[\n\t|]\s{{0,9}}"
     r"(?P<pinyin>(?:[a-zü]{1,7}[1-5] {0,9})+)\r?$",
     re.MULTILINE | re.ASCII,
 )

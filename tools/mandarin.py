@@ -1,0 +1,165 @@
+"""Measure the models of docs/mandarin.md: python tools/mandarin.py TRAIN TEST -v VOICE [--plot PNG]
+
+VOICE was built from TRAIN, in any language. The classifiers learn from TRAIN as VOICE aligns it.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import unitsel
+from unitsel.formats.audio import read_audio, resample
+from unitsel.formats.corpus import read_corpus
+from unitsel.prosody import latent_syllables as syllables
+from unitsel.prosody.latent_training import Labelling, Observed, is_tonal
+from unitsel.training.align import align
+from unitsel.training.analyse import analyse
+from unitsel.training.listeners import Listeners
+from unitsel.training.rescore import Rescorer
+from unitsel.training.takes import transcript_of
+
+SEMITONES = 12 / np.log(2)  # in a unit of natural log
+PLANTINGS = 5  # in each take, one at a time
+
+
+def heard(data, text, samples, rate):
+    """A transcript, its first alignment and its tracks; None if they do not fit."""
+    samples = resample(samples, rate, data.sound.rate)
+    analysis = analyse(samples, data.sound.rate, typical_hz=data.speaker.typical_hz)
+    transcript = transcript_of(text, data.language)
+    if not (analysis and transcript.words):
+        return None
+    alignment = align(data.hmms, data.phone_set, transcript, analysis.tracks)
+    return alignment and (transcript, alignment, analysis.tracks)
+
+
+def recorded(data, takes):
+    return list(filter(None, (heard(data, take.text, *read_audio(take.audio)) for take in takes)))
+
+
+def examples_of(takes):
+    return [alignment.example(tracks) for _, alignment, tracks in takes]
+
+
+def rates(truth, guesses):
+    each = [
+        f"{c}: {np.mean(guesses[truth == c] == c):.0%} of {np.sum(truth == c)}" for c in set(truth)
+    ]
+    return f"{np.mean(truth == guesses):.1%} ({'; '.join(each)})"
+
+
+def tones_heard(listeners, examples):
+    truth = np.concatenate([syllables.marks(e.context, tonal=True) for e in examples])
+    return truth, np.concatenate([listeners.hear_tones(e).argmax(axis=1) for e in examples])
+
+
+def report_patterns(model, examples):
+    labelling = Labelling(Observed.of(examples, tonal=is_tonal(examples)))
+    history = labelling.optimise()
+    print(f"log likelihood of {len(labelling.states)} syllables, by pass: {np.array(history)}")
+    covariances = {"before": np.cov(labelling.observed.pitch.T), "after": labelling.covariance()}
+    for name, covariance in covariances.items():
+        covariance = covariance * SEMITONES**2
+        print(f"covariance {name}, determinant {np.linalg.det(covariance):.2g}\n{covariance}")
+    print("duration by tone or stress, from 0:", model.lengths.by_mark[: len(model.by_tone)])
+    print("by place in the word", syllables.WORD_PLACES, model.lengths.by_word_place)
+    print("by place in the phrase", syllables.PHRASE_PLACES, model.lengths.by_phrase_place)
+    return labelling
+
+
+def plot(labelling, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure((9, 3.2), layout="constrained")
+    tones, states = figure.subplots(1, 2, sharey=True, width_ratios=(1, 2))
+    to_curves = syllables.basis().T * SEMITONES
+    used = np.unique(labelling.observed.tones)
+    for tone, curve in zip(used, labelling.by_tone[used] @ to_curves, strict=True):
+        tones.plot(np.linspace(0, 1, len(curve)), curve, label=str(tone))
+    tones.legend(ncols=3, frameon=False)
+    tones.set(title="Tones", xlabel="share of the final", ylabel="semitones from the mean")
+    for n, curve in enumerate(sorted(labelling.by_state @ to_curves, key=np.mean), 1):
+        states.plot(n + np.linspace(-0.4, 0.4, len(curve)), curve, color="black")
+    states.set(title="Prosodic states", xlabel="state, by mean pitch", xticks=range(1, n + 1))
+    figure.savefig(path, dpi=90)
+
+
+def report_planting(data, rescorer, takes):
+    """Put a wrong reading first among a word's alternatives, and see which one is chosen."""
+    random = np.random.default_rng(0)
+    results = {"tone alone": [], "phones": []}
+    for transcript, _, tracks in takes:
+        options = transcript.alternatives
+        wrong = [(w, reading) for w, each in enumerate(options) for reading in each[1:]]
+        for n in random.permutation(len(wrong))[:PLANTINGS]:
+            w, reading = wrong[n]
+            order = tuple(dict.fromkeys([reading, *options[w]]))
+            planted = replace(transcript, alternatives=(*options[:w], order, *options[w + 1 :]))
+            if first := align(data.hmms, data.phone_set, planted, tracks):
+                word = transcript.words[w]
+                same = replace(word, syllables=reading).phones() == word.phones()
+                both = first, rescorer.rescore(planted, first, tracks)
+                mended = [list(a.utterance.words())[w].syllables == word.syllables for a in both]
+                results["tone alone" if same else "phones"].append(mended)
+    for kind, mended in results.items():
+        without, rescored = np.reshape(mended, (-1, 2)).sum(axis=0)
+        print(f"{len(mended)} wrong in {kind}: {without} mended, and {rescored} with rescoring")
+
+    changed, pauses, notes = np.zeros(2, int), 0, 0
+    for transcript, first, tracks in takes:
+        second = rescorer.rescore(transcript, first, tracks)
+        for n, alignment in enumerate((first, second)):
+            pairs = zip(alignment.utterance.words(), transcript.words, strict=True)
+            changed[n] += sum(said.syllables != read.syllables for said, read in pairs)
+        pauses += abs(len(second.utterance.phrases) - len(first.utterance.phrases))
+        notes += len(rescorer.disagreements(second, tracks))
+    words = sum(len(transcript.words) for transcript, *_ in takes)
+    print(
+        f"nothing planted: {changed[0]} of {words} words changed, and {changed[1]} with rescoring"
+    )
+    print(f"pauses added or dropped: {pauses}; tones named as disagreeing: {notes}")
+
+
+def report_tones(voice, listeners, natural, texts):
+    truth, guesses = tones_heard(listeners, examples_of(natural))
+    print("tones, natural:", rates(truth, guesses))
+    natural_rate = np.mean(truth == guesses)
+    for prosody in voice.info()["prosody"]:
+        speeches = ((text, voice.say(text, prosody=prosody)) for text in texts)
+        takes = (heard(voice._data, text, s.samples, s.sample_rate) for text, s in speeches)
+        truth, guesses = tones_heard(listeners, examples_of(filter(None, takes)))
+        share = np.mean(truth == guesses) / natural_rate
+        print(f"tones, {prosody}: {share:.0%} of natural, {rates(truth, guesses)}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("train", type=Path)
+    parser.add_argument("test", type=Path)
+    parser.add_argument("-v", "--voice", required=True)
+    parser.add_argument("--plot", type=Path, help="draw the patterns here; needs matplotlib")
+    arguments = parser.parse_args()
+    np.set_printoptions(precision=2, suppress=True, linewidth=160)
+
+    voice = unitsel.load(arguments.voice)
+    data, held_out = voice._data, read_corpus(arguments.test).takes
+    examples = examples_of(recorded(data, read_corpus(arguments.train).takes))
+    labelling = report_patterns(data.generators["latent"], examples)
+    if arguments.plot:
+        plot(labelling, arguments.plot)
+
+    listeners = Listeners.train(examples, len(data.phone_set.names))
+    natural = recorded(data, held_out)
+    unseen = examples_of(natural)
+    truth = np.concatenate([syllables.boundaries(e.context)[:-1] for e in unseen])
+    guesses = np.concatenate([listeners.hear_boundaries(e).argmax(axis=1) for e in unseen])
+    print("boundaries", syllables.BOUNDARIES, rates(truth, guesses))
+    if is_tonal(examples):
+        report_tones(voice, listeners, natural, [take.text for take in held_out])
+        report_planting(data, Rescorer(data.hmms, data.phone_set, listeners), natural)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+"""Learns the classes of phones that come with none, from how they sound and where they stand."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+
+from unitsel.arrays import Array, Bools, Doubles, Floats, Ints
+from unitsel.dsp.features import span_means
+from unitsel.formats.corpus import Corpus
+from unitsel.phones import VOWEL, PhoneSet
+from unitsel.stats.gaussian import sum_by
+from unitsel.text.context import Column
+from unitsel.text.language import Language
+from unitsel.text.listed import Listed
+from unitsel.text.phones_only import PhonesOnly
+from unitsel.training.align import observations
+from unitsel.training.hmms import train_hmms
+from unitsel.training.scan import scan
+from unitsel.training.takes import ScannedTake, analyse_takes, survey_pitch
+from unitsel.workers import Workers
+
+_LEVEL, _PERIODICITY = 0, -1  # the columns of `observations`
+_SAMPLE_SECONDS = 600
+_ENOUGH_INSTANCES = 10
+
+log = logging.getLogger(__name__)
+
+
+def with_classes(
+    language: Language, corpus: Corpus, workers: Workers, rate: int | None
+) -> Language:
+    """The language with classes, from a trial alignment if it has none of its own.
+
+    Syllables depend on the vowels, so the corpus is to be read anew afterwards.
+    """
+    if not isinstance(language, Listed | PhonesOnly):
+        return language
+    found = scan(corpus, language, workers, rate)
+    typical_hz = survey_pitch(found.takes, workers)
+    analysed = analyse_takes(_covering(found.takes), found.rate, typical_hz, workers, [])
+    if not analysed:
+        return language  # the build will say what is wrong with the takes
+    observed = [observations(analysis.tracks) for _, analysis in analysed]
+    transcripts = [take.transcript for take, _ in analysed]
+    _, alignments = train_hmms(transcripts, observed, language.phone_set, workers)
+    takes = [
+        (alignment.context.rows[:, Column.PHONE], alignment.state_frames.sum(axis=1), frames)
+        for alignment, frames in zip(alignments, observed, strict=True)
+        if alignment
+    ]
+    phone_set = learn_classes(language.phone_set, takes)
+    log.info("Learnt phone classes. The vowels are: %s", " ".join(phone_set.classes[VOWEL]))
+    return replace(language, phone_set=phone_set)
+
+
+def learn_classes(phone_set: PhoneSet, takes: Sequence[tuple[Array, Ints, Floats]]) -> PhoneSet:
+    """Each take is its phones' numbers, their frames, and its observations.
+
+    Phones are merged two by two, the most alike first, and every group on the way is a class. The
+    vowels are found too, unless they are given.
+    """
+    parts = []
+    for phones, frames, observed in takes:
+        ends = np.cumsum(frames)
+        parts.append((phones, span_means(observed, ends - 0.8 * frames, ends - 0.2 * frames)))
+    phones, sounds = (np.concatenate(part) for part in zip(*parts, strict=True))
+    counts = np.bincount(phones, minlength=len(phone_set.names))
+    means = sum_by(phones, sounds, len(counts)) / np.maximum(counts, 1)[:, None]
+    means /= (sounds - means[phones])[phones > 0].std(axis=0) + 1e-6
+    heard = np.flatnonzero(counts[1:]) + 1
+    names = np.array(phone_set.names)
+
+    groups = [[phone] for phone in heard]
+    if len(heard) > 2:
+        for first, second in linkage(means[heard], "ward")[:-1, :2].astype(int):
+            groups.append(groups[first] + groups[second])
+    classes = {
+        f"sound_{n}": tuple(names[sorted(group)].tolist())
+        for n, group in enumerate(groups[len(heard) :], 1)
+    }
+    vowels = (
+        phone_set.classes.get(VOWEL) or names[heard[_are_vowels(phones, means, heard)]].tolist()
+    )
+    return PhoneSet(phone_set.names, {VOWEL: tuple(vowels), **classes})
+
+
+def _are_vowels(phones: Array, means: Doubles, heard: Array) -> Bools:
+    """Vowels alternate with consonants, and are the louder and the more periodic of the two."""
+    traits = means[heard][:, [_LEVEL, _PERIODICITY]]
+    sonority = ((traits - traits.mean(axis=0)) / (traits.std(axis=0) + 1e-6)).mean(axis=1)
+    pairs = np.zeros((len(means), len(means)))
+    np.add.at(pairs, (phones[:-1], phones[1:]), 1)
+    pairs = (pairs + pairs.T)[np.ix_(heard, heard)]
+    np.fill_diagonal(pairs, 0)
+    neighbours = pairs / np.maximum(pairs.sum(axis=1, keepdims=True), 1)
+    # Starting from the sound alone, each phone leans away from the side that its neighbours take.
+    sides = np.tanh(sonority - sonority.mean())
+    for _ in range(30):
+        sides = (sides + np.tanh(sonority - 4 * neighbours @ sides)) / 2
+    return np.asarray(sides >= min(0, sides.max()))
+
+
+def _covering(takes: Sequence[ScannedTake]) -> list[ScannedTake]:
+    """Some minutes of the takes, and any others that have a phone still rare."""
+    counts: Counter[str] = Counter()
+    chosen, seconds = [], 0.0
+    for take in sorted(takes, key=lambda take: take.recording.digest):
+        names = [phone.name for word in take.transcript.words for phone in word.phones()]
+        if seconds < _SAMPLE_SECONDS or any(counts[name] < _ENOUGH_INSTANCES for name in names):
+            chosen.append(take)
+            counts.update(names)
+            seconds += take.recording.seconds
+    return chosen
