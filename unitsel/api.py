@@ -3,16 +3,24 @@
 from collections.abc import Iterable, Iterator
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from unitsel.errors import UnitselError
 from unitsel.files import check_writable
 from unitsel.speech import Speech
 from unitsel.synthesis.delivery import TREES, Delivery, Options
 from unitsel.synthesis.engine import Engine, Spoken
-from unitsel.text.labelled import read_labelled, write_labelled
+from unitsel.text.reading import Reading, something, written_out
+from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Utterance
 from unitsel.voice.data import FORMAT_VERSION, VoiceData, open_voice
+
+
+class Request(Options, total=False):
+    """The keywords of `Voice.say`."""
+
+    ssml: bool
+    lexicon: str | PathLike[str] | None
 
 
 class Voice:
@@ -21,30 +29,58 @@ class Voice:
     def __init__(self, data: VoiceData) -> None:
         self._data = data
         self._engine = Engine(data)
+        self._kept_lexicon: tuple[object, UserLexicon] | None = None
 
     @property
     def sample_rate(self) -> int:
         return self._data.sound.rate
 
-    def say(self, text: str, *, labelled: bool = False, **options: Unpack[Options]) -> Speech:
-        """Speak plain text, or `labelled` text.
+    def say(
+        self,
+        text: str | Iterable[str],
+        *,
+        labelled: bool = False,
+        source: str | None = None,
+        **request: Unpack[Request],
+    ) -> Speech:
+        """Speak plain text, `ssml`, or `labelled` text (which may be that of any label file).
 
-        The options are `rate` (1 is the speaker's own), `pitch` (semitones), `volume` (1 is as
+        `lexicon` is a file of pronunciations, and `source` what errors call the text. The other
+        options are `rate` (1 is the speaker's own), `pitch` (semitones), `volume` (1 is as
         recorded), `sample_rate`, `cost` ("posterior" or "likelihood"), `prosody` and
         `prosody_strength` (0 to 1).
         """
-        delivery = Delivery(**options)
-        return self._speech(list(self._speak(self._read(text, labelled), delivery)), delivery)
+        pieces, rate = self._speak(text, labelled, source, request)
+        return Speech(self._data, list(pieces), rate)
 
     def stream(
-        self, text: str, *, labelled: bool = False, **options: Unpack[Options]
+        self,
+        text: str | Iterable[str],
+        *,
+        labelled: bool = False,
+        source: str | None = None,
+        **request: Unpack[Request],
     ) -> Iterator[Speech]:
-        """As `say`, but a sentence at a time. The chunks add up to the same samples."""
-        return self._stream(self._read(text, labelled), Delivery(**options))
+        """As `say`, but a sentence at a time. The chunks add up to the same samples.
 
-    def label(self, text: str) -> str:
-        """The labelled text that `say` would speak."""
-        return write_labelled(_something(self._read(text, labelled=False)))
+        Plain text may come in pieces, such as a file's lines; each is spoken when it comes.
+        Wrong options and malformed markup raise at once.
+        """
+        pieces, rate = self._speak(text, labelled, source, request)
+        return (Speech(self._data, [piece], rate) for piece in pieces)
+
+    def label(
+        self,
+        text: str,
+        *,
+        words: bool = False,
+        ssml: bool = False,
+        lexicon: str | PathLike[str] | None = None,
+        source: str | None = None,
+    ) -> str:
+        """The labelled text that `say` would speak, or only its `words`."""
+        reading = self._reading(lexicon)
+        return written_out(reading.ssml(text, source) if ssml else reading.plain(text), words=words)
 
     def info(self) -> dict[str, Any]:
         data = self._data
@@ -63,17 +99,38 @@ class Voice:
             "credit": data.credit,
         }
 
-    def _read(self, text: str, labelled: bool) -> Iterable[Utterance]:
-        return read_labelled(text) if labelled else self._data.read(text)
+    def _speak(
+        self, text: str | Iterable[str], labelled: bool, source: str | None, request: Request
+    ) -> tuple[Iterator[Spoken], int]:
+        ssml, lexicon = request.pop("ssml", False), request.pop("lexicon", None)
+        delivery = Delivery(**cast(Options, request))
+        self._engine.generator(delivery.prosody)  # a wrong name fails now
+        reading, texts = self._reading(lexicon), [text] if isinstance(text, str) else text
+        utterances: Iterable[Utterance]
+        if labelled and (ssml or lexicon):
+            raise UnitselError("labels give their own phones. Leave out `ssml` and `lexicon`.")
+        if labelled:
+            utterances = reading.labelled("".join(texts), source)
+        else:
+            utterances = reading.ssml("".join(texts), source) if ssml else reading.pieces(texts)
+        pieces = (self._engine.speak(utterance, delivery) for utterance in something(utterances))
+        return pieces, delivery.sample_rate or self.sample_rate
 
-    def _stream(self, utterances: Iterable[Utterance], delivery: Delivery) -> Iterator[Speech]:
-        return (self._speech([piece], delivery) for piece in self._speak(utterances, delivery))
+    def _reading(self, lexicon: str | PathLike[str] | None) -> Reading:
+        data = self._data
+        own = None if lexicon is None else self._lexicon(Path(lexicon))
+        return Reading(data.language, data.read, own, data.speaker.typical_hz)
 
-    def _speak(self, utterances: Iterable[Utterance], delivery: Delivery) -> Iterator[Spoken]:
-        return (self._engine.speak(utterance, delivery) for utterance in _something(utterances))
-
-    def _speech(self, pieces: list[Spoken], delivery: Delivery) -> Speech:
-        return Speech(self._data, pieces, delivery.sample_rate or self.sample_rate)
+    def _lexicon(self, path: Path) -> UserLexicon:
+        """Read again only when the file has changed."""
+        try:
+            status = path.stat()
+        except OSError:
+            return UserLexicon.read(path, self._data.phone_set)  # which explains it
+        stamp, kept = (path, status.st_mtime_ns, status.st_size), self._kept_lexicon
+        if kept is None or kept[0] != stamp:
+            kept = self._kept_lexicon = stamp, UserLexicon.read(path, self._data.phone_set)
+        return kept[1]
 
 
 def load(voice: str | PathLike[str] | None = None) -> Voice:
@@ -122,12 +179,3 @@ def build(
         data = build_voice(found, reader, workers, credit=credit, rate=sample_rate)
     data.save(path)
     return Voice(open_voice(path))
-
-
-def _something(utterances: Iterable[Utterance]) -> Iterator[Utterance]:
-    empty = True
-    for utterance in utterances:
-        empty = False
-        yield utterance
-    if empty:
-        raise UnitselError("there is nothing to say. Give some text with words in it.")

@@ -9,20 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from unitsel.arrays import Floats
-from unitsel.formats.output import save_audio
+from unitsel.formats.audio import resample
+from unitsel.formats.output import format_of, rate_for, save_audio
+from unitsel.formats.timings import Timing
 from unitsel.synthesis.engine import Spoken
 from unitsel.text.context import STATES
-from unitsel.utterance import Seconds
+from unitsel.utterance import PAUSE, Seconds, Utterance
 from unitsel.voice.data import VoiceData
 from unitsel.voice.weights import SUB_COSTS
 
-
-@dataclass(frozen=True)
-class SpokenWord:
-    text: str
-    start: Seconds
-    end: Seconds
-    span: tuple[int, int] | None  # character offsets in the text that was given
+_ROUNDING: Seconds = 2e-4  # a sample or two
 
 
 @dataclass(frozen=True)
@@ -57,15 +53,42 @@ class Speech:
         return len(self.samples) / self.sample_rate
 
     @cached_property
-    def words(self) -> list[SpokenWord]:
-        words = []
+    def words(self) -> list[Timing]:
+        return [
+            word for piece, times in self._timed_pieces() for word in _words(piece.utterance, times)
+        ]
+
+    @cached_property
+    def phones(self) -> list[Timing]:
+        """With the pauses, so that they fill the whole time. A phone's span is its word's."""
+        phones, now = [], 0.0
         for piece, times in self._timed_pieces():
-            first = 0
-            for word in piece.utterance.words():
-                end = first + STATES * len(word.phones())
-                words.append(SpokenWord(word.text, times[first][0], times[end - 1][1], word.span))
-                first = end
-        return words
+            named = [(p.name, word.span) for word in piece.utterance.words() for p in word.phones()]
+            for n, (name, span) in enumerate(named):
+                start, end = times[STATES * n][0], times[STATES * (n + 1) - 1][1]
+                if start > now + _ROUNDING:
+                    phones.append(Timing(PAUSE, now, start, None))
+                phones.append(Timing(name, start, end, span))
+                now = end
+        if self.seconds > now + _ROUNDING:
+            phones.append(Timing(PAUSE, now, self.seconds, None))
+        return phones
+
+    @cached_property
+    def marks(self) -> list[Timing]:
+        """Those of SSML, each with its name as its text."""
+        marks = []
+        for piece, times in self._timed_pieces():
+            words = _words(piece.utterance, times)
+            ends = [times[0][0] - piece.seconds[0, 0].item(), *(word.end for word in words)]
+            for mark in piece.utterance.marks:
+                at = (
+                    words[mark.place].start
+                    if mark.seconds is None
+                    else ends[mark.place] + mark.seconds
+                )
+                marks.append(Timing(mark.name, at, at, mark.span))
+        return marks
 
     @cached_property
     def units(self) -> list[SpokenUnit]:
@@ -95,11 +118,22 @@ class Speech:
         return units
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a sound file of the kind that its suffix names."""
-        save_audio(Path(path), [self.samples], self.sample_rate)
+        """Write a sound file of the kind that its suffix names, at a rate which that kind has."""
+        rate = rate_for(format_of(Path(path)), self.sample_rate)
+        save_audio(Path(path), [resample(self.samples, self.sample_rate, rate)], rate)
 
     def _timed_pieces(self) -> Iterator[tuple[Spoken, list[list[float]]]]:
         before = 0
         for piece in self._pieces:
             yield piece, (piece.seconds + before / self.sample_rate).tolist()
             before += len(piece.samples)
+
+
+def _words(utterance: Utterance, times: list[list[float]]) -> list[Timing]:
+    """`times` are the start and the end of each unit."""
+    words, first = [], 0
+    for word in utterance.words():
+        end = first + STATES * len(word.phones())
+        words.append(Timing(word.text, times[first][0], times[end - 1][1], word.span))
+        first = end
+    return words

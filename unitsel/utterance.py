@@ -69,11 +69,22 @@ class Phrase:
 
 
 @dataclass(frozen=True, slots=True)
+class Mark:
+    """A named place in the text, whose time the caller wants to know."""
+
+    name: str
+    span: tuple[int, int]
+    place: int  # how many of the utterance's words come before it
+    seconds: Seconds | None = None  # after the end of those; None is where the next one starts
+
+
+@dataclass(frozen=True, slots=True)
 class Utterance:
     """A sentence, or a piece of a very long one. No phrase, word or syllable is empty."""
 
     phrases: tuple[Phrase, ...]
     lead_seconds: Seconds | None = None  # the pause before the first phrase
+    marks: tuple[Mark, ...] = ()
 
     def words(self) -> Iterator[Word]:
         return (word for phrase in self.phrases for word in phrase.words)

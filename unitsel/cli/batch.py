@@ -4,11 +4,11 @@ import logging
 from functools import lru_cache, partial
 from pathlib import Path
 
-from unitsel.api import Voice, load
+from unitsel.api import Request, Voice, load
 from unitsel.catalog import find_voice
 from unitsel.errors import UnitselError
+from unitsel.formats.output import FORMATS, rate_for
 from unitsel.formats.sentences import read_sentences
-from unitsel.synthesis.delivery import Options
 from unitsel.workers import start_workers
 
 _ROWS_WORTH_A_PROCESS = 300  # starting one takes as long as speaking a hundred sentences
@@ -17,13 +17,16 @@ log = logging.getLogger(__name__)
 
 
 def speak_batch(
-    voice: str | None, listing: Path, folder: Path, jobs: int | None, how: Options
+    voice: str | None, listing: Path, folder: Path, jobs: int | None, form: str, how: Request
 ) -> None:
     """A row that cannot be spoken is reported, and does not stop the others."""
     rows = read_sentences(listing)
     path = find_voice(voice).resolve()
-    _opened(path, path.stat().st_mtime_ns)._engine.generator(how.get("prosody"))
-    job = partial(_speak_row, path, path.stat().st_mtime_ns, folder.resolve(), how)
+    speaker = _opened(path, path.stat().st_mtime_ns)
+    how["sample_rate"] = rate_for(form, speaker.sample_rate, how["sample_rate"])
+    speaker.stream("", **how)  # a wrong option or lexicon fails now, and not on every row
+    suffix = FORMATS[form].suffixes[0]
+    job = partial(_speak_row, path, path.stat().st_mtime_ns, folder.resolve(), suffix, how)
     if jobs is None and len(rows) < _ROWS_WORTH_A_PROCESS:
         jobs = 1
     with start_workers(jobs, progress=True) as workers:
@@ -42,11 +45,11 @@ def _opened(path: Path, modified_ns: int) -> Voice:
 
 
 def _speak_row(
-    voice: Path, modified_ns: int, folder: Path, how: Options, row: tuple[str, str]
+    voice: Path, modified_ns: int, folder: Path, suffix: str, how: Request, row: tuple[str, str]
 ) -> str:
     name, text = row
     try:
-        _opened(voice, modified_ns).say(text, **how).save(folder / f"{name}.wav")
+        _opened(voice, modified_ns).say(text, **how).save(folder / f"{name}{suffix}")
     except UnitselError as error:
         return f"{name}: {error}"
     return ""

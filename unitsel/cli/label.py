@@ -4,10 +4,10 @@ import click
 
 from unitsel.api import load
 from unitsel.catalog import installed_voices
-from unitsel.cli.options import at_most_one, input_option, read_input
-from unitsel.errors import UnitselError
-from unitsel.text.labelled import write_labelled
+from unitsel.cli import options
 from unitsel.text.language import load_language
+from unitsel.text.reading import Reading, written_out
+from unitsel.text.user_lexicon import UserLexicon
 
 
 @click.command()
@@ -18,16 +18,29 @@ from unitsel.text.language import load_language
     metavar="VOICE",
     help="Read as this voice does; plain English if none is named or installed.",
 )
-@input_option
+@options.input_option
+@options.ssml_option
+@options.lexicon_option
 @click.option("--words", is_flag=True, help="Print only the words, as they will be read.")
-def label(text: str | None, voice: str | None, text_file: Path | None, words: bool) -> None:
+def label(
+    text: str | None,
+    voice: str | None,
+    text_file: Path | None,
+    ssml: bool,
+    lexicon: Path | None,
+    words: bool,
+) -> None:
     """Print labelled text, which can be edited and given to `say --labels`."""
-    at_most_one({"TEXT": text, "--input": text_file})
-    reader = load(voice)._data if voice or installed_voices() else load_language("en")
-    utterances = list(reader.read(read_input(text_file) if text is None else text))
-    if not utterances:
-        raise UnitselError("there is nothing to label. Give some text with words in it.")
-    if words:
-        click.echo("\n".join(" ".join(word.text for word in u.words()) for u in utterances))
+    options.at_most_one({"TEXT": text, "--input": text_file})
+    source = options.input_name(text, text_file)
+    text = options.read_input(text_file) if text is None else text
+    if voice or installed_voices():
+        written = load(voice).label(text, words=words, ssml=ssml, lexicon=lexicon, source=source)
     else:
-        click.echo(write_labelled(utterances), nl=False)
+        english = load_language("en")
+        own = UserLexicon.read(lexicon, english.phone_set) if lexicon else None
+        reading = Reading(english, english.read, own)
+        written = written_out(
+            reading.ssml(text, source) if ssml else reading.plain(text), words=words
+        )
+    click.echo(written, nl=False)

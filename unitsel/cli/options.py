@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import click
@@ -12,6 +13,7 @@ from unitsel.voice.weights import COSTS
 PATH = click.Path(path_type=Path, readable=False)
 PATH_OR_DASH = click.Path(path_type=Path, readable=False, allow_dash=True)
 DASH = Path("-")
+STDIN = "standard input"
 
 voice_option = click.option(
     "-v", "--voice", metavar="VOICE", help="A voice file, or the name of an installed voice."
@@ -22,6 +24,10 @@ jobs_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 input_option = click.option(
     "-i", "--input", "text_file", type=PATH_OR_DASH, metavar="FILE", help="Read the text from here."
+)
+ssml_option = click.option("--ssml", is_flag=True, help="The text is SSML.")
+lexicon_option = click.option(
+    "--lexicon", type=PATH, metavar="FILE", help="Your own pronunciations, in CMUdict's form."
 )
 cost_option = click.option(
     "--cost",
@@ -51,10 +57,17 @@ def read_input(path: Path | None) -> str:
         return read_text(path)
     if path is None and sys.stdin.isatty():
         raise click.UsageError("Give some text, or a file with -i, or pipe it in.")
-    return decode(sys.stdin.buffer.read(), "standard input")
+    return decode(sys.stdin.buffer.read(), STDIN)
 
 
-def at_most_one(given: dict[str, object]) -> None:
-    names = [name for name, value in given.items() if value is not None]
+def input_name(text: str | None, path: Path | None) -> str | None:
+    """What errors call the text."""
+    if text is not None:
+        return None
+    return STDIN if path in (None, DASH) else str(path)
+
+
+def at_most_one(given: Mapping[str, object]) -> None:
+    names = [name for name, value in given.items() if value is not None and value is not False]
     if len(names) > 1:
         raise click.UsageError(f"Give either {names[0]} or {names[1]}, not both.")

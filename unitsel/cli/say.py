@@ -7,15 +7,17 @@ from typing import Any, Unpack
 
 import click
 
-from unitsel.api import load
+from unitsel.api import Request, load
 from unitsel.arrays import Floats
-from unitsel.cli import options
+from unitsel.cli import options, streams
 from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, limited
-from unitsel.files import replacing
-from unitsel.formats.output import save_audio, stream_wav
+from unitsel.files import check_writable, replacing
+from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
+from unitsel.formats.timings import Timings, check_suffix
 from unitsel.speech import Speech
-from unitsel.synthesis.delivery import SAMPLE_RATES, Delivery, Options
-from unitsel.text.labelled import read_labelled
+from unitsel.synthesis.delivery import SAMPLE_RATES
+
+_CHARACTERS_WORTH_A_BAR = 5000
 
 
 @click.command()
@@ -27,9 +29,23 @@ from unitsel.text.labelled import read_labelled
     "--output",
     type=PATH_OR_DASH,
     metavar="OUT.wav",
-    help="The sound file; - is standard output, as is a pipe.",
+    help="The sound file, of the kind that its suffix names; - is standard output, as is a pipe.",
 )
-@click.option("--labels", type=PATH_OR_DASH, metavar="FILE", help="Speak labelled text.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(list(FORMATS), case_sensitive=False),
+    help="The kind of sound.  [default: by the suffix, or wav]",
+)
+@click.option("--play", is_flag=True, help="Play the sound.")
+@options.ssml_option
+@options.lexicon_option
+@click.option(
+    "--labels",
+    type=PATH_OR_DASH,
+    metavar="FILE",
+    help="Speak labelled text, or HTS, xlabel, HTK, TextGrid or MBROLA labels.",
+)
 @click.option("--batch", type=PATH, metavar="LIST", help="Speak each `id|text` row or sentence.")
 @click.option("-d", "--directory", type=PATH, metavar="DIR", help="Where --batch writes id.wav.")
 @options.jobs_option
@@ -45,60 +61,139 @@ from unitsel.text.labelled import read_labelled
     metavar="HZ",
     help="[default: the voice's own]",
 )
+@click.option(
+    "--timings",
+    type=PATH,
+    metavar="FILE.json",
+    help="Write the times of words, phones and marks: .json, .TextGrid, .srt or .vtt.",
+)
 @click.option("--trace", type=PATH, metavar="FILE.json", help="Write each unit's source and costs.")
 def say(
     text: str | None,
     voice: str | None,
     text_file: Path | None,
     output: Path | None,
+    form: str | None,
+    play: bool,
     labels: Path | None,
     batch: Path | None,
     directory: Path | None,
     jobs: int | None,
+    timings: Path | None,
     trace: Path | None,
-    **how: Unpack[Options],
+    **how: Unpack[Request],
 ) -> None:
     """Speak TEXT, a file, or standard input."""
-    options.at_most_one({"TEXT": text, "--input": text_file, "--labels": labels, "--batch": batch})
-    options.at_most_one({"--batch": batch, "--output": output})
-    options.at_most_one({"--batch": batch, "--trace": trace})
+    for exclusive in (
+        {"TEXT": text, "--input": text_file, "--labels": labels, "--batch": batch},
+        {"--batch": batch, "--output": output, "--play": play},
+        {"--batch": batch, "--trace or --timings": trace or timings},
+        {"--labels": labels, "--ssml or --lexicon": how["ssml"] or how["lexicon"]},
+        {"--play": play, "--format": form},
+    ):
+        options.at_most_one(exclusive)
     if (batch is None) != (directory is None):
         raise click.UsageError("--batch and -d go together.")
     if batch and directory:
         from unitsel.cli.batch import speak_batch
 
-        speak_batch(voice, batch, directory, jobs, how)
+        speak_batch(voice, batch, directory, jobs, form or "wav", how)
         return
     if jobs is not None:
         raise click.UsageError("--jobs is for --batch.")
-    if output is None and sys.stdout.isatty():
-        raise click.UsageError("Name a sound file with -o, or pipe the output.")
+    if output is None and not play and sys.stdout.isatty():
+        raise click.UsageError("Name a sound file with -o, or add --play, or pipe the output.")
+    file = None if output == DASH else output
+    form = _format(form, file)
+    if timings:
+        check_suffix(timings)
+    for path in filter(None, (timings, trace)):
+        check_writable(path)
 
-    if labels:
-        utterances = read_labelled(options.read_input(labels), str(labels))
-        speaker = load(voice)
-        chunks = speaker._stream(utterances, Delivery(**how))
+    source = options.input_name(text, labels or text_file)
+    record = _Record(timed=bool(timings), traced=bool(trace))
+    given: str | Iterable[str]
+    if source == options.STDIN and not (labels or how["ssml"]) and streams.stdin_is_live():
+        given = record.kept(streams.arriving_text())
     else:
-        text = options.read_input(text_file) if text is None else text
-        speaker = load(voice)
-        chunks = speaker.stream(text, **how)
-    units: list[dict[str, Any]] = []
-    samples = _traced(chunks, units) if trace else (chunk.samples for chunk in chunks)
-    rate = how["sample_rate"] or speaker.sample_rate
-    if output is None or output == DASH:
-        stream_wav(sys.stdout.buffer, samples, rate)
+        given = options.read_input(labels or text_file) if text is None else text
+        record.texts.append(given)
+    speaker = load(voice)
+    how["sample_rate"] = rate = rate_for(form, speaker.sample_rate, how["sample_rate"])
+    chunks = speaker.stream(given, labelled=bool(labels), source=source, **how)
+    if sys.stderr.isatty() and not labels:
+        chunks = _with_progress(chunks, record)
+    samples = map(record.add, chunks)
+    if play:
+        with streams.player() as pipe:
+            write_stream(pipe, samples, rate, form)
+    elif file:
+        save_audio(file, samples, rate, form)
     else:
-        save_audio(output, samples, rate)
+        write_stream(sys.stdout.buffer, samples, rate, form)
+    if timings:
+        record.timings.save(timings, "".join(record.texts), is_markup=how["ssml"])
     if trace:
-        with replacing(trace, durable=False) as file:
-            file.write(json.dumps({"cost": how["cost"], "units": units}, indent=1).encode())
+        with replacing(trace, durable=False) as traced:
+            traced.write(
+                json.dumps({"cost": how["cost"], "units": record.units}, indent=1).encode()
+            )
 
 
-def _traced(chunks: Iterable[Speech], units: list[dict[str, Any]]) -> Iterator[Floats]:
-    before = 0.0
-    for chunk in chunks:
-        units += [
-            {**asdict(u), "start": before + u.start, "end": before + u.end} for u in chunk.units
-        ]
-        before += chunk.seconds
-        yield chunk.samples
+def _format(form: str | None, file: Path | None) -> str:
+    if file is None or form is None:
+        return form or (format_of(file) if file else "wav")
+    named = [name for name, kind in FORMATS.items() if file.suffix.lower() in kind.suffixes]
+    is_coding = FORMATS[form].container == "RAW" and named in (["wav"], ["pcm"])
+    if named and named != [form] and not is_coding and (form, named) != ("opus", ["ogg"]):
+        raise click.UsageError(f"{file.name} is no name for --format {form}.")
+    return form
+
+
+class _Record:
+    """Keeps only what was asked for, so that a book takes no more memory than a page."""
+
+    def __init__(self, *, timed: bool, traced: bool) -> None:
+        self._timed, self._traced = timed, traced
+        self.texts: list[str] = []
+        self.characters = 0  # of text that has arrived
+        self.timings = Timings()
+        self.units: list[dict[str, Any]] = []
+
+    def kept(self, texts: Iterable[str]) -> Iterator[str]:
+        for text in texts:
+            self.characters += len(text)
+            if self._timed:
+                self.texts.append(text)
+            yield text
+
+    def add(self, chunk: Speech) -> Floats:
+        timings, before = self.timings, self.timings.seconds
+        if self._timed:
+            timings.words += [word.later(before) for word in chunk.words]
+            timings.phones += [phone.later(before) for phone in chunk.phones]
+            timings.marks += [mark.later(before) for mark in chunk.marks]
+        if self._traced:
+            self.units += [
+                {**asdict(u), "start": before + u.start, "end": before + u.end} for u in chunk.units
+            ]
+        timings.seconds += chunk.seconds
+        return chunk.samples
+
+
+def _with_progress(chunks: Iterator[Speech], record: _Record) -> Iterator[Speech]:
+    first = next(chunks)  # by now a piped book has arrived
+    yield first
+    total = record.characters or len(record.texts[0])
+    if total < _CHARACTERS_WORTH_A_BAR:
+        yield from chunks
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        desc="Speaking", total=total, unit=" characters", unit_scale=True, leave=False
+    ) as bar:
+        for chunk in chunks:
+            bar.total = max(total, record.characters)
+            bar.update((chunk.words[-1].span or (0, bar.n))[1] - bar.n)
+            yield chunk

@@ -23,7 +23,7 @@ class Entry(NamedTuple):
 
 def read_dictionary(path: Source) -> list[Entry]:
     """The entries in order. A word that has several pronunciations is there several times."""
-    entries = []
+    entries: list[Entry] = []
     for line, row in read_rows(path):
         row = re.sub(r"\s#(\s.*)?$", "", unicodedata.normalize("NFC", row))
         is_header = not entries and _HEADER.fullmatch(row.strip('"'))

@@ -1,53 +1,177 @@
-"""Writes speech as it is made."""
+"""Encodes speech as it is made, for a file or for a stream that cannot seek."""
 
+import io
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO, NamedTuple
 
 from unitsel.arrays import Floats
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
 from unitsel.files import replacing
 
+
+class Format(NamedTuple):
+    suffixes: tuple[str, ...]
+    container: str  # this and the next as libsndfile names them
+    coding: str
+    rates: tuple[int, ...] = ()  # the only ones that it has, if it does not have all
+
+
+FORMATS = {
+    "wav": Format((".wav", ".wave"), "WAV", "PCM_16"),
+    "flac": Format((".flac",), "FLAC", "PCM_16"),
+    "ogg": Format((".ogg", ".oga"), "OGG", "VORBIS"),
+    "opus": Format((".opus",), "OGG", "OPUS", (8000, 12_000, 16_000, 24_000, 48_000)),
+    "mp3": Format(
+        (".mp3",),
+        "MP3",
+        "MPEG_LAYER_III",
+        (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000),
+    ),
+    "pcm": Format((".pcm", ".raw"), "RAW", "PCM_16"),
+    "ulaw": Format((".ulaw", ".ul", ".mulaw", ".pcmu"), "RAW", "ULAW", (8000,)),
+    "alaw": Format((".alaw", ".al", ".pcma"), "RAW", "ALAW", (8000,)),
+}
+
 _UNKNOWN_LENGTH = 0xFFFF_FFFF  # readers take it to mean "until the end"
+_BLOCK_SAMPLES = 1 << 14  # the Vorbis encoder puts a whole block on the stack
+_MP3_COMPRESSION = 0.6  # about 64 kbit/s at 16 kHz
 
 
-def save_audio(path: Path, chunks: Iterable[Floats], rate: int) -> None:
-    """The file appears only once it is whole."""
-    if path.suffix.lower() != ".wav":
-        raise UnitselError("is not the name of a WAV file. End it in .wav.", path)
+def format_of(path: Path) -> str:
+    for name, kind in FORMATS.items():
+        if path.suffix.lower() in kind.suffixes:
+            return name
+    suffixes = ", ".join(kind.suffixes[0] for kind in FORMATS.values())
+    raise UnitselError(f"is not the name of a sound file. End it in one of {suffixes}.", path)
+
+
+def rate_for(form: str, own: int, asked: int | None = None) -> int:
+    """The sample rate to write: the one `asked` for, or else the nearest that loses nothing."""
+    if form not in FORMATS:
+        raise UnitselError(f"there is no format {form!r:.40}. Use one of {', '.join(FORMATS)}.")
+    rates = FORMATS[form].rates
+    if asked and rates and asked not in rates:
+        listed = ", ".join(map(str, rates))
+        raise UnitselError(f"{form} has no sample rate of {asked} Hz. Use {listed}.")
+    return asked or next((rate for rate in rates if rate >= own), max(rates, default=own))
+
+
+def save_audio(path: Path, chunks: Iterable[Floats], rate: int, form: str | None = None) -> None:
+    """The file appears only once it is whole. A name in .wav puts µ-law or A-law in a WAV."""
+    form = form or format_of(path)
+    kind = FORMATS[form]
+    if kind.container == "RAW" and path.suffix.lower() in FORMATS["wav"].suffixes:
+        kind = kind._replace(container="WAV")
     with replacing(path, durable=False) as file:
-        size = stream_wav(file, chunks, rate)
-        file.seek(0)
-        file.write(_wav_header(rate, size))
+        if not file.seekable():
+            write_stream(file, chunks, rate, form)
+        elif form == "wav":
+            size = sum(map(file.write, encode(chunks, rate, form))) - len(_wav_header(rate, 0))
+            file.seek(0)
+            file.write(_wav_header(rate, size))
+        else:
+            tape = _Tape(file)
+            for _ in _encode_into(tape, chunks, rate, kind):
+                tape.check()
 
 
-def stream_wav(file: BinaryIO, chunks: Iterable[Floats], rate: int) -> int:
-    """Write a 16-bit WAV without seeking, and return the bytes of sound in it."""
-    size = 0
-    for chunk in chunks:
-        header = b"" if size else _wav_header(rate, _UNKNOWN_LENGTH)
-        file.write(header + to_pcm16(chunk).tobytes())
+def write_stream(file: IO[bytes], chunks: Iterable[Floats], rate: int, form: str) -> None:
+    for data in encode(chunks, rate, form):
+        file.write(data)
         file.flush()
-        size += 2 * len(chunk)
-    return size
+
+
+def encode(chunks: Iterable[Floats], rate: int, form: str) -> Iterator[bytes]:
+    """The bytes of a stream, as soon as each chunk gives some. Its header has no length.
+
+    Nothing is given before the first chunk has been made, so an error in that comes first.
+    """
+    rate_for(form, rate, rate)
+    if form in ("wav", "pcm"):
+        header = _wav_header(rate, _UNKNOWN_LENGTH) if form == "wav" else b""
+        for chunk in chunks:
+            yield header + to_pcm16(chunk).tobytes()
+            header = b""
+        return
+    stream = _Stream()
+    for _ in _encode_into(stream, chunks, rate, FORMATS[form]):
+        if data := stream.take():
+            yield data
+
+
+def _encode_into(
+    sink: "_Tape | _Stream", chunks: Iterable[Floats], rate: int, kind: Format
+) -> Iterator[None]:
+    """Stops after each chunk, and once more when all is written."""
+    import soundfile
+
+    # At a constant bit rate a player can tell an MP3's length without a header.
+    how = {"bitrate_mode": "CONSTANT", "compression_level": _MP3_COMPRESSION}
+    options = how if kind.container == "MP3" else {}
+    with soundfile.SoundFile(
+        sink, "w", rate, 1, kind.coding, format=kind.container, **options
+    ) as sound:
+        for chunk in chunks:
+            for start in range(0, len(chunk), _BLOCK_SAMPLES):
+                sound.write(to_pcm16(chunk[start : start + _BLOCK_SAMPLES]))
+            yield
+    yield
+
+
+class _Tape:
+    """A file for libsndfile, whose callbacks cannot raise: an error is kept for `check`."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.tell = file, file.tell
+        self._error: OSError | None = None
+
+    def write(self, data: bytes) -> int:
+        try:
+            self._file.write(data)
+            self._file.flush()
+        except OSError as error:
+            self._error = error
+        return len(data)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self.tell() if self._error else self._file.seek(offset, whence)
+
+    def check(self) -> None:
+        if self._error:
+            raise self._error
+
+
+class _Stream:
+    """Looks like a file to libsndfile. What it rewrites after that was taken is dropped."""
+
+    def __init__(self) -> None:
+        self._waiting = bytearray()
+        self._taken = self._place = 0
+
+    def write(self, data: bytes) -> int:
+        start = self._place - self._taken
+        if start >= 0:
+            self._waiting[start : start + len(data)] = data
+        self._place += len(data)
+        return len(data)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._place = offset + (0, self._place, self._taken + len(self._waiting))[whence]
+        return self._place
+
+    def tell(self) -> int:
+        return self._place
+
+    def take(self) -> bytes:
+        data, self._waiting = bytes(self._waiting), bytearray()
+        self._taken += len(data)
+        return data
 
 
 def _wav_header(rate: int, size: int) -> bytes:
     whole, data = min(size + 36, _UNKNOWN_LENGTH), min(size, _UNKNOWN_LENGTH)
-    return struct.pack(
-        "<4sI8sIHHIIHH4sI",
-        b"RIFF",
-        whole,
-        b"WAVEfmt ",
-        16,
-        1,
-        1,
-        rate,
-        2 * rate,
-        2,
-        16,
-        b"data",
-        data,
-    )
+    layout = struct.pack("<IHHIIHH", 16, 1, 1, rate, 2 * rate, 2, 16)
+    return b"RIFF%bWAVEfmt %bdata%b" % (struct.pack("<I", whole), layout, struct.pack("<I", data))

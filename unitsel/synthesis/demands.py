@@ -11,11 +11,13 @@ from unitsel.utterance import Ending, Phone, Seconds, Utterance
 
 _LEAD_SECONDS = 0.08
 _SENTENCE_END_SECONDS = 0.3
+_EXACT_FADE_SECONDS = 0.004  # so that a pause of a given length is that long to the ear too
 
 
 @dataclass(frozen=True)
 class Demands:
     pauses: Doubles  # seconds before the first phrase, and after each
+    leeway: Doubles  # seconds at each end of a pause, over which the recording may die away
     seconds: Doubles  # of each spoken phone; NaN leaves it to the voice
     rates: Doubles  # of each spoken phone
     log_pitch: Doubles  # added to each state
@@ -38,8 +40,10 @@ def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -
         closes = phrase.words[-1].ending >= Ending.STATEMENT
         usual = _SENTENCE_END_SECONDS if closes else usual_pause
         pauses.append(_pause(phrase.pause_seconds, usual / delivery.rate))
+    given = [utterance.lead_seconds, *(phrase.pause_seconds for phrase in utterance.phrases)]
     return Demands(
         pauses=np.array(pauses),
+        leeway=np.array([np.inf if s is None else _EXACT_FADE_SECONDS for s in given]),
         seconds=seconds,
         rates=np.clip(rates * delivery.rate, *LIMITS["rate"]),
         log_pitch=((semitones + delivery.pitch) * (np.log(2) / 12)).repeat(STATES),

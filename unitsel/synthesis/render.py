@@ -65,7 +65,9 @@ def make_plan(
     gaps = np.zeros(len(lengths) + 1)
     gaps[np.append(targets.opens, True)] = pauses
     borders = np.cumsum(np.column_stack([gaps[:-1], lengths])).reshape(-1, 2)
-    margins = np.minimum(units.rooms[path.units], np.column_stack([gaps[:-1], gaps[1:]]) / 2)
+    leeway = np.zeros(len(gaps))
+    leeway[np.append(targets.opens, True)] = np.minimum(demands.leeway * rate, pauses / 2)
+    margins = np.minimum(units.rooms[path.units], np.column_stack([leeway[:-1], leeway[1:]]))
 
     epochs = np.minimum(np.searchsorted(sound.marks, source) - (0, 1), len(sound.marks) - 1)
     voiced = sound.voiced[epochs]

@@ -10,6 +10,7 @@ from unitsel import container
 from unitsel.errors import UnitselError
 from unitsel.files import cache_folder
 from unitsel.phones import PhoneSet
+from unitsel.text.corrected import Corrected
 from unitsel.text.english.reader import English
 from unitsel.text.espeak import Espeak, is_voice_name
 from unitsel.text.lexicon import Symbols
@@ -20,7 +21,7 @@ from unitsel.utterance import Pronunciation, Utterance, Word
 
 # Each is a dataclass that the voice file stores. Every voice imports them all, so they import
 # their dictionaries only when they read.
-Language: TypeAlias = English | Mandarin | Espeak | Listed | PhonesOnly
+Language: TypeAlias = English | Mandarin | Espeak | Listed | PhonesOnly | Corrected
 
 CACHE_VERSION = 1  # raise it whenever the same sources would compile to something else
 

@@ -21,6 +21,7 @@ from unitsel.training.units import Cuts, cut_take, fit_spectrum_code, make_inven
 from unitsel.utterance import Ending, Hertz, Seconds
 from unitsel.voice.data import Sources, Speaker, VoiceData
 from unitsel.voice.hmms import Hmms
+from unitsel.voice.phrasing import Phrasing
 from unitsel.voice.recitals import Recitals
 from unitsel.voice.spectra import STEPS_PER_UNIT, SpectrumModel
 from unitsel.voice.weights import COSTS, Weights
@@ -48,7 +49,10 @@ def fit_voice(
     rows = np.concatenate([e.context.rows[e.context.is_speech] for e in examples])
     spectra = workers.start(partial(_fit_spectra, rows, cuts.spectra, phone_set))
     language = language.preferring(spoken_pronunciations(takes))
-    recitals = Recitals.of(((t.take.text, t.alignment.utterance) for t in takes), language)
+    phrasing = Phrasing.of(take.alignment.utterance for take in takes)
+    recitals = Recitals.of(
+        ((t.take.text, t.alignment.utterance) for t in takes), language, phrasing
+    )
     measures = cuts.measures[::STATES]
     job = partial(_fit_cost_model, examples, phone_set, measures)
     fitted = list(workers.map(job, trees.MODELS, "Fitting models"))
@@ -59,6 +63,7 @@ def fit_voice(
         credit=credit,
         language=language,
         recitals=recitals,
+        phrasing=phrasing,
         speaker=Speaker(typical_hz, _usual_pause(takes)),
         sources=Sources(
             tuple(take.take.id for take in takes),

@@ -1,7 +1,7 @@
 """All that a voice holds, and its file."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from unitsel.text.language import Language
 from unitsel.utterance import Hertz, Seconds, Utterance
 from unitsel.voice.hmms import Hmms
 from unitsel.voice.inventory import Inventory
+from unitsel.voice.phrasing import Phrasing
 from unitsel.voice.recitals import Recitals
 from unitsel.voice.spectra import SpectrumCode, SpectrumModel
 from unitsel.voice.weights import COSTS, Weights
@@ -66,6 +67,7 @@ class VoiceData:
     weights: dict[str, Weights]  # for each of COSTS
     inventory: Inventory
     sound: Sound
+    phrasing: Phrasing = field(default_factory=Phrasing)
 
     def __post_init__(self) -> None:
         check_models(self.cost_models)
@@ -86,7 +88,8 @@ class VoiceData:
 
     def read(self, text: str) -> Iterator[Utterance]:
         """The sentences of a text, as this speaker would read them."""
-        return (self.recitals.as_recorded(s, self.language) for s in self.language.read(text))
+        sentences = map(self.phrasing.divide, self.language.read(text))
+        return (self.recitals.as_recorded(sentence, self.language) for sentence in sentences)
 
     def save(self, path: Path) -> None:
         container.write(path, self, version=FORMAT_VERSION)

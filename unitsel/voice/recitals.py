@@ -9,6 +9,7 @@ import xxhash
 
 from unitsel.text.language import Language
 from unitsel.utterance import Phrase, Pronunciation, Utterance, Word
+from unitsel.voice.phrasing import Phrasing
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
 
@@ -20,12 +21,14 @@ class Recitals:
     readings: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, takes: Iterable[tuple[str, Utterance]], language: Language) -> Self:
+    def of(
+        cls, takes: Iterable[tuple[str, Utterance]], language: Language, phrasing: Phrasing
+    ) -> Self:
         """From each take's text, and its words as they were spoken."""
         readings: dict[str, str] = {}
         for text, spoken in takes:
             heard = iter(_with_pauses(spoken))
-            for sentence in language.read(text):
+            for sentence in map(phrasing.divide, language.read(text)):
                 words = list(sentence.words())
                 pairs = list(zip(words, islice(heard, len(words)), strict=False))
                 reading = "".join(_letter(word, *said, language) for word, said in pairs)

@@ -1,0 +1,78 @@
+import io
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.signals import snr_db, vowel
+from unitsel import UnitselError
+from unitsel.formats.output import FORMATS, encode, rate_for, save_audio
+
+RATE = 8000
+SOUND = vowel(120, 180, seconds=6, rate=RATE)[0]
+CHUNKS = np.split(SOUND, 3)
+
+
+def decoded(data, form):
+    kind = FORMATS[form]
+    raw = {"samplerate": RATE, "channels": 1, "format": "RAW", "subtype": kind.coding}
+    samples, rate = soundfile.read(io.BytesIO(data), **(raw if kind.container == "RAW" else {}))
+    assert rate == RATE
+    return samples
+
+
+def likeness_db(samples):
+    """An MP3 stream has the coder's delay before it."""
+    delay = max(
+        range(2400 if len(samples) > len(SOUND) else 1),
+        key=lambda n: samples[n:][:4000] @ SOUND[:4000],
+    )
+    assert len(SOUND) <= len(samples) < len(SOUND) + 3000
+    return snr_db(SOUND, samples[delay:][: len(SOUND)])
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_file_holds_the_sound(form, tmp_path):
+    path = tmp_path / f"a{FORMATS[form].suffixes[0].upper()}"
+    save_audio(path, CHUNKS, RATE)
+    least = {"wav": 60, "flac": 60, "pcm": 60, "ulaw": 30, "alaw": 30}.get(form, 12)
+    assert likeness_db(decoded(path.read_bytes(), form)) > least
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_stream_flows_before_its_end(form, tmp_path):
+    waiting = list(CHUNKS)
+    pieces = encode((waiting.pop(0) for _ in CHUNKS), RATE, form)
+    data = next(pieces)
+    assert len(waiting) == 2
+    data += b"".join(pieces)
+    if (
+        form == "flac"
+    ):  # libsndfile needs the length that a stream cannot give; the frames are alike
+        save_audio(tmp_path / "a.flac", CHUNKS, RATE)
+        assert data[42:] == (tmp_path / "a.flac").read_bytes()[42:]
+    else:
+        assert likeness_db(decoded(data, form)) > 12
+
+
+def test_mu_law_in_a_wav(tmp_path):
+    save_audio(tmp_path / "a.wav", CHUNKS, RATE, "ulaw")
+    info = soundfile.info(tmp_path / "a.wav")
+    assert (info.subtype, info.frames) == ("ULAW", len(SOUND))
+
+
+def test_rates():
+    assert [rate_for(form, 22_050) for form in ("wav", "opus", "alaw")] == [22_050, 24_000, 8000]
+    with pytest.raises(UnitselError, match="Use 8000"):
+        rate_for("ulaw", 16_000, 16_000)
+
+
+@pytest.mark.parametrize("name", ["a.mp3", "a.wav"])
+def test_a_failure_leaves_no_file(tmp_path, name):
+    def failing():
+        yield SOUND
+        raise UnitselError("stop")
+
+    with pytest.raises(UnitselError, match="stop"):
+        save_audio(tmp_path / name, failing(), RATE)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,181 @@
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.signals import median_f0
+from unitsel import UnitselError
+from unitsel.text.language import load_language
+from unitsel.text.reading import Reading
+from unitsel.utterance import Style
+
+
+@pytest.fixture(scope="module")
+def read():
+    english = load_language("en")
+    return lambda markup: list(Reading(english, english.read, None, 200).ssml(markup, "x.ssml"))
+
+
+def words(utterances):
+    return [word for utterance in utterances for word in utterance.words()]
+
+
+def longest_silence(speech):
+    """Seconds of digital silence between two sounds."""
+    return np.diff(np.flatnonzero(np.abs(speech.samples) > 2e-5)).max() / speech.sample_rate
+
+
+@pytest.mark.parametrize(
+    ("markup", "expected"),
+    [
+        ('<?xml version="1.0" encoding="UTF-16"?>\n<speak xmlns="x">Hi</speak>', "hi"),
+        ("<p><s>One</s><s>two</s></p><p>three\n\n  four</p>", "one|two|three four"),
+        (
+            '<sub alias="World Wide Web">WWW</sub> &amp; <![CDATA[a < 3]]>',
+            "world wide web and a less than three",
+        ),
+        ("<x:odd a='1'>Read</x:odd><!-- not -->on<desc>not</desc>", "read on"),
+        ("Dr.\n   <emphasis>Lane</emphasis>'s $4", "doctor lane's four dollars"),
+        ('<say-as interpret-as="characters">a1-Ab</say-as>', "a one dash a b"),
+        ('<say-as interpret-as="cardinal">1984</say-as>', "one thousand nine hundred eighty four"),
+        ('<say-as interpret-as="ordinal">XII</say-as>', "twelfth"),
+        ('<say-as interpret-as="digits">120</say-as>', "one two zero"),
+        ('<say-as interpret-as="telephone">55-12</say-as>', "five five one two"),
+        ('<say-as interpret-as="fraction">2+1/2</say-as>', "two and a half"),
+        (
+            '<say-as interpret-as="date" format="dmy">3/4/2001</say-as>',
+            "april third two thousand one",
+        ),
+        ('<say-as interpret-as="time">2:30pm</say-as>', "two thirty p m"),
+        ('<say-as interpret-as="cardinal">many</say-as>', "many"),
+    ],
+)
+def test_words(read, markup, expected):
+    assert "|".join(" ".join(w.text for w in u.words()) for u in read(markup)) == expected
+
+
+@pytest.mark.parametrize(
+    "attributes", ['alphabet="ipa" ph="təˈmɑːtoʊ"', 'alphabet="x-arpabet" ph="T AH0 M AA1 T OW0"']
+)
+@pytest.mark.parametrize("content", ["tomato", "", "12, помидор"])
+def test_phonemes(read, attributes, content):
+    _, word, _ = words(read(f"one <phoneme {attributes}>{content}</phoneme> two"))
+    assert [phone.name for phone in word.phones()] == ["t", "ax", "m", "aa", "t", "ow"]
+    assert [syllable.stress for syllable in word.syllables] == [0, 1, 0]
+
+
+def test_offsets_point_into_the_markup(read):
+    markup = '<speak>Café &amp;\r\n<sub alias="two words">2w</sub> <b>5 kg</b> caf&#233;</speak>'
+    written = [markup[slice(*word.span)] for word in words(read(markup))]
+    assert written == ["Café", "&amp;", "2w", "2w", "5 kg", "5 kg", "caf&#233;"]
+
+
+def test_styles_nest(read):
+    markup = (
+        '<prosody rate="200%" pitch="400Hz" volume="-20dB">a <prosody rate="-25%" pitch="-2st">b'
+        '</prosody></prosody> c <emphasis level="strong">d</emphasis>'
+    )
+    a, b, c, d = (word.style for word in words(read(markup)))
+    assert (a, b, c) == (Style(2, 12, 0.1), Style(1.5, 10, 0.1), Style())
+    assert d.rate < 1 < d.volume
+
+
+@pytest.mark.parametrize(
+    ("markup", "message"),
+    [
+        ("<speak>\n<p>One\n</speak>", "line 3: <p> of line 2 is still open"),
+        ("One\ntwo & three", "line 2: this is not XML"),
+        ('\n<break time="soon"/>', "line 2: time='soon'"),
+        ('<break time="9999s"/>', "up to 600s"),
+        ('<prosody rate="0%">a</prosody>', "rate='0%'"),
+        ('\n\n<phoneme ph="QQ1">a</phoneme>', "line 3: unknown phone symbols: 'QQ1'"),
+        ("<mark/>", "no `name`"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "line 1: entities .* refused"),
+        ('<!DOCTYPE speak SYSTEM "speak.dtd"><speak>a</speak>', "refused"),
+        ("\n&nbsp;", "line 2: entities are refused"),
+    ],
+)
+def test_faults_name_their_line(read, markup, message):
+    with pytest.raises(UnitselError, match=f"^x.ssml, .*{message}"):
+        read(markup)
+
+
+TAGS = [
+    "<s>",
+    "</s>",
+    "<break/>",
+    '<break time="0s"/>',
+    '<mark name="m"/>',
+    "a",
+    "5 ",
+    ". ",
+    "&lt;",
+    '<sub alias="x y">z</sub>',
+    '<phoneme ph="ə"/>',
+    "'s",
+    "<![CDATA[&]]>",
+    "\r\n",
+]
+
+
+@given(st.lists(st.sampled_from(TAGS) | st.characters()).map("".join))
+def test_any_markup_is_read_or_refused(read, markup):
+    with suppress(UnitselError):
+        utterances = read(markup)
+        assert all(0 <= w.span[0] <= w.span[1] <= len(markup) for w in words(utterances))
+        assert not utterances or sum(len(u.marks) for u in utterances) == markup.count("<mark ")
+
+
+@pytest.mark.parametrize("rate", [0.5, 1, 3])
+@pytest.mark.parametrize(
+    "markup",
+    [
+        '<prosody rate="150%">up<break time="700ms"/>down</prosody>',
+        'Go now. <break time="0.7s"/> Leave.',
+        '<s>One, <break time="300ms"/></s><break time="400ms"/><s>nine</s>',
+    ],
+)
+def test_a_break_lasts_what_it_says(voice, markup, rate):
+    speech = voice.say(markup, ssml=True, rate=rate)
+    assert speech.words[-1].start - speech.words[-2].end == pytest.approx(0.7, abs=0.001)
+    assert longest_silence(speech) == pytest.approx(0.7, abs=0.01)
+
+
+def test_only_the_marked_word_changes(voice):
+    plain = voice.say("one two three")
+    slow = voice.say('one <prosody rate="slow">two</prosody> three', ssml=True)
+    ratios = [
+        (a.end - a.start) / (b.end - b.start) for a, b in zip(slow.words, plain.words, strict=True)
+    ]
+    assert ratios == pytest.approx([1, 4 / 3, 1], abs=0.01)
+
+    def middle(speech):
+        word = speech.words[1]
+        return speech.samples[round(word.start * 16_000) : round(word.end * 16_000)]
+
+    plain = middle(voice.say("one nine three"))
+    high = middle(voice.say('one <prosody pitch="+4st">nine</prosody> three', ssml=True))
+    soft = middle(voice.say('one <prosody volume="-6dB">nine</prosody> three', ssml=True))
+    assert 12 * np.log2(median_f0(high, 16_000) / median_f0(plain, 16_000)) == pytest.approx(
+        4, abs=1
+    )
+    assert soft.std() / plain.std() == pytest.approx(0.5, abs=0.03)
+
+
+def test_marks(voice):
+    a, b, c, d, e = (f'<mark name="{name}"/>' for name in "abcde")
+    markup = f'{a}One {b}<break time="1s"/>{c}two. {d}Six{e}'
+    speech = voice.say(markup, ssml=True)
+    one, two, six = speech.words
+    assert [mark.text for mark in speech.marks] == list("abcde")
+    times = [one.start, one.end, two.start, six.start, six.end]
+    assert [mark.start for mark in speech.marks] == pytest.approx(times, abs=1e-3)
+    assert markup[slice(*speech.marks[1].span)] == '<mark name="b"/>'
+
+
+def test_labelled_markup_gives_the_same_samples(voice):
+    markup = '<break time="1s"/>Go <emphasis>on</emphasis>.<break time="30ms"/>Stop <break/> now'
+    labelled = voice.say(voice.label(markup, ssml=True), labelled=True)
+    np.testing.assert_array_equal(labelled.samples, voice.say(markup, ssml=True).samples)

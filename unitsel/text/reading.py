@@ -1,0 +1,70 @@
+"""Whatever a user gives to be spoken, as utterances."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from unitsel.errors import UnitselError
+from unitsel.text.labelled import read_labelled, write_labelled
+from unitsel.text.language import Language
+from unitsel.text.user_lexicon import UserLexicon
+from unitsel.utterance import Hertz, Utterance, Word
+
+
+@dataclass(frozen=True)
+class Reading:
+    language: Language
+    sentences: Callable[[str], Iterable[Utterance]]  # of plain text, with the speaker's habits
+    lexicon: UserLexicon | None = None
+    typical_hz: Hertz = 150.0  # what SSML's pitch in Hz is measured against
+
+    def plain(self, text: str) -> Iterator[Utterance]:
+        for sentence in self.sentences(text):
+            yield self.lexicon.correct(sentence, text) if self.lexicon else sentence
+
+    def pieces(self, texts: Iterable[str]) -> Iterator[Utterance]:
+        """Each text is read when it comes. Offsets count through them all."""
+        before = 0
+        for text in texts:
+            for sentence in self.plain(text):
+                yield _shifted(sentence, before) if before else sentence
+            before += len(text)
+
+    def ssml(self, markup: str, source: str | None) -> Iterator[Utterance]:
+        from unitsel.text.ssml.parser import parse_ssml
+
+        script = parse_ssml(markup, source or "SSML", self.language, self.typical_hz)
+        return script.direct(self.plain(script.text))
+
+    def labelled(self, text: str, source: str | None) -> list[Utterance]:
+        """Labelled text, or a label file of any kind."""
+        from unitsel.formats.labels import label_format, parse_labels, utterance_of
+
+        source = source or "labelled text"
+        if label_format(text, source) is None:
+            return read_labelled(text, source)
+        return [utterance_of(each, self.language.phone_set) for each in parse_labels(text, source)]
+
+
+def something(utterances: Iterable[Utterance]) -> Iterator[Utterance]:
+    """The same utterances, of which there must be one at least."""
+    empty = True
+    for utterance in utterances:
+        empty = False
+        yield utterance
+    if empty:
+        raise UnitselError("there is nothing to say. Give some text with words in it.")
+
+
+def written_out(utterances: Iterable[Utterance], *, words: bool) -> str:
+    """As labelled text, or only the `words`, a sentence a line."""
+    if not words:
+        return write_labelled(something(utterances))
+    return "".join(" ".join(w.text for w in u.words()) + "\n" for u in something(utterances))
+
+
+def _shifted(utterance: Utterance, by: int) -> Utterance:
+    def moved(word: Word) -> Word:
+        return replace(word, span=word.span and (word.span[0] + by, word.span[1] + by))
+
+    phrases = (replace(p, words=tuple(map(moved, p.words))) for p in utterance.phrases)
+    return replace(utterance, phrases=tuple(phrases))
