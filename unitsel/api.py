@@ -148,6 +148,7 @@ def build(
     output: str | PathLike[str],
     *,
     language: str = "en",
+    lexicon: str | PathLike[str] | None = None,
     labels: str | PathLike[str] | bool = True,
     layout: str | None = None,
     label_format: str | None = None,
@@ -159,6 +160,7 @@ def build(
 ) -> Voice:
     """Build a voice from a folder of recordings and transcripts, and write it to `output`.
 
+    `lexicon` is a file that corrects English or Mandarin, and defines any other `language`.
     `labels` is a folder of label files or an MLF; True takes the corpus's own, if it has any.
     `layout`, `label_format` and `sample_rate` are found from the corpus unless given, and `speaker`
     chooses one of several. `jobs` is the number of processes, one for each core unless given; the
@@ -172,7 +174,11 @@ def build(
     path = Path(output)
     check_writable(path)
     choices = Choices(
-        layout, labels if isinstance(labels, bool) else Path(labels), label_format, speaker
+        layout,
+        labels if isinstance(labels, bool) else Path(labels),
+        label_format,
+        speaker,
+        None if lexicon is None else Path(lexicon),
     )
     found, reader = open_corpus(Path(corpus), language, choices)
     with start_workers(jobs, progress=progress) as workers:

@@ -144,3 +144,9 @@ def test_a_missing_extra_is_named_with_its_command():
     code = "import sys; sys.modules['rjieba'] = None; from unitsel.text.language import *; "
     done = subprocess.run([sys.executable, "-c", code + "load_language('zh')"], capture_output=True)
     assert b"pip install 'unitsel[zh]'" in done.stderr
+
+
+def test_a_lexicon_may_be_in_pinyin(tmp_path):
+    (tmp_path / "lexicon").write_text("单 shan4\niPhone ài fēng\n", encoding="utf-8")
+    (utterance,) = load_language("zh", lexicon=tmp_path / "lexicon").read("单，iPhone")
+    assert [word.syllables for word in utterance.words()] == [parse("shan4"), parse("ai4 feng1")]

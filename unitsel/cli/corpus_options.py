@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from unitsel.cli.options import PATH, at_most_one
+from unitsel.cli.options import PATH, at_most_one, lexicon_option
 from unitsel.formats.corpus import LAYOUTS, Choices
 from unitsel.formats.labels import FORMATS
 
@@ -16,7 +16,14 @@ def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
     """Gives a command the arguments `corpus`, `language` and `choices`."""
 
     @click.argument("corpus", type=PATH)
-    @click.option("--language", default="en", show_default=True, help="That of the transcripts.")
+    @click.option(
+        "--language",
+        default="en",
+        show_default=True,
+        help="That of the transcripts: en, zh, one of espeak-ng's, any name with --lexicon, "
+        "or und for labels alone.",
+    )
+    @lexicon_option
     @click.option("--labels", type=PATH, metavar="DIR", help="Phone labels: a folder, or an MLF.")
     @click.option("--no-labels", is_flag=True, help="Ignore the labels that the corpus has.")
     @click.option(
@@ -35,9 +42,11 @@ def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
         layout: str | None,
         label_format: str | None,
         speaker: str | None,
+        lexicon: Path | None,
         **others: Any,
     ) -> None:
         at_most_one({"--labels": labels, "--no-labels": no_labels or None})
-        command(choices=Choices(layout, labels or not no_labels, label_format, speaker), **others)
+        choices = Choices(layout, labels or not no_labels, label_format, speaker, lexicon)
+        command(choices=choices, **others)
 
     return with_choices

@@ -2,8 +2,10 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, Self, TypeAlias
 
 from unitsel import container
@@ -13,10 +15,10 @@ from unitsel.phones import PhoneSet
 from unitsel.text.corrected import Corrected
 from unitsel.text.english.reader import English
 from unitsel.text.espeak import Espeak, is_voice_name
-from unitsel.text.lexicon import Symbols
 from unitsel.text.listed import Listed
 from unitsel.text.mandarin.reader import Mandarin
 from unitsel.text.phones_only import PhonesOnly
+from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Pronunciation, Utterance, Word
 
 # Each is a dataclass that the voice file stores. Every voice imports them all, so they import
@@ -56,31 +58,28 @@ if TYPE_CHECKING:
         return language
 
 
-def load_language(
-    code: str,
-    *,
-    texts: Iterable[str] = (),
-    entries: Mapping[str, Sequence[Symbols]] | None = None,
-) -> Language:
+def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None = None) -> Language:
     """The language of a code such as `en-US`, `zh` or `ru`.
 
-    One that espeak-ng reads gets the phones of `texts`. The `entries` of a lexicon define any
-    language but English and Mandarin.
+    A `lexicon` corrects English or Mandarin, and defines any other language. Without one, espeak-ng
+    reads that language, which gets the phones of `texts`.
     """
     name = code.lower().replace("_", "-")
-    if name in ("en", "en-us"):
-        return _english()
-    if name in ("zh", "zh-cn", "zh-tw", "zh-hans", "zh-hant"):
-        from unitsel.text.mandarin import characters  # noqa: F401 (names a missing extra)
-
-        return Mandarin()
-    if entries is not None:
-        return Listed.of(code, entries)
+    if name in _OWN:
+        own = _OWN[name]()
+        return Corrected(own, UserLexicon.read(lexicon, own.phone_set)) if lexicon else own
+    if lexicon:
+        return Listed.read_from(lexicon, code)
     if not is_voice_name(name):
         from unitsel.text.espeak_process import unknown_language
 
         raise unknown_language(code)
     return Espeak.covering(name, texts)
+
+
+def _mandarin() -> Mandarin:
+    import_module("unitsel.text.mandarin.characters")  # a missing extra is named now
+    return Mandarin()
 
 
 def _english() -> English:
@@ -97,3 +96,9 @@ def _english() -> English:
     except UnitselError as error:
         log.warning("The English lexicon will be compiled again next time: %s", error)
     return language
+
+
+_OWN: dict[str, Callable[[], English | Mandarin]] = {
+    **dict.fromkeys(("en", "en-us"), _english),
+    **dict.fromkeys(("zh", "zh-cn", "zh-tw", "zh-hans", "zh-hant"), _mandarin),
+}

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Self
 
 from unitsel.arrays import require
@@ -20,6 +21,7 @@ from unitsel.utterance import PAUSE, Ending, Phrase, Pronunciation, Utterance, W
 
 MIN_WORDS_FOR_RULES = 100  # letter-to-sound rules cannot be learnt from fewer
 
+_FIRST_TONE = "①"  # in the rules, which would take a 1 for a word's one stress
 _MAX_PHONES = MAX_SYMBOLS - 10  # the digits are symbols too
 
 log = logging.getLogger(__name__)
@@ -42,17 +44,20 @@ class Listed:
         require(names <= set(self.phone_set.names[1:]), "lexicon phones")
 
     @classmethod
-    def of(cls, code: str, entries: Mapping[str, Sequence[Symbols]]) -> Self:
+    def read_from(cls, path: Path, code: str) -> Self:
         """A phone that ends in a digit is a vowel. If any digit is over 2, they are all tones."""
+        from unitsel.formats.dictionary import read_dictionary
+
         words: dict[str, list[Symbols]] = {}
-        for word, variants in entries.items():
-            words.setdefault(_key(word), []).extend(variants)
+        for word, symbols, _ in read_dictionary(path):
+            words.setdefault(_key(word), []).append(symbols)
         parts = {s: _parts(s) for variants in words.values() for each in variants for s in each}
         names = sorted({name for name, _ in parts.values()})
         if not 0 < len(names) <= _MAX_PHONES or PAUSE in names:
             raise UnitselError(
-                f"the lexicon has {len(names)} phones. Use 1 to {_MAX_PHONES}, with spaces "
-                f"between them, and call none `{PAUSE}`."
+                f"has {len(names)} phones. Use 1 to {_MAX_PHONES}, with spaces "
+                f"between them, and call none `{PAUSE}`.",
+                path,
             )
         vowels = tuple(sorted({name for name, digit in parts.values() if digit}))
         apart = {s: (name, f" {digit}") if digit else (name,) for s, (name, digit) in parts.items()}
@@ -130,17 +135,18 @@ def _key(word: str) -> str:
 
 def _parts(symbol: str) -> tuple[str, str]:
     """The phone, and its digit if it has one."""
+    symbol = symbol.replace(_FIRST_TONE, "1")
     return (symbol[:-1], symbol[-1]) if re.fullmatch(".+[0-9]", symbol) else (symbol, "")
 
 
 def _rules_from(words: Mapping[str, Sequence[Symbols]], has_tones: bool) -> LetterToSound | None:
-    """None for tones, which the rules would take for stresses, and for a script of whole words."""
+    """None for a few words, and for a script whose signs are words."""
     spelt = [
-        (word, each)
+        (word, tuple(re.sub("1$", _FIRST_TONE, s) for s in each) if has_tones else each)
         for word, variants in words.items()
         for each in variants
         if len(each) <= 2 * len(word) and " " not in word
     ]
-    if has_tones or len(spelt) < MIN_WORDS_FOR_RULES or len({*"".join(words)}) > 200:
+    if len(spelt) < MIN_WORDS_FOR_RULES or len({*"".join(words)}) > 200:
         return None
     return LetterToSound.train(spelt)

@@ -1,5 +1,6 @@
 """Whatever a user gives to be spoken, as utterances."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -40,6 +41,8 @@ class Reading:
         from unitsel.formats.labels import label_format, parse_labels, utterance_of
 
         source = source or "labelled text"
+        if self.language.code == "zh" and "=" not in text and re.search("#[1-4]", text):
+            return list(self.language.read(text))  # as the Baker corpus marks its breaks
         if label_format(text, source) is None:
             return read_labelled(text, source)
         return [utterance_of(each, self.language.phone_set) for each in parse_labels(text, source)]

@@ -87,10 +87,15 @@ class UserLexicon:
 
 
 def syllables_from(symbols: str, phone_set: PhoneSet) -> Pronunciation:
-    """From ARPAbet, IPA or the voice's own phones between spaces. A digit may give a tone."""
+    """From ARPAbet, IPA, pinyin or the voice's own phones. A digit may give a tone."""
     from unitsel.formats.labels.structure import pronunciation_of
     from unitsel.text.syllables import Marked, syllables_of
 
+    if "initial" in phone_set.classes:
+        from unitsel.text.mandarin import pinyin
+
+        if pinyin.has_tone(symbols) and (syllables := pinyin.parse(symbols)):
+            return syllables
     parts = [(s, "") if s in phone_set.index else (s[:-1], s[-1]) for s in symbols.split()]
     is_own = all(name in phone_set.index and digit in "0123456789" for name, digit in parts)
     digits = [int(digit or 0) for _, digit in parts] if is_own else []

@@ -39,8 +39,9 @@ class AlignedCorpus:
 def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Corpus, Language]:
     corpus = read_corpus(folder, choices)
     log.info("%s", corpus.summary())
-    if language_code.lower() != UNDETERMINED:
-        language = load_language(language_code, texts=(take.text for take in corpus.takes))
+    if language_code.lower() != UNDETERMINED or choices.lexicon:
+        texts = (take.text for take in corpus.takes)
+        language = load_language(language_code, texts=texts, lexicon=choices.lexicon)
         if not _has_only_foreign_labels(corpus, language):
             return corpus, language
         log.warning(

@@ -63,6 +63,7 @@ class Choices:
     labels: Path | bool = True  # a folder or an MLF; else whether to use the corpus's own
     label_format: str | None = None
     speaker: str | None = None
+    lexicon: Path | None = None  # how the texts are pronounced
 
 
 @dataclass(frozen=True)
