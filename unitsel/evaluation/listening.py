@@ -6,7 +6,7 @@ and yet the answers can be read with no key that could be lost or overwritten.
 
 import json
 import logging
-from collections import defaultdict
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,7 +55,8 @@ def write_listening_page(path: Path, pairs: Sequence[Pair], rate: int) -> None:
 
 
 def clip_name(test: str, sentence: str, cost: str) -> str:
-    return xxhash.xxh3_64_hexdigest(json.dumps([test, sentence, cost]).encode())
+    parts = [test, unicodedata.normalize("NFC", sentence), cost]
+    return xxhash.xxh3_64_hexdigest(json.dumps(parts).encode())
 
 
 def read_answers(paths: Sequence[Path]) -> list[Answers]:
@@ -76,57 +77,56 @@ def read_answers(paths: Sequence[Path]) -> list[Answers]:
 
 
 def _read(path: Path) -> Answers:
+    fault = "is not a file of answers"
     try:
         saved = json.loads(read_text(path))
-        test, choices, ratings = str(saved["test"]), {}, {}
-        for answer in saved["answers"]:
+        answers = Answers(str(saved["test"]), str(saved["listener"]), {}, {})
+        for number, answer in enumerate(saved["answers"], 1):
+            fault = f"answer {number} is neither a choice nor a score of 1 to 5 for a clip"
             sentence = str(answer["sentence"])
-            costs = {clip_name(test, sentence, cost): cost for cost in SIDES}
+            costs = {clip_name(answers.test, sentence, cost): cost for cost in SIDES}
             if "preferred" in answer:
                 clip = answer["preferred"]
-                choices[sentence] = NEITHER if clip is None else costs[clip]
+                answers.choices[sentence] = NEITHER if clip is None else costs[clip]
             else:
-                require(type(answer["score"]) is int and 1 <= answer["score"] <= 5, "score")
-                ratings[sentence, costs[answer["clip"]]] = answer["score"]
-        return Answers(test, str(saved["listener"]), choices, ratings)
+                require(answer["score"] in range(1, 6) and answer["score"] is not True, "score")
+                answers.ratings[sentence, costs[answer["clip"]]] = int(answer["score"])
     except (ValueError, TypeError, LookupError, RecursionError) as error:
-        raise UnitselError(
-            "is not a file of answers as the listening page saves them. Save it again from there.",
-            path,
-            getattr(error, "lineno", None),
-        ) from error
+        line = getattr(error, "lineno", None)
+        raise UnitselError(f"{fault}. Save it again from the page.", path, line) from error
+    return answers
 
 
 def score_answers(listeners: Sequence[Answers]) -> dict[str, Any]:
     """What `unitsel compare --answers --json` prints."""
-    choices: dict[tuple[str, str], list[str]] = defaultdict(list)
-    ratings: dict[tuple[str, str, str], list[int]] = defaultdict(list)
-    for answers in listeners:
-        for sentence, choice in answers.choices.items():
-            choices[answers.listener, sentence].append(choice)
-        for (sentence, cost), score in answers.ratings.items():
-            ratings[answers.listener, sentence, cost].append(score)
-    cells = sorted({*choices, *(key[:2] for key in ratings)})
-    groupings = list(np.array(cells).T)
+    cells = [
+        (answers, sentence)
+        for answers in listeners
+        for sentence in sorted({*answers.choices, *(sentence for sentence, _ in answers.ratings)})
+    ]
+    groupings = list(np.array([(answers.listener, sentence) for answers, sentence in cells]).T)
+    choices = sum(len(answers.choices) for answers in listeners)
 
-    chosen = [np.array(choices.get(cell, []), str) for cell in cells]
-    votes = [{name: tally.mean(own == name) for name in (*SIDES, NEITHER)} for own in chosen]
+    votes = [
+        {n: tally.ratio(a.choices.get(s) == n, s in a.choices) for n in (*SIDES, NEITHER)}
+        for a, s in cells
+    ]
     preference = tally.summarised(tally.resampled(votes, groupings))
     for name, interval in preference["intervals"].items():
         if choices:
-            exact = _exact_interval(round(preference[name] * len(choices)), len(choices))
+            exact = _exact_interval(round(preference[name] * choices), choices)
             ends = [*exact, *(interval or ())]
             preference["intervals"][name] = (min(ends), max(ends))
 
     scores = [
-        {cost: tally.mean(np.array(ratings.get((*cell, cost), []))) for cost in SIDES}
-        for cell in cells
+        {cost: tally.ratio(a.ratings.get((s, cost), 0), (s, cost) in a.ratings) for cost in SIDES}
+        for a, s in cells
     ]
     mos = tally.resampled(scores, groupings)
     return {
         "listeners": sum(len(answers) > 0 for answers in listeners),
-        "choices": len(choices),
-        "ratings": len(ratings),
+        "choices": choices,
+        "ratings": sum(len(answers.ratings) for answers in listeners),
         "preference": preference,
         "mos": tally.summarised({**mos, "difference": mos["posterior"] - mos["likelihood"]}),
     }
