@@ -22,7 +22,7 @@ class Demands:
     rates: Doubles  # of each spoken phone
     log_pitch: Doubles  # added to each state
     log_gain: Doubles  # likewise
-    log_f0: Doubles | None  # (states, 2): a contour to follow exactly
+    pitch_points: Doubles  # (points, 3) in order: a spoken phone, a fraction of it, and Hz
 
 
 def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -> Demands:
@@ -41,6 +41,7 @@ def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -
         usual = _SENTENCE_END_SECONDS if closes else usual_pause
         pauses.append(_pause(phrase.pause_seconds, usual / delivery.rate))
     given = [utterance.lead_seconds, *(phrase.pause_seconds for phrase in utterance.phrases)]
+    points = [(n, *point) for n, phone in enumerate(phones) for point in phone.pitch]
     return Demands(
         pauses=np.array(pauses),
         leeway=np.array([np.inf if s is None else _EXACT_FADE_SECONDS for s in given]),
@@ -48,22 +49,9 @@ def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -
         rates=np.clip(rates * delivery.rate, *LIMITS["rate"]),
         log_pitch=((semitones + delivery.pitch) * (np.log(2) / 12)).repeat(STATES),
         log_gain=np.log(np.maximum(volumes * delivery.volume, 1e-9)).repeat(STATES),
-        log_f0=_given_contour(phones, seconds),
+        pitch_points=np.array(sorted(points), float).reshape(-1, 3),
     )
 
 
 def _pause(given: Seconds | None, usual: Seconds) -> Seconds:
     return usual if given is None else given
-
-
-def _given_contour(phones: list[Phone], seconds: Doubles) -> Doubles | None:
-    """Straight lines between the pitch points that the phones carry, at the states' borders."""
-    points = [(n + part, hertz) for n, phone in enumerate(phones) for part, hertz in phone.pitch]
-    if not points:
-        return None
-    places, hertz = np.array(sorted(points)).T
-    clock = np.concatenate([[0], np.cumsum(np.nan_to_num(seconds, nan=0.08) + 1e-6)])
-    borders = np.arange(STATES * len(phones) + 1) / STATES
-    times, wanted = (np.interp(x, np.arange(len(clock)), clock) for x in (places, borders))
-    log_f0 = np.log(np.interp(wanted, times, hertz))
-    return np.column_stack([log_f0[:-1], log_f0[1:]])

@@ -10,6 +10,7 @@ from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE
 from unitsel.dsp.lpc import LSF_STEP
 from unitsel.dsp.psola import CONTINUES, Plan, bridge, overlap_add
 from unitsel.synthesis.demands import Demands
+from unitsel.synthesis.exact import clear_pauses, with_contour
 from unitsel.synthesis.search import Path
 from unitsel.synthesis.targets import Targets
 from unitsel.text.context import STATES
@@ -46,7 +47,10 @@ def render(
 ) -> tuple[Floats, Doubles]:
     """The samples, and each unit's start and end in them."""
     plan, length = make_plan(voice, targets, path, demands, shaping)
-    return overlap_add(voice.sound, plan, length=length), plan.output
+    steps = with_contour(plan, voice.sound, demands) if len(demands.pitch_points) else plan
+    samples = overlap_add(voice.sound, steps, length=length)
+    clear_pauses(samples, plan.output, targets.opens, demands.leeway * voice.sound.rate)
+    return samples, plan.output
 
 
 def make_plan(
@@ -89,8 +93,6 @@ def make_plan(
     if targets.contour is not None:
         log_pitch = (targets.contour.log_f0 - log_f0).clip(-0.5, 0.5)
         log_pitch *= shaping.pitch_pull * freedom[:, None]
-    if demands.log_f0 is not None:
-        log_pitch = demands.log_f0 - log_f0
     moved = (log_f0 + log_pitch)[..., None]
     log_pitch += evened(moved, smooth, shaping.pitch_reach, _LARGEST_JUMPS[0])[..., 0]
     levels = units.edge_db[path.units, :, None] / DB_PER_NEPER

@@ -1,0 +1,63 @@
+"""Makes the sound keep exactly to a pitch contour and to pauses that were given."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from unitsel.arrays import Bools, Doubles, Floats, Longs
+from unitsel.dsp.psola import CONTINUES, Plan, Sound
+from unitsel.synthesis.demands import Demands
+from unitsel.text.context import STATES
+
+_STEP_SECONDS = 0.008
+_LARGEST_SHIFT = np.log(4)
+
+
+def with_contour(plan: Plan, sound: Sound, demands: Demands) -> Plan:
+    """The plan in short steps, each moved from the pitch that it was recorded at to the given one.
+
+    A shift that is linear over a whole unit would leave the recording's own rises and falls in.
+    """
+    borders = plan.output.reshape(-1, STATES * 2)[:, [0, -1]]
+    phones, parts, hertz = demands.pitch_points.T
+    starts, ends = borders[phones.astype(int)].T
+    steps = np.ceil(np.diff(plan.output)[:, 0] / (_STEP_SECONDS * sound.rate)).astype(int).clip(1)
+    fine = _divided(plan, steps)
+    wanted = np.log(np.interp(fine.output, starts + parts * (ends - starts), hertz))
+    epochs = np.searchsorted(sound.marks, fine.source).clip(1, len(sound.marks) - 2)
+    epochs -= fine.source - sound.marks[epochs - 1] < sound.marks[epochs] - fine.source
+    # An end that is not voiced has no pitch of its own, and takes that of the other end.
+    epochs = np.where(sound.voiced[epochs], epochs, epochs[:, ::-1])
+    recorded = np.log(sound.rate / np.maximum(sound.marks[epochs + 1] - sound.marks[epochs], 1))
+    shift = (wanted - recorded).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT) * sound.voiced[epochs]
+    fine.log_pitch[:] = shift + demands.log_pitch.repeat(steps)[:, None]
+    return fine
+
+
+def clear_pauses(samples: Floats, output: Doubles, opens: Bools, leeway: Doubles) -> None:
+    """Fade what the last periods leave in each pause, within its `leeway` in samples."""
+    if np.isinf(leeway).all():
+        return
+    starts = np.append(0, output[np.append(opens[1:], True), 1])
+    ends = np.append(output[opens, 0], len(samples))
+    for start, end, reach in zip(np.rint(starts), np.rint(ends), leeway, strict=True):
+        if np.isfinite(reach):
+            inside = np.arange(end - start)
+            samples[int(start) : int(end)] *= (1 - np.minimum(inside, inside[::-1]) / reach).clip(0)
+
+
+def _divided(plan: Plan, steps: Longs) -> Plan:
+    """Each segment as so many equal ones."""
+    owners = np.arange(len(steps)).repeat(steps)
+    places = np.arange(len(owners)) - (np.cumsum(steps) - steps)[owners]
+    along = (places[:, None] + (0, 1)) / steps[owners, None]
+    arrays = {}
+    for field in fields(plan):
+        values = getattr(plan, field.name)[owners]
+        if field.name == "fades":
+            values = np.where(places == 0, values, CONTINUES)
+        elif field.name != "margins":
+            share = along.reshape(along.shape + (1,) * (values.ndim - 2))
+            values = (1 - share) * values[:, :1] + share * values[:, 1:]
+        arrays[field.name] = values
+    return Plan(**arrays)
