@@ -11,7 +11,6 @@ import numpy as np
 from unitsel.arrays import Floats
 from unitsel.formats.audio import resample
 from unitsel.formats.output import format_of, rate_for, save_audio
-from unitsel.formats.timings import Timing
 from unitsel.synthesis.engine import Spoken
 from unitsel.text.context import STATES
 from unitsel.utterance import PAUSE, Seconds, Utterance
@@ -19,6 +18,16 @@ from unitsel.voice.data import VoiceData
 from unitsel.voice.weights import SUB_COSTS
 
 _ROUNDING: Seconds = 2e-4  # a sample or two
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    """A word, a phone or a mark. A mark takes no time."""
+
+    text: str
+    start: Seconds
+    end: Seconds
+    span: tuple[int, int] | None  # character offsets in the text that was given
 
 
 @dataclass(frozen=True)

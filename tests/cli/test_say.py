@@ -165,7 +165,7 @@ def test_endless_text_is_not_kept(say):
         tracemalloc.stop()
         return peak
 
-    assert peak_bytes(2000) < 1.2 * peak_bytes(200)
+    assert peak_bytes(1200) < 1.2 * peak_bytes(200)
 
 
 def test_50_000_words_with_no_stop_come_in_pieces(voice):

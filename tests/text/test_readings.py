@@ -40,6 +40,10 @@ def test_readings(english, text, expected):
     assert reading.removesuffix(".") == expected
 
 
+def test_terminal_colours_are_not_read(english):
+    assert [word.text for word in words(english, "\x1b[1;31mRed\x1b[0m")] == ["red"]
+
+
 def test_the_reference_readings(english, shared):
     for row in (shared / "cases/english-text.tsv").read_text("utf-8").splitlines():
         text, *readings = row.split("\t")
@@ -95,7 +99,8 @@ def test_homographs(english, text, expected):
         ("chatted", "CH AE1 T IH0 D"),
         ("shaping", "SH EY1 P IH0 NG"),
         ("shaped", "SH EY1 P T"),
-        ("unhappiness", "AH0 N HH AE1 P IY0 N AH0 S"),
+        ("happiness", "HH AE1 P IY0 N AH0 S"),
+        ("unhappy", "AH0 N HH AE1 P IY0"),
         ("chat'll", "CH AE1 T AH0 L"),
         ("chatx", ""),
     ],

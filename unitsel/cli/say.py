@@ -13,7 +13,6 @@ from unitsel.cli import options, streams
 from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, limited
 from unitsel.files import check_writable, replacing
 from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
-from unitsel.formats.timings import Timings, check_suffix
 from unitsel.speech import Speech
 from unitsel.synthesis.delivery import SAMPLE_RATES
 
@@ -105,13 +104,11 @@ def say(
         raise click.UsageError("Name a sound file with -o, or add --play, or pipe the output.")
     file = None if output == DASH else output
     form = _format(form, file)
-    if timings:
-        check_suffix(timings)
+    record = _Record(timings, traced=bool(trace))
     for path in filter(None, (timings, trace)):
         check_writable(path)
 
     source = options.input_name(text, labels or text_file)
-    record = _Record(timed=bool(timings), traced=bool(trace))
     given: str | Iterable[str]
     if source == options.STDIN and not (labels or how["ssml"]) and streams.stdin_is_live():
         given = record.kept(streams.arriving_text())
@@ -131,7 +128,7 @@ def say(
         save_audio(file, samples, rate, form)
     else:
         write_stream(sys.stdout.buffer, samples, rate, form)
-    if timings:
+    if timings and record.timings:
         record.timings.save(timings, "".join(record.texts), is_markup=how["ssml"])
     if trace:
         with replacing(trace, durable=False) as traced:
@@ -153,31 +150,34 @@ def _format(form: str | None, file: Path | None) -> str:
 class _Record:
     """Keeps only what was asked for, so that a book takes no more memory than a page."""
 
-    def __init__(self, *, timed: bool, traced: bool) -> None:
-        self._timed, self._traced = timed, traced
+    def __init__(self, timings: Path | None, *, traced: bool) -> None:
+        self._traced, self._seconds = traced, 0.0
         self.texts: list[str] = []
         self.characters = 0  # of text that has arrived
-        self.timings = Timings()
         self.units: list[dict[str, Any]] = []
+        self.timings = None
+        if timings:
+            from unitsel.timings import Timings, check_suffix
+
+            check_suffix(timings)
+            self.timings = Timings()
 
     def kept(self, texts: Iterable[str]) -> Iterator[str]:
         for text in texts:
             self.characters += len(text)
-            if self._timed:
+            if self.timings:
                 self.texts.append(text)
             yield text
 
     def add(self, chunk: Speech) -> Floats:
-        timings, before = self.timings, self.timings.seconds
-        if self._timed:
-            timings.words += [word.later(before) for word in chunk.words]
-            timings.phones += [phone.later(before) for phone in chunk.phones]
-            timings.marks += [mark.later(before) for mark in chunk.marks]
+        before = self._seconds
+        if self.timings:
+            self.timings.add(chunk)
         if self._traced:
             self.units += [
                 {**asdict(u), "start": before + u.start, "end": before + u.end} for u in chunk.units
             ]
-        timings.seconds += chunk.seconds
+        self._seconds += chunk.seconds
         return chunk.samples
 
 

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.text.labelled import read_labelled, write_labelled
 from unitsel.text.language import Language
 from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Hertz, Utterance, Word
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     language: Language
     sentences: Callable[[str], Iterable[Utterance]]  # of plain text, with the speaker's habits
     lexicon: UserLexicon | None = None
@@ -39,6 +38,7 @@ class Reading:
     def labelled(self, text: str, source: str | None) -> list[Utterance]:
         """Labelled text, or a label file of any kind."""
         from unitsel.formats.labels import label_format, parse_labels, utterance_of
+        from unitsel.text.labelled import read_labelled
 
         source = source or "labelled text"
         if self.language.code == "zh" and "=" not in text and re.search("#[1-4]", text):
@@ -60,6 +60,8 @@ def something(utterances: Iterable[Utterance]) -> Iterator[Utterance]:
 
 def written_out(utterances: Iterable[Utterance], *, words: bool) -> str:
     """As labelled text, or only the `words`, a sentence a line."""
+    from unitsel.text.labelled import write_labelled
+
     if not words:
         return write_labelled(something(utterances))
     return "".join(" ".join(w.text for w in u.words()) + "\n" for u in something(utterances))

@@ -12,8 +12,8 @@ _MIN_STEM_LETTERS = 4  # a shorter one is too often an accident
 _S_ENDINGS = ("'s", "s", "es")
 _SUFFIXES = table("""
     's, s, es, ed, 'd, 'll AH0 L, 've AH0 V, 're ER0, ing IH0 NG, ly L IY0, ness N AH0 S,
-    less L AH0 S, ful F AH0 L, ment M AH0 N T, er ER0, est AH0 S T, able AH0 B AH0 L, ish IH0 SH,
-    ism IH2 Z AH0 M, ist IH0 S T, ize AY2 Z, ise AY2 Z, like L AY2 K, ship SH IH2 P, hood HH UH2 D,
+    less L AH0 S, ful F AH0 L, ment M AH0 N T, er ER0, est AH0 S T, able AH0 B AH0 L,
+    ism IH2 Z AH0 M, ist IH0 S T, ize AY2 Z, like L AY2 K, ship SH IH2 P, hood HH UH2 D,
     wise W AY2 Z
 """)
 _PREFIXES = table("""
@@ -24,21 +24,18 @@ _PREFIXES = table("""
 """)
 
 
-def derive(word: str, look_up: LookUp, *, depth: int = 2) -> Symbols | None:
-    """A known word with up to `depth` affixes."""
-    if (symbols := look_up(word)) or not depth:
+def derive(word: str, look_up: LookUp) -> Symbols | None:
+    """A known word, perhaps with one affix. More would mostly be found by accident."""
+    if symbols := look_up(word):
         return symbols
-    for level in range(depth):
-        for suffix in _SUFFIXES:
-            for stem in _stems(word, suffix) if word.endswith(suffix) else ():
-                if symbols := derive(stem, look_up, depth=level):
-                    return with_suffix(symbols, suffix)
-        for prefix, sounds in _PREFIXES.items():
-            stem = word.removeprefix(prefix)
-            if _MIN_STEM_LETTERS < len(stem) < len(word) and (
-                symbols := derive(stem, look_up, depth=level)
-            ):
-                return (*sounds.split(), *symbols)
+    for suffix in _SUFFIXES:
+        for stem in _stems(word, suffix) if word.endswith(suffix) else ():
+            if symbols := look_up(stem):
+                return with_suffix(symbols, suffix)
+    for prefix, sounds in _PREFIXES.items():
+        stem = word.removeprefix(prefix)
+        if _MIN_STEM_LETTERS < len(stem) < len(word) and (symbols := look_up(stem)):
+            return (*sounds.split(), *symbols)
     return None
 
 

@@ -194,6 +194,16 @@ def _two_numbers(found: Found) -> str | None:
     return f"{cardinal(above)} over {cardinal(below)}" if above > below > 4 or above > 99 else None
 
 
+@rules.reads(DIGIT, rf"({_NUMBER}) ?([\u3380-\u33df])")
+def _measure_in_one_sign(found: Found) -> str | None:
+    """As East Asian fonts have them: ㎏, ㎡."""
+    written = unicodedata.normalize("NFKC", found[2])
+    if not (unit := UNITS.get(written.rstrip("23"))):
+        return None
+    modifier = _MODIFIERS.get(written[-1], "")
+    return f"{quantity(found[1])} {modifier} {inflect(unit, singular=found[1] == '1')}"
+
+
 @rules.reads(LETTER + "°", _UNIT)
 def _unit_alone(found: Found) -> str | None:
     """After a number that another rule has read: "10⁸ m", "2 million km"."""

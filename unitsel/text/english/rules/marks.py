@@ -69,6 +69,11 @@ def _markup(found: Found) -> str:
     return ""
 
 
+@layout.reads("\x1b", r"\x1b\[[\d;]{0,20}[A-Za-z]")
+def _terminal_code(found: Found) -> str:
+    return ""
+
+
 @layout.reads(":;<", r"(?<!\S)(?:[:;]-?[()DPp]|<3)(?![^\s.,!?])")
 def _smiley(found: Found) -> str:
     return ""

@@ -1,5 +1,6 @@
 """When each word, phone and mark is spoken: JSON, TextGrid, SRT and WebVTT."""
 
+import html
 import json
 import re
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from unitsel.errors import UnitselError
 from unitsel.files import replacing
+from unitsel.speech import Speech, Timing
 from unitsel.utterance import PAUSE, Seconds
 
 SUFFIXES = (".json", ".TextGrid", ".srt", ".vtt")
@@ -17,25 +19,26 @@ _MAX_CUE_CHARACTERS = 42  # a line of subtitles
 _MIN_CUE_GAP: Seconds = 0.1  # a pause this long starts another cue
 
 
-@dataclass(frozen=True, slots=True)
-class Timing:
-    """A word, a phone or a mark. A mark takes no time."""
-
-    text: str
-    start: Seconds
-    end: Seconds
-    span: tuple[int, int] | None  # character offsets in the text that was given
-
-    def later(self, by: Seconds) -> "Timing":
-        return Timing(self.text, round(self.start + by, 6), round(self.end + by, 6), self.span)
-
-
 @dataclass
 class Timings:
     seconds: Seconds = 0.0
     words: list[Timing] = field(default_factory=list)
     phones: list[Timing] = field(default_factory=list)  # with the pauses, so they fill the time
     marks: list[Timing] = field(default_factory=list)
+
+    def add(self, chunk: Speech) -> None:
+        for kept, new in (
+            (self.words, chunk.words),
+            (self.phones, chunk.phones),
+            (self.marks, chunk.marks),
+        ):
+            kept += [
+                Timing(
+                    t.text, round(self.seconds + t.start, 6), round(self.seconds + t.end, 6), t.span
+                )
+                for t in new
+            ]
+        self.seconds += chunk.seconds
 
     def save(self, path: Path, text: str, *, is_markup: bool = False) -> None:
         """`text` is what the spans point into."""
@@ -78,8 +81,6 @@ class Timings:
         return write_textgrid(tiers, self.seconds, marks if self.marks else None)
 
     def _subtitles(self, text: str, is_markup: bool, *, is_vtt: bool) -> str:
-        import html
-
         cues: list[list[Timing]] = []
         for token in self._as_written(text, is_markup):
             length = sum(len(t.text) for t in cues[-1]) + len(token.text) if cues else 0
@@ -137,8 +138,6 @@ def check_suffix(path: Path) -> str:
 
 
 def _without_tags(markup: str) -> str:
-    import html
-
     return html.unescape(re.sub(r"<[^<>]*>", "", markup))
 
 
