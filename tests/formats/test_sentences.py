@@ -41,6 +41,10 @@ def test_an_id_cannot_leave_the_folder(read, name):
         ("a|One.\nTwo.", "line 2: expected"),
         ("My list\na|One.", "line 1: expected"),
         ("a|One.\nb|", "line 2: expected"),
+        ("a1\tOne.\na2\tTwo.", "before a tab"),
+        ("id,text\na1,One.\na2,Two.", "before a tab, comma"),
+        ("a|1.|One.\nb|2.|Two.", "more than two columns"),
+        ("Go on.|a1\nGo back.|a2", "ids last"),
         ("\n \n", "no sentence"),
     ],
 )

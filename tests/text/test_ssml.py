@@ -72,6 +72,16 @@ def test_offsets_point_into_the_markup(read):
     assert written == ["Café", "&amp;", "2w", "2w", "5 kg", "5 kg", "caf&#233;"]
 
 
+def test_it_works_in_another_language(tmp_path):
+    (tmp_path / "own.dict").write_text("kia k i1 a0\nora o1 r a0\n")
+    language = load_language("mi", lexicon=tmp_path / "own.dict")
+    markup = '<emphasis>Kia</emphasis><break time="1s"/>ora <phoneme ph="r o1 k">x</phoneme>'
+    (utterance,) = Reading(language, language.read).ssml(markup, None)
+    kia, _, given = utterance.words()
+    assert (kia.style.rate < 1, utterance.phrases[0].pause_seconds) == (True, 1)
+    assert [phone.name for phone in given.phones()] == ["r", "o", "k"]
+
+
 def test_styles_nest(read):
     markup = (
         '<prosody rate="200%" pitch="400Hz" volume="-20dB">a <prosody rate="-25%" pitch="-2st">b'

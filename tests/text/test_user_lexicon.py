@@ -69,8 +69,7 @@ def test_faults_name_their_line(voice, lexicon, row, message):
 
 
 def test_a_stored_lexicon_gives_the_aligner_its_variants(lexicon, tmp_path):
-    english = load_language("en")
-    language = Corrected(english, UserLexicon.read(lexicon, english.phone_set))
+    language = load_language("en", lexicon=lexicon)
     container.write(tmp_path / "stored", language, version=1, durable=False)
     stored = container.read(tmp_path / "stored", Corrected, version=1)
     (word,) = next(stored.read("tomato")).words()

@@ -21,6 +21,7 @@ def read_sentences(path: Source) -> list[tuple[str, str]]:
         del rows[0]
     if not rows:
         raise UnitselError("holds no sentence. Write one a row, or `id|text` rows.", path)
+    _check_columns([row for _, row in rows], path, rows[0][0])
     if not any(re.match(r"[^\s|]*\s*\|", row) for _, row in rows) and "|" not in rows[0][1]:
         return [(f"{count:04d}", row) for count, (_, row) in enumerate(rows, start=1)]
 
@@ -43,6 +44,19 @@ def read_sentences(path: Source) -> list[tuple[str, str]]:
             raise UnitselError(f"the id {name!r} is on line {first} too. Rename one.", path, line)
         sentences.append((name, text))
     return sentences
+
+
+def _check_columns(rows: list[str], path: Source, line: int) -> None:
+    """Refuse a table of another shape, whose ids or other columns would be spoken."""
+    faults = {
+        r'"?[\w.-]*\d"?(\t|[,;](?![\d ]))[^|]+': "has its ids before a tab, comma or semicolon",
+        r"[^|]*\|[^|]*\|.*": "has more than two columns",
+        r"[^|]+ [^|]+\|\s*[\w.-]*\d": "has its ids last",
+    }
+    for pattern, fault in faults.items():
+        body = rows[1:] if len(rows) > 2 else rows  # the first may be a header
+        if len(rows) > 1 and all(re.fullmatch(pattern, row) for row in body):
+            raise UnitselError(f"{fault}. Write `id|text` rows.", path, line)
 
 
 def _unquote(row: str) -> str:

@@ -92,7 +92,7 @@ DOTTED = table("""
     sun sunday, calif california, fla florida
 """)
 SHORT_FORMS = frozenset(
-    {*TITLES, *ABBREVIATIONS, *DOTTED, "al", "vol", "ii", "iii", "iv", "vi", "vii", "viii"}
+    {*TITLES, *ABBREVIATIONS, *DOTTED, "al", "ok", "vol", "ii", "iii", "iv", "vi", "vii", "viii"}
 )
 
 # A Roman numeral is a cardinal after one of these, and an ordinal after a ruler's name.

@@ -37,6 +37,7 @@ _SAYINGS = table("""
     50-50 fifty fifty, 1/1 one out of one
 """)
 _BEFORE_CODES = words("zip code pin ext extension id ref account acct serial tracking otp passcode")
+_DIALLING = r"(?i)\b(call|dial|phone|tel|fax)( (me|us) (at|on)| number is)?[.:]? [\d ]*\Z"
 _BEFORE_LABELS = words("room flight route highway suite apt gate bus boeing")
 
 
@@ -223,6 +224,21 @@ def _statute(found: Found) -> str | None:
     return f"{year(int(found[1]))} {found[2].upper()}" if found[1][2] in "13" else None
 
 
+@rules.reads(DIGIT, r"(\d{2,3}(?:\.\d)?) ?F\b")
+def _fahrenheit(found: Found) -> str | None:
+    is_heat = found.word_before.lower() in (
+        "to",
+        "at",
+        "of",
+        "is",
+        "was",
+        "about",
+        "above",
+        "below",
+    )
+    return f"{quantity(found[1])} degrees fahrenheit" if is_heat else None
+
+
 @rules.reads(DIGIT, r"(\d{1,2})p\b")
 def _pence(found: Found) -> str:
     return f"{quantity(found[1])} {'penny' if found[1] == '1' else 'pence'}"
@@ -247,7 +263,7 @@ def _bare(found: Found) -> str:
     cues = re.findall("[a-z]+", found.before.lower())[-3:]
     follows_state = len(written) == 5 and re.search(r", [A-Z]{2} \Z", found.before)
     is_cued = len(written) > 2 and not _BEFORE_CODES.isdisjoint(cues) and not found.counts_things
-    is_dialled = written in ("911", "999", "112") and not {"call", "dial"}.isdisjoint(cues)
+    is_dialled = len(written) > 2 and not found.counts_things and re.search(_DIALLING, found.before)
     if follows_state or is_cued or is_dialled:
         return digits(written)
     is_address = re.match(r"( [A-Z][\w.]+){1,3} (St|Ave|Rd|Road|Blvd|Dr|Lane|Way)", found.after)

@@ -26,7 +26,7 @@ _BEFORE_NUMBERS = table("""
     chap chapter, fig figure, figs figures, sec section, art article, para paragraph, eq equation,
     ed edition, op opus, ext extension, apt apartment, ste suite, rm room, fl floor, tel telephone,
     est established, c circa, ca circa, ver version, v version, pt part, rte route, ep episode,
-    min minimum, max maximum
+    ref reference, min minimum, max maximum
 """)
 _NEED_NO_DOT = words("pp pg vol ch ext apt ste rm tel rte ver")
 _IDIOMS = table("""
