@@ -26,7 +26,7 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
     `durable` also waits for the disk, so that a power cut cannot empty the file.
     """
     with _draft_for(path) as (draft, target):
-        if target.exists() and not target.is_file():  # a device or a pipe must stay what it is
+        if path.exists() and not path.is_file():  # a device or a pipe must stay what it is
             with path.open("wb") as file:
                 yield file
             return
