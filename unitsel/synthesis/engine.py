@@ -17,6 +17,8 @@ from unitsel.text.context import STATES, context_of
 from unitsel.utterance import PAUSE, Phone, Utterance, Word
 from unitsel.voice.data import VoiceData
 
+_TONE_PULL = 0.7
+
 log = logging.getLogger(__name__)
 
 
@@ -37,7 +39,7 @@ class Engine:
     def __init__(self, voice: VoiceData) -> None:
         self.voice = voice
         self.search = Search(voice)
-        self.shaping = Shaping()
+        self.shaping = Shaping(pitch_pull=_TONE_PULL) if voice.speaker.has_tones else Shaping()
         pools, kinds = voice.inventory.pools, voice.hmms.tree.groups_of_leaves()
         lacking = set((kinds[pools[:, 0] >= pools[:, 1]] // STATES).tolist())
         names = voice.phone_set.names

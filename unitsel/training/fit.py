@@ -1,6 +1,7 @@
 """From aligned takes to a voice: fits every model, side by side, and packs the result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from unitsel.dsp.psola import Sound
 from unitsel.phones import PhoneSet
 from unitsel.prosody import trees
 from unitsel.prosody.example import Example
+from unitsel.prosody.latent_training import is_tonal
 from unitsel.stats.network import train_network
 from unitsel.text.context import STATES, questions_for
 from unitsel.text.language import Language
@@ -27,6 +29,8 @@ from unitsel.voice.spectra import STEPS_PER_UNIT, SpectrumModel
 from unitsel.voice.weights import COSTS, Weights
 from unitsel.workers import Workers
 
+_TONE_WEIGHT = 5  # how much more a wrong pitch costs where it makes a wrong word
+
 
 def fit_voice(
     takes: Sequence[AlignedTake],
@@ -40,6 +44,7 @@ def fit_voice(
 ) -> VoiceData:
     phone_set = language.phone_set
     examples = [take.example for take in takes]
+    has_tones = is_tonal(examples)
     generators = start_generators(examples, phone_set, workers)
 
     sounds = [take.analysis.sound for take in takes]
@@ -64,7 +69,7 @@ def fit_voice(
         language=language,
         recitals=recitals,
         phrasing=phrasing,
-        speaker=Speaker(typical_hz, _usual_pause(takes)),
+        speaker=Speaker(typical_hz, _usual_pause(takes), has_tones),
         sources=Sources(
             tuple(take.take.id for take in takes),
             tuple(_name_within(corpus, take.take.audio) for take in takes),
@@ -76,7 +81,7 @@ def fit_voice(
         spectrum_model=spectrum_model,
         cost_models={name: model for name, (model, _) in zip(trees.MODELS, fitted, strict=True)},
         generators=generators(),
-        weights=dict.fromkeys(COSTS, Weights()),
+        weights=dict.fromkeys(COSTS, _weights(has_tones)),
         inventory=make_inventory(cuts, expected, evidence.repeat(STATES, axis=0), hmms),
         sound=Sound(
             sounds[0].rate,
@@ -86,6 +91,11 @@ def fit_voice(
             np.concatenate([sound.lsfs for sound in sounds]),
         ),
     )
+
+
+def _weights(has_tones: bool) -> Weights:
+    usual, factor = Weights(), _TONE_WEIGHT if has_tones else 1
+    return replace(usual, pitch=factor * usual.pitch, pitch_target=factor * usual.pitch_target)
 
 
 def _fit_spectra(rows: Bytes, spectra: Int8s, phone_set: PhoneSet) -> tuple[SpectrumModel, Int8s]:

@@ -6,7 +6,7 @@ from functools import partial
 from unitsel.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.prosody.joint import JointProsody
-from unitsel.prosody.latent_training import train_latent
+from unitsel.prosody.latent_training import is_tonal, train_latent
 from unitsel.prosody.network import NetworkProsody
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
@@ -48,6 +48,8 @@ def start_generators(
         joint = workers.start(partial(JointProsody.train, baseline, learnt, aside, phone_set))
         register = workers.start(partial(RegisterProsody.train, baseline, learnt, aside, phone_set))
         trained = {name: model for name, wait in waits.items() if (model := wait()) is not None}
+        if is_tonal(examples):  # its tones are the clearest, so it goes first
+            trained = {"latent": trained["latent"], **trained}
         return {**trained, "state": baseline, "joint": joint(), "register": register()}
 
     return finish

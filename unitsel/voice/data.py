@@ -47,6 +47,7 @@ class Sources:
 class Speaker:
     typical_hz: Hertz
     pause_seconds: Seconds  # inside a sentence
+    has_tones: bool = False  # so pitch tells words apart, and is kept closer to its target
 
     def __post_init__(self) -> None:
         require(30 <= self.typical_hz <= 1000 and 0 <= self.pause_seconds <= 5, "speaker")

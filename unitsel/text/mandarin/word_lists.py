@@ -22,7 +22,7 @@ WORDS = {
     **{"调小": "tiao2 xiao3", "很长": "hen3 chang2", "多长": "duo1 chang2", "还钱": "huan2 qian2"},
     **{"太长": "tai4 chang2", "最长": "zui4 chang2", "一只": "yi1 zhi1", "两只": "liang3 zhi1"},
     **{"还给": "huan2 gei3", "种树": "zhong4 shu4", "重整": "chong2 zheng3", "谁": "shei2"},
-    "子": "zi3",
+    **{"子": "zi3", "幢": "zhuang4"},
 }
 
 PRONOUNS = frozenset(("我", "你", "您", "他", "她", "我们", "你们", "他们", "她们", "咱们", "还"))
