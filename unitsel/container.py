@@ -4,16 +4,17 @@ A stored dataclass may have fields of these types: the array types of `unitsel.a
 str, bool, another stored dataclass, `tuple[T, ...]`, `dict[str, T]`, `T | None`, and unions of
 dataclasses. The reader builds only what those annotations name, so a file cannot make it run code.
 Each class checks its invariants in `__post_init__`. A field that a file lacks takes its default.
-Equal arrays are stored once.
+Equal arrays are stored once. A protocol marked with `one_of` is a union that is imported lazily.
 """
 
 import json
 import mmap
 import os
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass
 from functools import cache
+from importlib import import_module
 from math import isfinite, prod
 from pathlib import Path
 from types import NoneType, UnionType
@@ -32,6 +33,18 @@ MAGIC = b"UNITSEL\0"
 PREAMBLE = struct.Struct("<8sIIQQ")  # magic, version, header bytes, file bytes, checksum
 ALIGNMENT = 64  # a cache line
 MAX_QUICKLY_VERIFIED_BYTES = 1 << 30
+
+_MODULES: dict[Any, dict[str, str]] = {}  # of a protocol's dataclasses, by their names
+
+
+def one_of(**modules: str) -> Callable[[T], T]:
+    """Name the dataclasses that a protocol may be stored as, each with its module."""
+
+    def mark(protocol: T) -> T:
+        _MODULES[protocol] = modules
+        return protocol
+
+    return mark
 
 
 def write(path: Path, value: object, *, version: int, durable: bool = True) -> None:
@@ -154,6 +167,8 @@ def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
     if kind is float:
         require(isfinite(node), f"number {node!r:.40}")
         return float(node)
+    if kind in _MODULES:
+        kind = getattr(import_module(_MODULES[kind][node["class"]]), node["class"])
     origin, arguments = get_origin(kind) or kind, get_args(kind)
     if origin in (UnionType, Union):
         if node is None and NoneType in arguments:

@@ -4,12 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from unitsel import container
 from unitsel.errors import UnitselError
 from unitsel.text import ipa
 from unitsel.text.context import context_of
 from unitsel.text.espeak import Espeak
 from unitsel.text.espeak_process import transcribe
-from unitsel.text.language import load_language
+from unitsel.text.language import Language, load_language
 from unitsel.utterance import Ending
 
 pytestmark = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
@@ -79,3 +80,12 @@ def test_a_missing_program_is_named_with_its_command(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(UnitselError, match="apt-get install espeak-ng"):
         load_language("ru")
+
+
+def test_it_is_stored_as_a_language_and_a_foreign_class_is_refused(russian, tmp_path):
+    container.write(tmp_path / "language", russian, version=1)
+    stored = container.read(tmp_path / "language", Language, version=1)
+    assert list(stored.read(TEXT)) == list(russian.read(TEXT))
+    container.write(tmp_path / "language", russian.phone_set, version=1)
+    with pytest.raises(UnitselError, match="damaged"):
+        container.read(tmp_path / "language", Language, version=1)

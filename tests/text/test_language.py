@@ -1,4 +1,7 @@
+import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -48,3 +51,10 @@ def test_an_unknown_code_names_the_known_ones():
 
 def test_english_fits_a_small_voice():
     assert container.stored_bytes(load_language("en")) <= 2_300_000
+
+
+def test_an_english_voice_imports_no_other_language(voice_path):
+    code = "import sys, unitsel; unitsel.load(sys.argv[1]).say('Hi.'); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code, voice_path], capture_output=True, check=True)
+    assert b"english.reader" in done.stdout
+    assert not re.search(rb"mandarin|espeak|listed|phones_only|latent_training", done.stdout)

@@ -6,56 +6,53 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, Self, TypeAlias
+from typing import TYPE_CHECKING, Protocol, Self
 
 from unitsel import container
 from unitsel.errors import UnitselError
 from unitsel.files import cache_folder
 from unitsel.phones import PhoneSet
-from unitsel.text.corrected import Corrected
-from unitsel.text.english.reader import English
-from unitsel.text.espeak import Espeak, is_voice_name
-from unitsel.text.listed import Listed
-from unitsel.text.mandarin.reader import Mandarin
-from unitsel.text.phones_only import PhonesOnly
-from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Pronunciation, Utterance, Word
 
-# Each is a dataclass that the voice file stores. Every voice imports them all, so they import
-# their dictionaries only when they read.
-Language: TypeAlias = English | Mandarin | Espeak | Listed | PhonesOnly | Corrected
+if TYPE_CHECKING:
+    from unitsel.text.english.reader import English
+    from unitsel.text.mandarin.reader import Mandarin
 
 CACHE_VERSION = 1  # raise it whenever the same sources would compile to something else
 
 log = logging.getLogger(__name__)
 
-if TYPE_CHECKING:
 
-    class Reader(Protocol):
-        """All that a language does."""
+@container.one_of(
+    Corrected="unitsel.text.corrected",
+    English="unitsel.text.english.reader",
+    Espeak="unitsel.text.espeak",
+    Listed="unitsel.text.listed",
+    Mandarin="unitsel.text.mandarin.reader",
+    PhonesOnly="unitsel.text.phones_only",
+)
+class Language(Protocol):
+    """All that a language does. Each is a dataclass, imported only by the voices that store it."""
 
-        @property
-        def code(self) -> str: ...
+    @property
+    def code(self) -> str: ...
 
-        @property
-        def phone_set(self) -> PhoneSet:
-            """Every phone that `read` and `alternatives` can give."""
+    @property
+    def phone_set(self) -> PhoneSet:
+        """Every phone that `read` and `alternatives` can give."""
 
-        @property
-        def trial_sentence(self) -> str:
-            """Something to say after a build; empty if it reads no text."""
+    @property
+    def trial_sentence(self) -> str:
+        """Something to say after a build; empty if it reads no text."""
 
-        def read(self, text: str) -> Iterator[Utterance]:
-            """One utterance a sentence."""
+    def read(self, text: str) -> Iterator[Utterance]:
+        """One utterance a sentence."""
 
-        def alternatives(self, word: Word) -> list[Pronunciation]:
-            """The word's own pronunciation, then any others that the aligner may choose."""
+    def alternatives(self, word: Word) -> list[Pronunciation]:
+        """The word's own pronunciation, then any others that the aligner may choose."""
 
-        def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
-            """The language with the speaker's habits, given how each word was heard."""
-
-    def _is_a_reader(language: Language) -> Reader:
-        return language
+    def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
+        """The language with the speaker's habits, given how each word was heard."""
 
 
 def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None = None) -> Language:
@@ -64,6 +61,12 @@ def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None 
     A `lexicon` corrects English or Mandarin, and defines any other language. Without one, espeak-ng
     reads that language, which gets the phones of `texts`.
     """
+    from unitsel.text.corrected import Corrected
+    from unitsel.text.espeak import Espeak, is_voice_name
+    from unitsel.text.espeak_process import unknown_language
+    from unitsel.text.listed import Listed
+    from unitsel.text.user_lexicon import UserLexicon
+
     name = code.lower().replace("_", "-")
     if name in _OWN:
         own = _OWN[name]()
@@ -71,19 +74,20 @@ def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None 
     if lexicon:
         return Listed.read_from(lexicon, code)
     if not is_voice_name(name):
-        from unitsel.text.espeak_process import unknown_language
-
         raise unknown_language(code)
     return Espeak.covering(name, texts)
 
 
-def _mandarin() -> Mandarin:
+def _mandarin() -> "Mandarin":
+    from unitsel.text.mandarin.reader import Mandarin
+
     import_module("unitsel.text.mandarin.characters")  # a missing extra is named now
     return Mandarin()
 
 
-def _english() -> English:
+def _english() -> "English":
     from unitsel.text.english import dictionary
+    from unitsel.text.english.reader import English
 
     path = cache_folder() / f"en-{CACHE_VERSION}-{dictionary.digest()}.language"
     with suppress(UnitselError):  # missing or damaged
@@ -98,7 +102,7 @@ def _english() -> English:
     return language
 
 
-_OWN: dict[str, Callable[[], English | Mandarin]] = {
+_OWN: dict[str, Callable[[], "English | Mandarin"]] = {
     **dict.fromkeys(("en", "en-us"), _english),
     **dict.fromkeys(("zh", "zh-cn", "zh-tw", "zh-hans", "zh-hant"), _mandarin),
 }
