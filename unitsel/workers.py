@@ -1,4 +1,4 @@
-"""Runs independent jobs here or in other processes, with the same results either way."""
+"""Runs independent jobs here, in other processes or on a cluster, with the same results."""
 
 import os
 import signal
@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from unitsel.errors import UnitselError
@@ -40,6 +41,11 @@ class Workers:
         results = (result for _ in range(len(waits)) for result in waits.pop()())
         return self.counted(results, len(items), label)
 
+    def require_shared(self, path: Path) -> None:
+        """Fail now if the jobs would not find a file that is here."""
+        if path.exists() and not self.start(path.exists)():
+            raise UnitselError("the workers cannot see this. Mount it at this path for them.", path)
+
     def counted(self, items: Iterable[T], total: int, label: str) -> Iterator[T]:
         """Show a bar on a terminal, and one line in a log."""
         if self._progress and label and sys.stderr.isatty():
@@ -52,13 +58,23 @@ class Workers:
 
 
 @contextmanager
-def start_workers(jobs: int | None, *, progress: bool = False) -> Iterator[Workers]:
-    """`jobs` processes; None is one for each core."""
+def start_workers(
+    jobs: int | None, *, progress: bool = False, scheduler: str | None = None
+) -> Iterator[Workers]:
+    """`jobs` processes, None being one for each core; or else the workers of a Dask `scheduler`."""
     import loky
     from threadpoolctl import threadpool_limits
 
     if jobs is not None and jobs < 1:
         raise UnitselError(f"jobs is {jobs}. Give 1 or more.")
+    if scheduler is not None:
+        from unitsel.cluster import cluster_at
+
+        if jobs is not None:
+            raise UnitselError("a scheduler has its own workers. Leave out the number of jobs.")
+        with threadpool_limits(1), cluster_at(scheduler) as cluster:
+            yield Workers(cluster, progress=progress)
+        return
     count = min(jobs or loky.cpu_count(), 4 * loky.cpu_count())
     with threadpool_limits(1):
         if count == 1:

@@ -35,6 +35,7 @@ def scan(corpus: Corpus, language: Language, workers: Workers, rate: int | None 
     if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
         raise UnitselError(f"the sample rate is {rate}. Give {LOWEST_RATE} to {HIGHEST_RATE} Hz.")
     places = [Audio(take.audio.absolute(), take.stretch) for take in corpus.takes]
+    workers.require_shared(places[0].path)
     recordings = workers.map(_inspect, places, "Checking recordings", batch=32)
     takes, skipped, warnings = [], list(corpus.skipped), list(corpus.warnings)
     reader = _label_reader(corpus, language, warnings)

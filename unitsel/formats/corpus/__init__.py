@@ -7,7 +7,7 @@ and accounting for whatever is left over, is the same for all layouts.
 import os
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from pathlib import Path
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import beside, kaldi, labelled, rows, tables
 from unitsel.formats.corpus.listing import (
+    WHOLE_CORPUS,
     Entry,
     Files,
     Listing,
@@ -31,15 +32,14 @@ __all__ = [
     "WHOLE_CORPUS",
     "Choices",
     "Corpus",
+    "NoTakes",
     "Problem",
     "Stretch",
     "Take",
     "read_corpus",
-    "shown",
 ]
 
 EVERY_SPEAKER = "all"
-WHOLE_CORPUS = "*"  # the id of a problem that is no one take's
 
 _Reader = Callable[[Files], Listing | None]
 _READERS: dict[str, _Reader] = {
@@ -83,6 +83,15 @@ class Corpus:
         return f"Found {len(self.takes)} takes in the {self.layout} layout{labels}."
 
 
+class NoTakes(UnitselError):
+    """Nothing in a corpus can be used. The message shows the first few reasons."""
+
+    def __init__(self, message: str, folder: Path, skipped: Sequence[Problem]) -> None:
+        more = [f"and {len(skipped) - 10} more"] if len(skipped) > 10 else []
+        super().__init__("\n  ".join([message, *map(str, skipped[:10]), *more]), folder)
+        self.skipped = skipped
+
+
 def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) -> Corpus:
     """Find the takes in a folder. No recording is opened, and at least one take is returned."""
     folder, choices = Path(folder), choices or Choices()
@@ -102,10 +111,11 @@ def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) 
     takes = tuple(item for item in paired if isinstance(item, Take))
     skipped = tuple(item for item in paired if isinstance(item, Problem))
     if not takes:
-        raise UnitselError(
+        raise NoTakes(
             f"no take has both a recording and a text (layout: {listing.layout}). "
-            f"Give each pair the same name.{shown(skipped)}",
+            "Give each pair the same name.",
             folder,
+            skipped,
         )
     if isinstance(choices.labels, Path) and len(unused) == len(labels):
         raise UnitselError(
@@ -118,12 +128,6 @@ def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) 
     return Corpus(
         folder, listing.layout, takes, skipped, warnings, isinstance(choices.labels, Path)
     )
-
-
-def shown(problems: tuple[Problem, ...] | list[Problem], most: int = 10) -> str:
-    """The first few, each on a line of its own, to end a message with."""
-    more = f"\n  and {len(problems) - most} more" if len(problems) > most else ""
-    return "".join(f"\n  {problem.id}: {problem.reason}" for problem in problems[:most]) + more
 
 
 def _detect(files: Files, layout: str | None) -> Listing:

@@ -15,6 +15,7 @@ from unitsel.formats.labels import Labels
 from unitsel.utterance import Seconds
 
 MAX_FILES = 500_000
+WHOLE_CORPUS = "*"  # the id of a problem that is no one take's
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,9 @@ class Problem:
 
     id: str
     reason: str
+
+    def __str__(self) -> str:
+        return self.reason if self.id == WHOLE_CORPUS else f"{self.id}: {self.reason}"
 
 
 @dataclass(frozen=True)

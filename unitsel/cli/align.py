@@ -1,0 +1,46 @@
+import logging
+from pathlib import Path
+
+import click
+
+from unitsel.cli.corpus_options import corpus_options
+from unitsel.cli.options import PATH, jobs_option
+from unitsel.files import check_writable, replacing
+from unitsel.formats.corpus import Choices
+from unitsel.training.build import align_corpus, open_corpus
+from unitsel.training.grids import grid_path, textgrids
+from unitsel.workers import start_workers
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@corpus_options
+@click.option("-o", "--output", type=PATH, required=True, metavar="DIR", help="Where they go.")
+@click.option("--overwrite", is_flag=True, help="Replace TextGrids that are there and differ.")
+@jobs_option
+def align(
+    corpus: Path, language: str, choices: Choices, output: Path, overwrite: bool, jobs: int | None
+) -> None:
+    """Write a TextGrid of words and phones for each recording."""
+    found, reader = open_corpus(corpus, language, choices)
+    for path in {(p := grid_path(output, take)).parent: p for take in found.takes}.values():
+        check_writable(path)
+    with start_workers(jobs, progress=True) as workers:
+        aligned = align_corpus(found, reader, workers)
+    written, kept = 0, []
+    for path, text in textgrids([*aligned.takes, *aligned.mismatched], output):
+        if not overwrite and path.is_file() and path.read_bytes() != text.encode():
+            kept.append(path)
+            continue
+        with replacing(path, durable=False) as file:
+            file.write(text.encode())
+        written += 1
+    if kept:
+        log.warning(
+            "Kept %d TextGrids that may hold your corrections, such as %s. "
+            "--overwrite replaces them.",
+            len(kept),
+            kept[0],
+        )
+    click.echo(f"Wrote {written} TextGrids to {output}. `build --labels` takes them back.")

@@ -1,0 +1,118 @@
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unitsel.cli.corpus_options import corpus_options
+from unitsel.cli.options import PATH, jobs_option, json_option
+from unitsel.errors import UnitselError
+from unitsel.formats.corpus import WHOLE_CORPUS, Choices, NoTakes, Problem
+from unitsel.formats.textfile import read_text
+from unitsel.training.build import open_corpus
+from unitsel.training.coverage import RARE, Coverage, propose, unknown_words
+from unitsel.training.scan import scan
+from unitsel.workers import start_workers
+
+_PROPOSALS = 20
+_TAKES_WORTH_A_PROCESS = 300
+
+
+@click.command()
+@corpus_options
+@click.option(
+    "--propose",
+    "source",
+    type=PATH,
+    metavar="FILE",
+    help="Choose sentences of this text to record.",
+)
+@click.option("--count", type=click.IntRange(min=1), help=f"How many.  [default: {_PROPOSALS}]")
+@json_option
+@jobs_option
+def check(
+    corpus: Path,
+    language: str,
+    choices: Choices,
+    source: Path | None,
+    count: int | None,
+    as_json: bool,
+    jobs: int | None,
+) -> None:
+    """Find what is wrong with a corpus, in seconds."""
+    if count and not source:
+        raise click.UsageError("--count is for --propose.")
+    text = read_text(source) if source else ""
+    try:
+        found, reader = open_corpus(corpus, language, choices)
+    except NoTakes as error:
+        if as_json:
+            _print_json({"used": 0, "skipped": _rows(error.skipped), "warnings": []})
+        raise
+    is_small = len(found.takes) < _TAKES_WORTH_A_PROCESS
+    with start_workers(jobs or (1 if is_small else None), progress=True) as workers:
+        scanned = scan(found, reader, workers)
+
+    coverage = Coverage.of(scanned.takes, reader.phone_set)
+    guesses = {
+        take.take.id: words
+        for take in scanned.takes
+        if not take.take.labels and (words := unknown_words(take.transcript.words, reader))
+    }
+    warnings = scanned.warnings + [
+        Problem(name, f"unknown words, pronounced by rule: {', '.join(words)}")
+        for name, words in guesses.items()
+    ]
+    if scanned.takes and (shortfall := coverage.shortfall()):
+        warnings.append(Problem(WHOLE_CORPUS, shortfall))
+    report = {
+        "layout": found.layout,
+        "used": len(scanned.takes),
+        "seconds": round(coverage.seconds, 2),
+        "sample_rate": scanned.rate,
+        "skipped": _rows(scanned.skipped),
+        "warnings": _rows(warnings),
+        "unknown_words": dict(
+            Counter(w for words in guesses.values() for w in words).most_common()
+        ),
+        "phones": coverage.phones,
+        "missing_phones": coverage.missing,
+        "rare_phones": coverage.rare,
+        "diphones": coverage.diphones,
+        "possible_diphones": coverage.possible_diphones,
+    }
+    if source:
+        report["proposed"] = propose(text, coverage, reader, count or _PROPOSALS)
+    (_print_json if as_json else _print_text)(report)
+    if not scanned.takes:
+        raise UnitselError("no take can be used. Mend the skipped ones.", corpus)
+    if source and not report["proposed"]:
+        raise UnitselError("has no sentence of known words and of a length to read.", source)
+
+
+def _rows(problems: Iterable[Problem]) -> list[dict[str, str]]:
+    return [asdict(problem) for problem in problems]
+
+
+def _print_json(report: dict[str, Any]) -> None:
+    click.echo(json.dumps(report, indent=2))
+
+
+def _print_text(report: dict[str, Any]) -> None:
+    for heading, kind in (("Skipped", "skipped"), ("Warning:", "warnings")):
+        for problem in report[kind]:
+            click.echo(f"{heading} {Problem(**problem)}")
+    phones, missing = report["phones"], report["missing_phones"]
+    click.echo(
+        f"{report['used']} takes can be used: {report['seconds'] / 60:.1f} minutes at "
+        f"{report['sample_rate']} Hz. {len(report['skipped'])} are skipped.\n"
+        f"Phones: {len(phones) - len(missing)} of {len(phones)}. "
+        f"Missing: {' '.join(missing) or 'none'}. "
+        f"Under {RARE} times: {' '.join(report['rare_phones']) or 'none'}.\n"
+        f"Diphones: {report['diphones']} of {report['possible_diphones']} possible pairs."
+    )
+    if report.get("proposed"):
+        click.echo("\n  ".join(["Record these next:", *report["proposed"]]))
