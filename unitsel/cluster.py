@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
 from functools import partial
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, TypeVar
 
@@ -24,8 +25,7 @@ log = logging.getLogger(__name__)
 def cluster_at(address: str) -> Iterator[Executor]:
     """The scheduler gives the jobs of a worker that dies to the others."""
     try:
-        import dask
-        import distributed
+        dask, distributed = map(import_module, ("dask", "distributed"))
     except ImportError as error:
         raise UnitselError("--scheduler needs Dask. Run: pip install 'unitsel[dask]'") from error
     try:

@@ -9,7 +9,7 @@ import click
 
 from unitsel.errors import UnitselError
 
-COMMANDS = ("build", "say", "label", "eval", "compare", "tune", "info", "voices")
+COMMANDS = ("check", "build", "align", "say", "label", "eval", "compare", "tune", "info", "voices")
 
 
 class _Commands(click.Group):

@@ -39,7 +39,7 @@ class Network:
 
 def train_network(
     inputs: Array,
-    targets: Floats,
+    targets: Array,
     *,
     hidden: tuple[int, ...],
     steps: int,
@@ -47,11 +47,13 @@ def train_network(
     weights: Floats | None = None,
     learning_rate: float = 2e-3,
     decay: float = 0.1,
+    softmax: bool = False,
 ) -> Network:
     """Minimise squared error by AdamW, from a fixed seed.
 
     `inputs` are non-negative. `targets` should have a spread near one, and `weights`, of the same
-    shape, say how much each counts.
+    shape, say how much each counts. With `softmax`, targets are probabilities, outputs are their
+    logits, and the loss is cross-entropy.
     """
     random = np.random.default_rng(0)
     sizes = [inputs.shape[1], *hidden, targets.shape[1]]
@@ -74,7 +76,11 @@ def train_network(
                 masks[random.integers(len(masks), size=_BATCH), : sums.shape[1]] * (sums > 0)
             )
             activations.append(sums * gates[-1])
-        error = activations[-1] @ layers[-1][:-1] + layers[-1][-1] - targets[rows]
+        outputs = activations[-1] @ layers[-1][:-1] + layers[-1][-1]
+        if softmax:
+            outputs = np.exp(np.maximum(outputs - outputs.max(axis=1, keepdims=True), -30))
+            outputs /= outputs.sum(axis=1, keepdims=True)
+        error = outputs - targets[rows]
         if weights is not None:
             error *= weights[rows]
         for depth in reversed(range(len(layers))):

@@ -1,21 +1,22 @@
 """The stages of a build, in order."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from unitsel.arrays import Bools
-from unitsel.errors import UnitselError
-from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Corpus, Problem, read_corpus, shown
+from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Corpus, NoTakes, Problem, read_corpus
 from unitsel.text.language import Language, load_language
 from unitsel.text.phones_only import UNDETERMINED, PhonesOnly
 from unitsel.training.align import observations
 from unitsel.training.analyse import Analysis, with_one_polarity
+from unitsel.training.coverage import Coverage, unknown_words
 from unitsel.training.fit import fit_voice
 from unitsel.training.given import LabelReader
 from unitsel.training.hmms import train_hmms
+from unitsel.training.mismatch import find_mismatches
 from unitsel.training.phone_classes import with_classes
 from unitsel.training.rescore import second_pass
 from unitsel.training.scan import scan
@@ -34,6 +35,7 @@ class AlignedCorpus:
     hmms: Hmms
     typical_hz: Hertz
     language: Language  # with any phone classes that were learnt
+    mismatched: list[AlignedTake]  # not among `takes`
 
 
 def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Corpus, Language]:
@@ -75,7 +77,7 @@ def align_corpus(
     found = scan(corpus, language, workers, rate)
     skipped = list(found.skipped)
     _report(skipped, len(found.takes), corpus)
-    warn_of(found.warnings)
+    warn_of([*found.warnings, *_gaps_in(found.takes, language)])
 
     typical_hz = survey_pitch(found.takes, workers)
     analysed = analyse_takes(found.takes, found.rate, typical_hz, workers, skipped)
@@ -98,16 +100,49 @@ def align_corpus(
             digest = scanned.recording.digest
             takes.append(AlignedTake(scanned.take, digest, analysis, alignment, clipped))
     _report(skipped, len(takes), corpus)
+    takes, mismatched = _matching(takes, hmms, workers)
     transcripts = {scanned.take.id: scanned.transcript for scanned, _ in analysed}
     takes, wrong_tones = second_pass(takes, transcripts, hmms, language.phone_set, workers)
     warn_of(wrong_tones)
-    return AlignedCorpus(takes, hmms, typical_hz, language)
+    return AlignedCorpus(takes, hmms, typical_hz, language, mismatched)
 
 
 def warn_of(problems: list[Problem]) -> None:
     for problem in problems:
-        name = "" if problem.id == WHOLE_CORPUS else f"{problem.id}: "
-        log.warning("Warning: %s%s", name, problem.reason)
+        log.warning("Warning: %s", problem)
+
+
+def _gaps_in(takes: list[ScannedTake], language: Language) -> list[Problem]:
+    """In short what `unitsel check` tells at length."""
+    words = (word for take in takes if not take.take.labels for word in take.transcript.words)
+    reasons = [Coverage.of(takes, language.phone_set).shortfall()]
+    if unknown := unknown_words(words, language):
+        some = ", ".join(unknown[:8]) + ", ..." * (len(unknown) > 8)
+        reasons.append(f"{len(unknown)} unknown words are pronounced by rule: {some}")
+    return [Problem(WHOLE_CORPUS, reason) for reason in reasons if reason]
+
+
+def _matching(
+    takes: list[AlignedTake], hmms: Hmms, workers: Workers
+) -> tuple[list[AlignedTake], list[AlignedTake]]:
+    """The takes that match their texts, if only in part, and those that do not."""
+    mismatches = find_mismatches(takes, len(hmms.monophones.means), workers)
+    kept, dropped = [], []
+    for take in takes:
+        if (mismatch := mismatches.get(take.take.id)) is None:
+            kept.append(take)
+        elif mismatch.frames:
+            warn_of([Problem(take.take.id, mismatch.reason)])
+            barred = np.zeros(len(take.analysis.tracks.f0_hz), bool)
+            for first, end in mismatch.frames:
+                barred[first:end] = True
+            kept.append(
+                replace(take, barred=barred if take.barred is None else barred | take.barred)
+            )
+        else:
+            log.warning("Skipped %s", Problem(take.take.id, mismatch.reason))
+            dropped.append(take)
+    return kept, dropped
 
 
 def _has_only_foreign_labels(corpus: Corpus, language: Language) -> bool:
@@ -136,7 +171,7 @@ def _clipped_frames(takes: list[tuple[ScannedTake, Analysis]]) -> list[Bools | N
 
 def _report(skipped: list[Problem], remaining: int, corpus: Corpus) -> None:
     if not remaining:
-        raise UnitselError(f"no take can be used. Mend these.{shown(skipped)}", corpus.folder)
+        raise NoTakes("no take can be used. Mend these.", corpus.folder, skipped)
     for problem in skipped:
-        log.warning("Skipped %s: %s", problem.id, problem.reason)
+        log.warning("Skipped %s", problem)
     skipped.clear()
