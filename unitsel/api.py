@@ -155,6 +155,7 @@ def build(
     speaker: str | None = None,
     sample_rate: int | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     credit: str = "",
     progress: bool = False,
 ) -> Voice:
@@ -164,7 +165,7 @@ def build(
     `labels` is a folder of label files or an MLF; True takes the corpus's own, if it has any.
     `layout`, `label_format` and `sample_rate` are found from the corpus unless given, and `speaker`
     chooses one of several. `jobs` is the number of processes, one for each core unless given; the
-    result does not depend on it.
+    result does not depend on it. `scheduler` is the address of a Dask cluster to use instead.
     `credit` is stored in the voice. Skipped takes are logged as warnings.
     """
     from unitsel.formats.corpus import Choices
@@ -181,7 +182,7 @@ def build(
         None if lexicon is None else Path(lexicon),
     )
     found, reader = open_corpus(Path(corpus), language, choices)
-    with start_workers(jobs, progress=progress) as workers:
+    with start_workers(jobs, progress=progress, scheduler=scheduler) as workers:
         data = build_voice(found, reader, workers, credit=credit, rate=sample_rate)
     data.save(path)
     return Voice(open_voice(path))

@@ -41,10 +41,11 @@ class Workers:
         results = (result for _ in range(len(waits)) for result in waits.pop()())
         return self.counted(results, len(items), label)
 
-    def require_shared(self, path: Path) -> None:
+    def require_shared(self, *paths: Path) -> None:
         """Fail now if the jobs would not find a file that is here."""
-        if path.exists() and not self.start(path.exists)():
-            raise UnitselError("the workers cannot see this. Mount it at this path for them.", path)
+        for path in paths:
+            if os.access(path, os.R_OK) and not self.start(partial(os.access, path, os.R_OK))():
+                raise UnitselError("the workers cannot see this. Mount it here for them too.", path)
 
     def counted(self, items: Iterable[T], total: int, label: str) -> Iterator[T]:
         """Show a bar on a terminal, and one line in a log."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from unitsel.api import Request, Voice, load
 from unitsel.catalog import find_voice
 from unitsel.errors import UnitselError
+from unitsel.files import check_writable
 from unitsel.formats.output import FORMATS, rate_for
 from unitsel.formats.sentences import read_sentences
 from unitsel.workers import start_workers
@@ -17,7 +18,13 @@ log = logging.getLogger(__name__)
 
 
 def speak_batch(
-    voice: str | None, listing: Path, folder: Path, jobs: int | None, form: str, how: Request
+    voice: str | None,
+    listing: Path,
+    folder: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    form: str,
+    how: Request,
 ) -> None:
     """A row that cannot be spoken is reported, and does not stop the others."""
     rows = read_sentences(listing)
@@ -26,10 +33,16 @@ def speak_batch(
     how["sample_rate"] = rate_for(form, speaker.sample_rate, how["sample_rate"])
     speaker.stream("", **how)  # a wrong option or lexicon fails now, and not on every row
     suffix = FORMATS[form].suffixes[0]
+    needed = [path]
+    if lexicon := how.get("lexicon"):
+        how["lexicon"] = Path(lexicon).resolve()
+        needed.append(Path(lexicon).resolve())
     job = partial(_speak_row, path, path.stat().st_mtime_ns, folder.resolve(), suffix, how)
-    if jobs is None and len(rows) < _ROWS_WORTH_A_PROCESS:
+    if jobs is None and scheduler is None and len(rows) < _ROWS_WORTH_A_PROCESS:
         jobs = 1
-    with start_workers(jobs, progress=True) as workers:
+    with start_workers(jobs, progress=True, scheduler=scheduler) as workers:
+        check_writable(folder / f"{rows[0][0]}{suffix}")
+        workers.require_shared(*needed, folder.resolve())
         failures = [failure for failure in workers.map(job, rows, "Speaking", batch=16) if failure]
     for failure in failures:
         log.warning("%s", failure)

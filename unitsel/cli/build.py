@@ -7,7 +7,7 @@ import click
 
 from unitsel import api
 from unitsel.cli.corpus_options import corpus_options
-from unitsel.cli.options import PATH, jobs_option
+from unitsel.cli.options import PATH, at_most_one, jobs_option, scheduler_option
 from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
 from unitsel.formats.corpus import Choices
 
@@ -25,6 +25,7 @@ from unitsel.formats.corpus import Choices
 )
 @click.option("--credit", default="", help="Whose voice it is and on what terms; stored with it.")
 @jobs_option
+@scheduler_option
 def build(
     corpus: Path,
     output: Path,
@@ -33,8 +34,10 @@ def build(
     sample_rate: int | None,
     credit: str,
     jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Build a voice from a folder of recordings and transcripts."""
+    at_most_one({"--jobs": jobs, "--scheduler": scheduler})
     started = time.monotonic()
     voice = api.build(
         corpus,
@@ -43,6 +46,7 @@ def build(
         **asdict(choices),
         sample_rate=sample_rate,
         jobs=jobs,
+        scheduler=scheduler,
         credit=credit,
         progress=True,
     )

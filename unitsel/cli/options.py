@@ -21,6 +21,9 @@ voice_option = click.option(
 jobs_option = click.option(
     "--jobs", type=click.IntRange(min=1), help="How many cores to use.  [default: all]"
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead, like tcp://host:8786."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 input_option = click.option(
     "-i", "--input", "text_file", type=PATH_OR_DASH, metavar="FILE", help="Read the text from here."

@@ -48,6 +48,7 @@ _CHARACTERS_WORTH_A_BAR = 5000
 @click.option("--batch", type=PATH, metavar="LIST", help="Speak each `id|text` row or sentence.")
 @click.option("-d", "--directory", type=PATH, metavar="DIR", help="Where --batch writes id.wav.")
 @options.jobs_option
+@options.scheduler_option
 @options.cost_option
 @options.prosody_option
 @options.prosody_strength_option
@@ -78,6 +79,7 @@ def say(
     batch: Path | None,
     directory: Path | None,
     jobs: int | None,
+    scheduler: str | None,
     timings: Path | None,
     trace: Path | None,
     **how: Unpack[Request],
@@ -96,10 +98,11 @@ def say(
     if batch and directory:
         from unitsel.cli.batch import speak_batch
 
-        speak_batch(voice, batch, directory, jobs, form or "wav", how)
+        options.at_most_one({"--jobs": jobs, "--scheduler": scheduler})
+        speak_batch(voice, batch, directory, jobs, scheduler, form or "wav", how)
         return
-    if jobs is not None:
-        raise click.UsageError("--jobs is for --batch.")
+    if jobs is not None or scheduler is not None:
+        raise click.UsageError("--jobs and --scheduler are for --batch.")
     if output is None and not play and sys.stdout.isatty():
         raise click.UsageError("Name a sound file with -o, or add --play, or pipe the output.")
     file = None if output == DASH else output
