@@ -7,11 +7,13 @@ from hypothesis import strategies as st
 from pypinyin.constants import PINYIN_DICT
 from pypinyin.contrib.tone_convert import to_finals, to_initials
 
+from unitsel.formats.corpus import read_corpus
 from unitsel.text.context import context_of
 from unitsel.text.labelled import read_labelled, write_labelled
 from unitsel.text.language import load_language
 from unitsel.text.mandarin import numbers
 from unitsel.text.mandarin.pinyin import parse, syllable_of
+from unitsel.text.reading import Reading
 from unitsel.utterance import Ending
 
 ZH = load_language("zh")
@@ -150,3 +152,21 @@ def test_a_lexicon_may_be_in_pinyin(tmp_path):
     (tmp_path / "lexicon").write_text("单 shan4\niPhone ài fēng\n", encoding="utf-8")
     (utterance,) = load_language("zh", lexicon=tmp_path / "lexicon").read("单，iPhone")
     assert [word.syllables for word in utterance.words()] == [parse("shan4"), parse("ai4 feng1")]
+
+
+@pytest.mark.parametrize("alphabet", ["", 'alphabet="pinyin"'])
+def test_ssml_takes_pinyin(alphabet):
+    markup = f'<speak>他姓<phoneme {alphabet} ph="shàn">单</phoneme><break/>你好</speak>'
+    (utterance,) = Reading(ZH, ZH.read).ssml(markup, None)
+    assert [[s for word in p.words for s in word.syllables] for p in utterance.phrases] == [
+        list(parse("ta1 xing4 shan4")),
+        list(parse("ni2 hao3")),
+    ]
+
+
+def test_a_baker_corpus_keeps_its_words_and_its_spoken_tones(tmp_path):
+    (tmp_path / "000001.wav").touch()
+    (tmp_path / "list.txt").write_text("000001\t我#1想#2玩儿#4。\n\two3 xiang3 wanr2\n", "utf-8")
+    (take,) = read_corpus(tmp_path).takes
+    assert [word.text for word in words(take.text)] == ["我", "想", "玩儿"]
+    assert syllables(take.text) == parse("wo3 xiang3 wanr2")

@@ -17,7 +17,7 @@ _REPLACED = ("say-as", "sub", "phoneme")  # their content is not read as it stan
 _UNSPOKEN = ("desc", "meta", "metadata")
 _REQUIRED = {"say-as": "interpret-as", "sub": "alias", "phoneme": "ph", "mark": "name"}
 _FOLLOWED = {"_", "speak", "p", "s", "break", "prosody", "emphasis", *_REQUIRED, *_UNSPOKEN}
-_ALPHABETS = ("ipa", "arpabet", "x-arpabet", "cmu", "x-cmu", "cmu-arpabet")
+_ALPHABETS = ("ipa", "arpabet", "x-arpabet", "cmu", "x-cmu", "cmu-arpabet", "pinyin", "x-pinyin")
 
 log = logging.getLogger(__name__)
 
@@ -183,9 +183,10 @@ class _Parser:
 
         written, phone_set = attributes["ph"], self.language.phone_set
         is_arpabet = re.fullmatch(r"[A-Z012 ]+|[a-z012]+( [a-z012]+)+", written)
-        alphabet = attributes.get("alphabet", "arpabet" if is_arpabet else "ipa").lower()
+        usual = "pinyin" if self.language.code == "zh" else "arpabet" if is_arpabet else "ipa"
+        alphabet = attributes.get("alphabet", usual).lower()
         if alphabet not in _ALPHABETS:
-            raise ValueError(f"there is no alphabet {alphabet[:40]!r}. Use ipa or arpabet.")
+            raise ValueError(f"there is no alphabet {alphabet[:40]!r}. Use ipa, arpabet or pinyin.")
         if len(written) > 400:
             raise ValueError("`ph` is too long. Give each word its own <phoneme>.")
         return syllables_from(
