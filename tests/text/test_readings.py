@@ -6,12 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.text.test_english import MARKS, words
 from unitsel.text.english.endings import derive
 from unitsel.text.english.numbers import cardinal, roman
 from unitsel.text.language import load_language
-from unitsel.utterance import Ending
 
-MARKS = dict(zip(Ending, ["", "/", ",", ".", "?", "!"], strict=True))
 ROWS = [
     row.replace("\\n", "\n").split("\t")
     for row in Path(__file__).with_name("readings.tsv").read_text("utf-8").splitlines()
@@ -22,10 +21,6 @@ ROWS = [
 @pytest.fixture(scope="module")
 def english():
     return load_language("en")
-
-
-def words(language, text):
-    return [word for utterance in language.read(text) for word in utterance.words()]
 
 
 def sounds(word):
