@@ -10,6 +10,7 @@ from unitsel.cli.corpus_options import corpus_options
 from unitsel.cli.options import PATH, at_most_one, jobs_option, scheduler_option
 from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
 from unitsel.formats.corpus import Choices
+from unitsel.voice.data import open_voice
 
 
 @click.command()
@@ -57,7 +58,7 @@ def build(
         f"{info['seconds'] / 60:.1f} minutes at {voice.sample_rate} Hz, "
         f"{info['units']:,} units, {info['senones']:,} senones."
     )
-    sentence = voice._data.language.trial_sentence
+    sentence = open_voice(output).language.trial_sentence
     if not sentence:
         phones = " ".join(info["phones"])
         click.echo(f"It speaks labelled text (`unitsel say --labels`) in these phones: {phones}")

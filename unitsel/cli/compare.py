@@ -4,8 +4,7 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from unitsel.api import load
-from unitsel.cli.options import PATH, jobs_option, json_option, voice_option
+from unitsel.cli.options import PATH, jobs_option, json_option, open_engine, voice_option
 from unitsel.files import check_writable
 from unitsel.synthesis.delivery import TREES
 from unitsel.workers import start_workers
@@ -59,7 +58,7 @@ def compare(
     from unitsel.evaluation.report import LISTENING_PAGE, REPORT, write_comparison
     from unitsel.evaluation.tables import comparison_tables
 
-    engine = load(voice)._engine
+    engine = open_engine(voice)
     engine.generator(prosody)  # a wrong name fails now
     check_writable(output / REPORT)
     with start_workers(jobs if sources[0].is_dir() else 1, progress=True) as workers:

@@ -3,12 +3,12 @@ from pathlib import Path
 
 import click
 
-from unitsel.api import load
 from unitsel.cli.options import (
     PATH,
     cost_option,
     jobs_option,
     json_option,
+    open_engine,
     prosody_option,
     prosody_strength_option,
     voice_option,
@@ -40,7 +40,7 @@ def eval(
     from unitsel.workers import start_workers
 
     delivery = Delivery(cost, prosody, prosody_strength)
-    engine = load(voice)._engine
+    engine = open_engine(voice)
     engine.generator(prosody)  # a wrong name fails now
     with start_workers(jobs, progress=True) as workers:
         references = read_references(engine.voice, corpus, workers)

@@ -6,8 +6,11 @@ from pathlib import Path
 
 import click
 
+from unitsel.catalog import find_voice
 from unitsel.formats.textfile import decode, read_text
 from unitsel.synthesis.delivery import LIMITS
+from unitsel.synthesis.engine import Engine
+from unitsel.voice.data import open_voice
 from unitsel.voice.weights import COSTS
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -52,6 +55,11 @@ prosody_strength_option = click.option(
 
 def limited(name: str) -> click.FloatRange:
     return click.FloatRange(*LIMITS[name])
+
+
+def open_engine(voice: str | None) -> Engine:
+    """For the commands that look inside a voice."""
+    return Engine(open_voice(find_voice(voice)))
 
 
 def read_input(path: Path | None) -> str:

@@ -4,8 +4,14 @@ from pathlib import Path
 
 import click
 
-from unitsel.api import load
-from unitsel.cli.options import PATH, jobs_option, json_option, prosody_option, voice_option
+from unitsel.cli.options import (
+    PATH,
+    jobs_option,
+    json_option,
+    open_engine,
+    prosody_option,
+    voice_option,
+)
 from unitsel.evaluation.references import read_references
 from unitsel.evaluation.tables import tuning_table
 from unitsel.evaluation.tune import STEPS, held_out, tune_weights
@@ -41,7 +47,7 @@ def tune(
     as_json: bool,
 ) -> None:
     """Search a voice's weights on recordings that it was not built from."""
-    engine = load(voice)._engine
+    engine = open_engine(voice)
     engine.generator(prosody)  # a wrong name fails now
     check_writable(output)
     data = engine.voice
