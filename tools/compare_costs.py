@@ -21,6 +21,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+import xxhash
 from scipy.stats import spearmanr
 
 import unitsel
@@ -151,10 +152,16 @@ class Experiment:
 
     def judged(self, voice: VoiceData, cost: str, listing: Path, count: int) -> dict[str, float]:
         speaker, folder = unitsel.Voice(voice), self.work / "judged"
+        digest = xxhash.xxh3_64(str(self.judge).encode())
         for name, text in read_sentences(listing)[:count]:
-            speaker.say(text, cost=cost, prosody=self.prosody).save(folder / f"{name}.wav")
-        command = [self.judge, listing, folder, "--first", str(count)]
-        return json.loads(subprocess.check_output(command, text=True).splitlines()[-1])
+            speech = speaker.say(text, cost=cost, prosody=self.prosody)
+            speech.save(folder / f"{name}.wav")
+            digest.update(speech.samples.tobytes())
+        verdict = self.work / f"judged-{digest.hexdigest()}.json"  # the same sound is judged once
+        if not verdict.exists():
+            command = [self.judge.resolve(), listing, folder, "--first", str(count)]
+            verdict.write_text(subprocess.check_output(command, text=True).splitlines()[-1])
+        return json.loads(verdict.read_text())
 
     def costs_part(self) -> Iterator[Table]:
         sentences = [Sentence.of(reference) for reference in self.references]
@@ -163,7 +170,8 @@ class Experiment:
             comparison = Comparison(voice, self.prosody)
             for pair in speak_pairs(Engine(voice), sentences, self.prosody):
                 comparison.add(pair)
-            for table in tables.comparison_tables(comparison.summary())[name == "tuned" :]:
+            found = tables.comparison_tables(comparison.summary())
+            for table in found if name == "equal" else found[-2:]:  # the searches and the measures
                 yield replace(table, title=f"{table.title} ({name} weights)")
         columns = [self.equal.weights[SIDES[1]], *(self.tuned.weights[cost] for cost in SIDES)]
         rows = [[name, *(f"{getattr(w, name):.2g}" for w in columns)] for name in SUB_COSTS]

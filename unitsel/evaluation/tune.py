@@ -30,7 +30,7 @@ STEPS = 100
 MIN_TAKES = 6
 
 _TAKES_A_STEP = 12
-_PROBE, _STRIDE = 0.5, 0.2  # in log weight
+_PROBE, _STRIDE = 0.7, 0.1  # in log weight; a wide probe stands out from the roughness
 _FARTHEST = np.log(8)
 
 log = logging.getLogger(__name__)
@@ -123,7 +123,7 @@ def descend(loss: Callable[[Doubles, int], float], size: int, steps: Iterable[in
         slopes.append(loss(here + _PROBE * signs, step) - loss(here - _PROBE * signs, step))
         usual = np.sqrt(np.mean(np.square(slopes[-20:]))) + 1e-12
         points.append((here - _STRIDE * signs * slopes[-1] / usual).clip(-_FARTHEST, _FARTHEST))
-    return np.asarray(np.mean(points[len(points) * 2 // 3 :], axis=0))
+    return np.asarray(np.mean(points[len(points) // 2 :], axis=0))
 
 
 def measure_weights(
