@@ -1,0 +1,95 @@
+"""Listens, serves, and on a signal finishes what is under way."""
+
+import asyncio
+import logging
+import signal
+import socket
+from collections.abc import Callable
+
+import uvicorn
+
+from unitsel.errors import UnitselError
+from unitsel.server.app import make_app
+from unitsel.server.guard import is_loopback
+from unitsel.server.service import Service
+from unitsel.server.wyoming import Wyoming
+
+log = logging.getLogger(__name__)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Port 0 is any free one."""
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        listener = socket.create_server(address, family=family)
+    except (OSError, UnicodeError) as error:
+        raise UnitselError(
+            f"cannot listen on {host} port {port} ({error}). Choose another host or port."
+        ) from error
+    # Connections inherit this. Without it, sound waits 40 ms for the headers to be acknowledged.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def run(
+    service: Service,
+    http: socket.socket,
+    wyoming: socket.socket | None,
+    *,
+    api_key: str | None,
+    announce: Callable[[str], None],
+) -> None:
+    """Until SIGTERM or Ctrl-C. `announce` is given each address once it is being served."""
+    local, limits = is_loopback(http.getsockname()[0]), service.limits
+    if not local and api_key is None:
+        log.warning("Anyone who can reach this machine can use its voices. --api-key guards them.")
+    if wyoming and api_key is not None:
+        log.warning("The API key guards HTTP only: Wyoming has no way to send one.")
+    config = uvicorn.Config(
+        make_app(service, api_key=api_key, local=local),
+        http="h11",
+        ws="none",
+        lifespan="off",
+        log_level="warning",
+        access_log=False,  # it would hold what people say
+        proxy_headers=False,
+        server_header=False,
+        h11_max_incomplete_event_size=limits.body_bytes,  # a GET has its text in the address
+        limit_concurrency=limits.connections,
+        timeout_graceful_shutdown=round(limits.patience),
+    )
+
+    def ready() -> None:
+        announce(_url("http", http))
+        if wyoming:
+            announce(_url("tcp", wyoming))
+
+    server = _Server(config, Wyoming(service, wyoming) if wyoming else None, ready)
+    for number in (signal.SIGINT, signal.SIGTERM):  # uvicorn raises them again when it is done
+        signal.signal(number, server.handle_exit)
+    server.run([http])
+
+
+class _Server(uvicorn.Server):
+    def __init__(
+        self, config: uvicorn.Config, wyoming: Wyoming | None, ready: Callable[[], None]
+    ) -> None:
+        super().__init__(config)
+        self._wyoming, self._ready = wyoming, ready
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        if self._wyoming:
+            await self._wyoming.start()
+        self._ready()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        finishing = asyncio.create_task(self._wyoming.finish()) if self._wyoming else None
+        await super().shutdown(sockets)
+        while finishing and not finishing.done() and not self.force_exit:  # a second Ctrl-C
+            await asyncio.wait([finishing], timeout=0.1)
+
+
+def _url(scheme: str, listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
