@@ -13,7 +13,7 @@ from unitsel.formats.audio import resample
 from unitsel.formats.output import format_of, rate_for, save_audio
 from unitsel.synthesis.engine import Spoken
 from unitsel.text.context import STATES
-from unitsel.utterance import PAUSE, Seconds, Utterance
+from unitsel.utterance import PAUSE, Hertz, Seconds, Utterance
 from unitsel.voice.data import VoiceData
 from unitsel.voice.weights import SUB_COSTS
 
@@ -136,6 +136,20 @@ class Speech:
         for piece in self._pieces:
             yield piece, (piece.seconds + before / self.sample_rate).tolist()
             before += len(piece.samples)
+
+
+def target_pitch(speech: Speech) -> Iterator[tuple[Seconds, Hertz]]:
+    """The generator's contour as SSML shifts it, at the units' borders. 0 Hz closes a phrase."""
+    for piece, times in speech._timed_pieces():
+        if piece.targets.contour is None:
+            continue
+        words = piece.utterance.words()
+        semitones = np.repeat([w.style.semitones for w in words for _ in w.phones()], STATES)
+        hertz = (np.exp(piece.targets.contour.log_f0) * 2 ** (semitones[:, None] / 12)).tolist()
+        for n, closes in enumerate([*piece.targets.opens[1:], True]):
+            yield times[n][0], hertz[n][0]
+            if closes:
+                yield from [(times[n][1], hertz[n][1]), (times[n][1], 0.0)]
 
 
 def _words(utterance: Utterance, times: list[list[float]]) -> list[Timing]:

@@ -9,7 +9,19 @@ import click
 
 from unitsel.errors import UnitselError
 
-COMMANDS = ("check", "build", "align", "say", "label", "eval", "compare", "tune", "info", "voices")
+COMMANDS = (
+    "check",
+    "build",
+    "align",
+    "say",
+    "label",
+    "eval",
+    "compare",
+    "tune",
+    "info",
+    "voices",
+    "serve",
+)
 
 
 class _Commands(click.Group):

@@ -12,7 +12,13 @@ from unitsel.server.limits import Refusal
 
 T = TypeVar("T")
 
-_KINDS = {str: "a string", float: "a number", bool: "true or false", list: "a list", dict: "an object"}
+_KINDS = {
+    str: "a string",
+    float: "a number",
+    bool: "true or false",
+    list: "a list",
+    dict: "an object",
+}
 
 
 def json_object(body: bytes) -> dict[str, Any]:

@@ -53,14 +53,17 @@ async def speak(service: Service, request: Request) -> Response:
         ssml=field(fields, "ssml", bool, False),
         cost=choice(fields, "cost", COSTS),
         prosody=field(fields, "prosody", str, "") or None,
-        banned=_units(fields, served),
+        **({"banned": banned} if (banned := _units(fields, served)) else {}),  # type: ignore[arg-type]
     )
 
     def analysed() -> Work[tuple[Int16s, dict[str, list[Any]]]]:
         before = 0.0
         for sentence in sentences:
             check_seconds(before + sentence.seconds, _LONGEST)
-            yield to_pcm16(sentence.samples), _tiers(sentence, before, served.data.speaker.typical_hz)
+            yield (
+                to_pcm16(sentence.samples),
+                _tiers(sentence, before, served.data.speaker.typical_hz),
+            )
             before += sentence.seconds
 
     pieces, tiers = zip(*await service.gather(analysed()), strict=True)
