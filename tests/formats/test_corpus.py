@@ -206,6 +206,7 @@ def test_linked_folders_are_followed_once(read, tmp_path):
         ({"metadata.csv": "a|One.\nb|2\nc|3|4"}, "a.wav", "csv, line 3: expected 2 cells"),
         ({"metadata.csv": "a|One.\na.wav|Two."}, "a.wav", "line 2: the id 'a'.*line 1"),
         ({"a.csv": 'file,text\nb,"One.\nb,Two."'}, "b.wav", "line 2: a quote is not closed"),
+        ({"metadata.csv": "a|One.|redo\nb|Two.|fine"}, "a.wav", "several columns hold words"),
         ({"a.csv": "b;One.;redo"}, "b.wav", "several columns hold words"),
         ({"wav.scp": "a a.wav", "text": "u 1", "segments": "u a 2 1"}, "a.wav", "segments, line 1"),
         ({"notes.txt": "Nothing here."}, "a.doc", "holds no corpus"),

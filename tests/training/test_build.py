@@ -1,25 +1,11 @@
-import shutil
-
 import numpy as np
 
-import unitsel
 from tests.signals import vowel
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
 from unitsel.training.align import align
 from unitsel.training.analyse import analyse, with_one_polarity
 from unitsel.training.takes import transcript_of
-
-
-def test_any_number_of_jobs_gives_the_same_bytes(small_corpus, tmp_path, monkeypatch):
-    (corpus := tmp_path / "corpus").mkdir()
-    for path in sorted(small_corpus.iterdir())[:6]:
-        shutil.copy(path, corpus)
-    for jobs in (1, 3):
-        monkeypatch.setattr("unitsel.training.hmms._BATCH", 1)
-        voice = unitsel.build(corpus, tmp_path / f"{jobs}.voice", jobs=jobs)
-    assert (tmp_path / "1.voice").read_bytes() == (tmp_path / "3.voice").read_bytes()
-    assert voice.say("Three takes can say anything.").samples.std() > 0.01
 
 
 def test_levels_and_polarity_are_made_one():

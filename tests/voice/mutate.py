@@ -123,7 +123,8 @@ def outcome(path, seed, text):
         for n, prosody in enumerate(info["prosody"]):
             cost = ("posterior", "likelihood")[(seed + n) % 2]
             speech = voice.say(text, prosody=prosody, cost=cost)
-            assert np.isfinite(speech.samples).all() and speech.seconds < 600
+            assert np.isfinite(speech.samples).all(), "not finite"
+            assert speech.seconds < 600, "too long"
         assert speech.units and speech.words
     except unitsel.UnitselError as error:
         assert "checksum" not in str(error)

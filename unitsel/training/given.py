@@ -36,7 +36,7 @@ class LabelReader:
         self.unknown = Counter({s: n for s, n in counts.items() if s not in self._readings})
         # Labels with no `ax` write `ah` for it. The text tells them apart, as speaking will.
         used = sorted({name for reading in self._readings.values() for name in reading.names})
-        unused = [name for name in phone_set.names[1:] if name not in used] if used else []
+        unused = set(phone_set.classes.get("reduced", ())).difference(used) if used else ()
         self._written_as = {name: phone_set.nearest(name, used) for name in unused}
 
     def knows(self, labels: Labels) -> bool:

@@ -103,8 +103,8 @@ def digest_of(samples: Floats, rate: int) -> str:
 
 
 def survey_pitch(takes: Sequence[ScannedTake], workers: Workers) -> Hertz:
-    """The speaker's usual pitch, from a sample that adding a few takes seldom changes."""
-    sample = sorted((take.recording for take in takes), key=lambda r: r.digest)[:_SURVEYED_TAKES]
+    """The speaker's usual pitch, from the first takes, so that adding more spares the cache."""
+    sample = [take.recording for take in takes[:_SURVEYED_TAKES]]
     return typical_pitch(workers.map(_pitches, sample, "", batch=4))
 
 

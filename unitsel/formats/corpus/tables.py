@@ -19,6 +19,7 @@ _TEXT_HEADINGS = (  # the best first
 )
 _SPEAKER_HEADING = r"speaker([ _]?(id|name))?|client_id"
 _SURVEYED_ROWS = 500
+_WHICH_COLUMN = "several columns hold words. Add a first row that calls the spoken one `text`."
 
 Rows = list[tuple[int, str]]
 
@@ -57,7 +58,7 @@ def read_table(files: Files, layout: str | None = None) -> Listing | None:
     if heading:
         columns = _named_columns(heading, column)
     elif delimiter == "|":
-        columns = _piped_columns(body, column, layout)
+        columns = _piped_columns(body, column, layout, source)
     else:
         columns = _unnamed_columns(body, column, delimiter, source)
     entries = [_entry(files, source, row, columns, delimiter) for row in body]
@@ -153,19 +154,30 @@ def _column_called(heading: _Row, pattern: str, file: int) -> int | None:
     return next((n for n in others if re.fullmatch(pattern, heading.cell(n), re.IGNORECASE)), None)
 
 
-def _piped_columns(body: list[_Row], file: int, layout: str | None) -> _Columns:
+def _piped_columns(body: list[_Row], file: int, layout: str | None, source: Path) -> _Columns:
     """Of two columns after the id, a speaker's is the one that repeats itself."""
     width = max(2, Counter(len(row.cells) for row in body).most_common(1)[0][0])
-    others = [n for n in range(width) if n != file]
-    if len(others) == 1 or layout == "LJSpeech":
-        return _Columns(file, others[-1], None, width)
+    others = [n for n in range(width) if n != file and any(row.cell(n) for row in body)]
+    if len(others) < 2 or layout == "LJSpeech":
+        return _Columns(file, others[-1] if others else int(file == 0), None, width)
     if layout == "Piper":
         return _Columns(file, others[1], others[0], width)
     fewest, *_, most = sorted(others, key=lambda n: len({row.cell(n) for row in body}))
     names, texts = ({row.cell(n) for row in body} for n in (fewest, most))
-    if 2 * len(names) <= len(texts) and any(names):
+    if _are_raw_and_normalised(body, others):
+        return _Columns(file, others[-1], None, width)
+    if len(others) == 2 and 2 * len(names) <= len(texts):
         return _Columns(file, most, fewest, width)
-    return _Columns(file, others[-1], None, width)
+    raise UnitselError(f"{_WHICH_COLUMN} Or give --layout ljspeech or piper.", source)
+
+
+def _are_raw_and_normalised(body: list[_Row], columns: list[int]) -> bool:
+    """Whether most rows begin alike in both, or are figures in the first."""
+    if len(columns) != 2:
+        return False
+    pairs = [[re.sub(r"[\W\d]", "", row.cell(n)).lower()[:3] for n in columns] for row in body]
+    is_varied = 2 * len({row.cell(columns[0]) for row in body}) > len(body)
+    return is_varied and 2 * sum(not (a and b) or a == b for a, b in pairs) > len(body)
 
 
 def _unnamed_columns(body: list[_Row], file: int, delimiter: str, source: Path) -> _Columns:
@@ -174,11 +186,9 @@ def _unnamed_columns(body: list[_Row], file: int, delimiter: str, source: Path) 
     later = [cell for n, cell in cells if n > wordy[0] and cell]
     if delimiter != "\t" and later and all(cell.startswith(" ") for cell in later):
         return _Columns(file, wordy[0], None, wordy[0] + 1)  # the commas of a sentence
-    if len(wordy) > 1:
-        raise UnitselError(
-            "several columns hold words. Add a first row that calls the spoken one `text`.", source
-        )
-    return _Columns(file, wordy[0], None, max(map(_filled, body)))
+    if len(wordy) > 1 and not _are_raw_and_normalised(body, wordy):
+        raise UnitselError(_WHICH_COLUMN, source)
+    return _Columns(file, wordy[-1], None, max(map(_filled, body)))
 
 
 def _entry(files: Files, source: Path, row: _Row, columns: _Columns, delimiter: str) -> Entry:
