@@ -186,4 +186,5 @@ def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
     # What is left is NDArray[scalar]: an alias in newer numpy, a subscripted ndarray in older.
     dtype = np.dtype((get_args(arguments[-1]) or arguments)[0])
     require(node["dtype"] == dtype.str and min(node["shape"], default=-1) >= 0, "array type")
+    require(node["offset"] % ALIGNMENT == 0, "array offset")
     return np.frombuffer(body, dtype, prod(node["shape"]), node["offset"]).reshape(node["shape"])

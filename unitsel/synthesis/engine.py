@@ -3,6 +3,8 @@
 import logging
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from unitsel.arrays import Doubles, Floats
 from unitsel.dsp.level import limit
 from unitsel.errors import UnitselError
@@ -53,6 +55,8 @@ class Engine:
         demands = demands_of(utterance, delivery, voice.speaker.pause_seconds)
         shaping = self.shaping.at_strength(delivery.prosody_strength)
         samples, borders = render(voice, targets, path, demands, shaping)
+        if not np.isfinite(samples).all():  # checking every table would slow each start
+            raise UnitselError("the voice file is damaged. Copy it or build it again.")
         rate = delivery.sample_rate or voice.sound.rate
         samples = limit(resample(samples, voice.sound.rate, rate), rate=rate)
         return Spoken(utterance, targets, path, borders / voice.sound.rate, samples)

@@ -78,6 +78,8 @@ class VoiceData:
         units = self.inventory.units
         require(within(units.kinds, STATES, len(self.hmms.tree.roots)), "unit kinds")
         require(within(units.spans, 0, len(self.sound.samples) + 1), "unit spans")
+        lengths = units.spans[:, 1] - units.spans[:, 0]
+        require(lengths.min() >= 0 and lengths.sum() <= 4 * len(self.sound.samples), "unit spans")
 
     @property
     def phone_set(self) -> PhoneSet:
