@@ -19,6 +19,7 @@ from unitsel.training.analyse import analyse
 from unitsel.training.listeners import Listeners
 from unitsel.training.rescore import Rescorer
 from unitsel.training.takes import transcript_of
+from unitsel.utterance import Utterance
 
 SEMITONES = 12 / np.log(2)  # in a unit of natural log
 PLANTINGS = 5  # in each take, one at a time
@@ -122,6 +123,26 @@ def report_planting(data, rescorer, takes):
     print(f"pauses added or dropped: {pauses}; tones named as disagreeing: {notes}")
 
 
+def report_naming(rescorer, takes):
+    """Give every syllable a wrong tone, and count those that are named."""
+    random = np.random.default_rng(0)
+
+    def wrong(word):
+        tones = [(s.tone + int(random.integers(3))) % 4 + 1 for s in word.syllables]
+        pairs = zip(word.syllables, tones, strict=True)
+        return replace(word, syllables=tuple(replace(s, tone=tone) for s, tone in pairs))
+
+    named = count = 0
+    for _, alignment, tracks in takes:
+        phrases = [
+            replace(p, words=tuple(map(wrong, p.words))) for p in alignment.utterance.phrases
+        ]
+        planted = replace(alignment, utterance=Utterance(tuple(phrases)))
+        named += len(rescorer.disagreements(planted, tracks))
+        count += len(alignment.context.syllables)
+    print(f"{count} wrong tones with no alternative: {named} named")
+
+
 def report_tones(voice, listeners, natural, texts):
     truth, guesses = tones_heard(listeners, examples_of(natural))
     print("tones, natural:", rates(truth, guesses))
@@ -140,12 +161,13 @@ def main():
     parser.add_argument("test", type=Path)
     parser.add_argument("-v", "--voice", required=True)
     parser.add_argument("--plot", type=Path, help="draw the patterns here; needs matplotlib")
+    parser.add_argument("--first", type=int, metavar="N", help="use only so many takes of TRAIN")
     arguments = parser.parse_args()
     np.set_printoptions(precision=2, suppress=True, linewidth=160)
 
     voice = unitsel.load(arguments.voice)
     data, held_out = voice._data, read_corpus(arguments.test).takes
-    examples = examples_of(recorded(data, read_corpus(arguments.train).takes))
+    examples = examples_of(recorded(data, read_corpus(arguments.train).takes[: arguments.first]))
     labelling = report_patterns(data.generators["latent"], examples)
     if arguments.plot:
         plot(labelling, arguments.plot)
@@ -158,7 +180,9 @@ def main():
     print("boundaries", syllables.BOUNDARIES, rates(truth, guesses))
     if is_tonal(examples):
         report_tones(voice, listeners, natural, [take.text for take in held_out])
-        report_planting(data, Rescorer(data.hmms, data.phone_set, listeners), natural)
+        rescorer = Rescorer(data.hmms, data.phone_set, listeners)
+        report_planting(data, rescorer, natural)
+        report_naming(rescorer, natural)
 
 
 if __name__ == "__main__":

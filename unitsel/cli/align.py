@@ -7,7 +7,7 @@ from unitsel.cli.corpus_options import corpus_options
 from unitsel.cli.options import PATH, jobs_option
 from unitsel.files import check_writable, replacing
 from unitsel.formats.corpus import Choices
-from unitsel.training.build import align_corpus, open_corpus
+from unitsel.training.build import align_corpus, open_corpus, warn_of
 from unitsel.training.grids import grid_path, textgrids
 from unitsel.workers import start_workers
 
@@ -28,6 +28,7 @@ def align(
         check_writable(path)
     with start_workers(jobs, progress=True) as workers:
         aligned = align_corpus(found, reader, workers)
+    warn_of(aligned.wrong_tones)
     written, kept = 0, []
     for path, text in textgrids([*aligned.takes, *aligned.mismatched], output):
         if not overwrite and path.is_file() and path.read_bytes() != text.encode():

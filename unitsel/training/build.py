@@ -36,6 +36,7 @@ class AlignedCorpus:
     typical_hz: Hertz
     language: Language  # with any phone classes that were learnt
     mismatched: list[AlignedTake]  # not among `takes`
+    wrong_tones: list[Problem]
 
 
 def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Corpus, Language]:
@@ -59,6 +60,11 @@ def build_voice(
     corpus: Corpus, language: Language, workers: Workers, *, credit: str, rate: int | None = None
 ) -> VoiceData:
     aligned = align_corpus(corpus, language, workers, rate)
+    if aligned.wrong_tones:
+        log.warning(
+            "Warning: some tones may not be as the texts say. `unitsel align` names them all.%s",
+            shown(aligned.wrong_tones, most=5),
+        )
     return fit_voice(
         aligned.takes,
         aligned.hmms,
@@ -103,8 +109,7 @@ def align_corpus(
     takes, mismatched = _matching(takes, hmms, workers)
     transcripts = {scanned.take.id: scanned.transcript for scanned, _ in analysed}
     takes, wrong_tones = second_pass(takes, transcripts, hmms, language.phone_set, workers)
-    warn_of(wrong_tones)
-    return AlignedCorpus(takes, hmms, typical_hz, language, mismatched)
+    return AlignedCorpus(takes, hmms, typical_hz, language, mismatched, wrong_tones)
 
 
 def warn_of(problems: list[Problem]) -> None:

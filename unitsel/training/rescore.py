@@ -40,7 +40,7 @@ _UNMARKED_PAUSE_COST = 2.0
 _MAX_TAKES_LEARNT = 3000
 _SHORTEST_PAUSE_FRAMES = 6
 _QUIET_DB = SPEECH_LEVEL_DB - 20
-_SURE, _UNHEARD = 0.85, 0.02  # the probabilities at which a tone is said to disagree
+_SURE, _UNHEARD = 0.7, 0.05  # the probabilities at which a tone is said to disagree
 
 
 class _Way(NamedTuple):
