@@ -97,6 +97,7 @@ class Experiment:
     test_list: Path | None
     tune_list: Path | None
     first: int
+    seed: int
 
     @cached_property
     def equal(self) -> VoiceData:
@@ -211,7 +212,8 @@ class Experiment:
 
     def objective_part(self) -> Iterator[Table]:
         """Random weights, scored on the takes set aside and by the judge on other sentences."""
-        powers = np.random.default_rng(0).uniform(-1, 1, (OBJECTIVE_DRAWS, len(SUB_COSTS)))
+        powers = np.zeros((OBJECTIVE_DRAWS, len(SUB_COSTS)))
+        powers[1:] = np.random.default_rng(self.seed).uniform(-1, 1, powers[1:].shape)
         cost, found = SIDES[1], []
         for factors in 8**powers:
             weights = tune.scaled(self.equal.weights[cost], factors)
@@ -225,7 +227,7 @@ class Experiment:
             rho, p = spearmanr(objective, scores)
             rows.append([name, f"{min(scores):.2f} to {max(scores):.2f}", f"{rho:.2f}", f"{p:.3f}"])
         note = (
-            f"{OBJECTIVE_DRAWS} sets of weights, each scaled up to 8 times either way and judged "
+            f"{OBJECTIVE_DRAWS} sets of weights, scaled up to 8 times either way, each judged "
             f"on {OBJECTIVE_SENTENCES} sentences. The objective ran from {min(objective):.2f} to "
             f"{max(objective):.2f}."
         )
@@ -252,6 +254,7 @@ EXISTING = click.Path(exists=True, path_type=Path)
 @click.option("--test-list", type=EXISTING, help="Sentences for the judge's scores.")
 @click.option("--tune-list", type=EXISTING, help="Others, for checking the objective.")
 @click.option("--first", default=200, show_default=True, help="How many of --test-list to judge.")
+@click.option("--seed", default=0, show_default=True, help="For the weights of `objective`.")
 def main(parts: tuple[str, ...], **settings) -> None:
     parts, experiment = parts or PARTS, Experiment(**settings)
     for part, listing in (("judge", "test_list"), ("objective", "tune_list")):
