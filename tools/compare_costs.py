@@ -16,7 +16,7 @@ import json
 import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import click
@@ -152,14 +152,14 @@ class Experiment:
         return tune.measure_weights(voice, self.delivery(cost), weights, self.references)
 
     def judged(self, voice: VoiceData, cost: str, listing: Path, count: int) -> dict[str, float]:
-        speaker, folder = unitsel.Voice(voice), self.work / "judged"
-        digest = xxhash.xxh3_64(str(self.judge).encode())
-        for name, text in read_sentences(listing)[:count]:
-            speech = speaker.say(text, cost=cost, prosody=self.prosody)
-            speech.save(folder / f"{name}.wav")
-            digest.update(speech.samples.tobytes())
-        verdict = self.work / f"judged-{digest.hexdigest()}.json"  # the same sound is judged once
+        say = partial(unitsel.Voice(voice).say, cost=cost, prosody=self.prosody)
+        speeches = {name: say(text) for name, text in read_sentences(listing)[:count]}
+        sound = b"".join(speech.samples.tobytes() for speech in speeches.values())
+        folder = self.work / xxhash.xxh3_64_hexdigest(str(self.judge).encode() + sound)
+        verdict = folder / "verdict.json"  # the same sound is judged once
         if not verdict.exists():
+            for name, speech in speeches.items():
+                speech.save(folder / f"{name}.wav")
             command = [self.judge.resolve(), listing, folder, "--first", str(count)]
             verdict.write_text(subprocess.check_output(command, text=True).splitlines()[-1])
         return json.loads(verdict.read_text())

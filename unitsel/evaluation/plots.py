@@ -89,7 +89,8 @@ def costs_plot(model: str, terms: Mapping[str, Floats]) -> Plot:
     terms = {cost: values[np.isfinite(values)] for cost, values in terms.items()}
     ends = np.percentile(np.concatenate([[0], *terms.values()]), [0.5, 99.5])
     x_range = _padded(np.append(ends, 0))
-    edges = np.linspace(*x_range, 41)
+    width = np.ptp(x_range) / 40  # and an edge at zero, so that no bin mixes the two signs
+    edges = width * np.arange(np.ceil(x_range[0] / width), np.floor(x_range[1] / width) + 1)
     heights = {
         cost: 100 * np.histogram(values, edges)[0] / max(len(values), 1)
         for cost, values in terms.items()
