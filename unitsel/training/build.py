@@ -26,6 +26,8 @@ from unitsel.voice.data import VoiceData
 from unitsel.voice.hmms import Hmms
 from unitsel.workers import Workers
 
+_TONES_SHOWN = 5
+
 log = logging.getLogger(__name__)
 
 
@@ -61,10 +63,9 @@ def build_voice(
 ) -> VoiceData:
     aligned = align_corpus(corpus, language, workers, rate)
     if aligned.wrong_tones:
-        log.warning(
-            "Warning: some tones may not be as the texts say. `unitsel align` names them all.%s",
-            shown(aligned.wrong_tones, most=5),
-        )
+        warn_of(aligned.wrong_tones[:_TONES_SHOWN])
+        count = len(aligned.wrong_tones)
+        log.warning("Tones that may not be as written: %d. `unitsel align` names them all.", count)
     return fit_voice(
         aligned.takes,
         aligned.hmms,
