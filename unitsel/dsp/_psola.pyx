@@ -1,17 +1,23 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
 import numpy as np
 
 from libc.math cimport M_PI, ceil, exp, fabs, floor, rint, sqrt
 from libc.string cimport memcpy, memset
 
 from unitsel.dsp._lpc cimport MAX_ORDER, polynomial_from_lsf
-from unitsel.vector cimport add_scaled, correlate, dot, taper
+from unitsel.vector cimport add_scaled, correlate, dot, interpolate, taper
 
 cdef enum:
-    SINC_TAPS = 12
+    SINC_TAPS = 16
     SINC_PHASES = 32
 
 cdef double LSF_STEP = M_PI / 32768
+# Grains that are merely moved closer or further overlap out of step, which sounds rough. So up to
+# this much of a change in log pitch is made by resampling them, which moves the formants as little.
+cdef double RESAMPLED = 0.06
+# How many periods a run may drift from the plan before one is dropped or repeated.
+cdef double VOICED_SLACK = 0.5, UNVOICED_SLACK = 1.7
 
 _offsets = np.arange(SINC_TAPS) - SINC_TAPS // 2 + np.arange(SINC_PHASES)[:, None] / SINC_PHASES
 _sincs = np.sinc(_offsets) * np.cos(np.pi * _offsets / (SINC_TAPS + 1))
@@ -21,7 +27,6 @@ cdef const float[:, ::1] SINCS = (_sincs / _sincs.sum(axis=1, keepdims=True)).as
 cdef struct Run:  # segments that follow each other in one recording
     Py_ssize_t first, last, segment
     Py_ssize_t mark  # the epoch in use, or -1 before the first
-    bint repeated, reversed
     double lag  # added to each epoch, to bring this run into phase with the one before
     double drift  # how far the epoch is from where the plan wants it
     double along  # the place within the segment, 0 to 1
@@ -103,7 +108,8 @@ cdef class Renderer:
                     self.lay(&old, time, before, step, level * sqrt(1 - share))
                     self.lay(&new, time, before, step, level * sqrt(share))
             else:
-                if self.at(self.log_pitch, &new) == 0:  # whole samples, so it is as recorded
+                if not self.voiced[new.mark] or self.at(self.log_pitch, &new) == 0:
+                    # By whole samples, it comes out as it was recorded.
                     step += self.off_grid(&new, time)
                 self.lay(&new, time, before, step, level)
             time += step
@@ -134,14 +140,13 @@ cdef class Renderer:
         else:
             # Keep to the recording's order until it has drifted well off the plan.
             following = min(previous + 1, last)
-            slack = max(0.7 * self.spacing(previous), min(fabs(run.drift), self.longest) + 1e-3)
+            slack = self.spacing(previous)
+            slack *= VOICED_SLACK if self.voiced[previous] else UNVOICED_SLACK
+            slack = max(slack, min(fabs(run.drift), self.longest) + 1e-3)
             if fabs(self.marks[following] - wanted) <= slack:
                 run.mark = following
             else:
-                run.mark = self.nearest(wanted, previous, min(previous + 64, last))
-        run.repeated = run.mark == previous
-        # Noise repeated as it is would buzz.
-        run.reversed = run.repeated and not run.reversed and not self.voiced[run.mark]
+                run.mark = self.nearest(wanted, max(previous - 8, 0), min(previous + 64, last))
         run.drift = self.marks[run.mark] - wanted
 
     cdef Py_ssize_t nearest(self, double place, Py_ssize_t low, Py_ssize_t high) noexcept nogil:
@@ -182,6 +187,14 @@ cdef class Renderer:
         for i in range(low, high):
             into[i] = samples[start + i] * <float>(1.0 / 32768)
 
+    cdef void resample(self, float *into, double place, double speed, int count) noexcept nogil:
+        cdef Py_ssize_t whole = <Py_ssize_t>floor(place + 1e-3)
+        if speed == 1 and place - whole < 1e-3:
+            self.read(into, whole, count)
+        else:
+            self.read(&self.raw[0], whole - SINC_TAPS // 2, <int>(count * speed) + SINC_TAPS + 3)
+            interpolate(into, &self.raw[0], count, &SINCS[0, 0], max(place - whole, 0), speed)
+
     cdef double best_lag(self, Run *old, Run *new) noexcept nogil:
         """The shift, within a third of a period, at which the new waveform best fits the old."""
         cdef int half = <int>self.spacing(old.mark), reach = <int>(self.spacing(new.mark) / 3), lag
@@ -203,23 +216,15 @@ cdef class Renderer:
         self, Run *run, double time, double before, double after, double share
     ) noexcept nogil:
         """Add the run's grain at `time`, reaching no further than either side's next epoch."""
-        cdef double left = min(before, self.spacing(run.mark - 1) + 0.5)
-        cdef double right = min(after, self.spacing(run.mark) + 0.5)
+        cdef double change = self.at(self.log_pitch, run) if self.voiced[run.mark] else 0
+        cdef double speed = exp(clamp(change, -RESAMPLED, RESAMPLED)) if change else 1
+        cdef double left = min(before, self.spacing(run.mark - 1) / speed + 0.5)
+        cdef double right = min(after, self.spacing(run.mark) / speed + 0.5)
         cdef Py_ssize_t start = <Py_ssize_t>ceil(time - left), peak = <Py_ssize_t>ceil(time)
-        cdef int rising = peak - start, count = <Py_ssize_t>ceil(time + right) - start, i
-        cdef long long fine = <long long>rint((time - self.centre(run)) * SINC_PHASES)
-        cdef int phase = fine & (SINC_PHASES - 1)
-        cdef Py_ssize_t origin = start - (fine - phase) // SINC_PHASES
+        cdef int rising = peak - start, count = <Py_ssize_t>ceil(time + right) - start
         cdef float *grain = &self.grain[0]
         cdef double gain = share * exp(self.at(self.log_gain, run))
-        if phase:
-            self.read(&self.raw[0], origin - SINC_TAPS // 2, count + SINC_TAPS)
-            correlate(grain, &self.raw[0], count, &SINCS[phase, 0], SINC_TAPS)
-        else:
-            self.read(grain, origin, count)
-        if run.reversed:
-            for i in range(count // 2):
-                grain[i], grain[count - 1 - i] = grain[count - 1 - i], grain[i]
+        self.resample(grain, self.centre(run) + (start - time) * speed, speed, count)
         taper(grain, rising, (start - time + left) / left, 1 / left)
         taper(grain + rising, count - rising, 1 - (peak - time) / right, -1 / right)
         gain *= self.reshape(run, &count)

@@ -58,7 +58,12 @@ class NetworkProsody:
         return np.asarray(contour * self.log_f0_spread + self.mean_log_f0, np.float32)
 
     def _outputs(self, context: Context) -> Floats:
-        return self.network(self.questions.answers(context.rows))
+        """One pass serves both the durations and the pitch of a sentence."""
+        known, outputs = self.__dict__.get("_latest", (None, None))
+        if known is not context:
+            outputs = self.network(self.questions.answers(context.rows))
+            self.__dict__["_latest"] = context, outputs
+        return np.asarray(outputs)
 
 
 def _by_state(example: Example, track: Floats) -> Floats:

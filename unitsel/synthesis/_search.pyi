@@ -1,19 +1,11 @@
 from collections.abc import Sequence
 
-from unitsel.arrays import Floats, Ints
+from unitsel.arrays import Floats, Int8s, Ints
 from unitsel.prosody.trees import CostModel
+from unitsel.synthesis.search import Request
 from unitsel.synthesis.targets import Targets
 from unitsel.voice.inventory import Inventory
 
 class Tables:
-    def __init__(self, inventory: Inventory, models: Sequence[CostModel]) -> None: ...
-    def search(
-        self,
-        targets: Targets,
-        pools: Ints,
-        wanted: Floats,
-        weights: Floats,
-        posterior: bool,
-        candidates: int,
-        beam: int,
-    ) -> tuple[Ints, Floats]: ...
+    def __init__(self, inventory: Inventory, keys: Int8s, models: Sequence[CostModel]) -> None: ...
+    def search(self, targets: Targets, request: Request) -> tuple[Ints, Floats]: ...

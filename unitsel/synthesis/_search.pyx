@@ -1,10 +1,12 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
 import numpy as np
 
-from libc.math cimport INFINITY, expf, fabsf, logf, sqrtf
-from libc.stdint cimport int8_t
+from libc.math cimport INFINITY, fabsf, sqrtf
+from libc.stdint cimport int8_t, int16_t
 
-from unitsel.vector cimport squared_distances
+from unitsel.synthesis._costs cimport Model, lowest_cost, model_cost, transition_cost
+from unitsel.vector cimport bound_for, distances_to_blocks, prefetch, scan_rows, squared_distance
 
 cdef enum:  # the order of weights.SUB_COSTS
     PITCH_TARGET, PITCH_TRANSITION, DURATION_TARGET, DURATION_TRANSITION
@@ -13,40 +15,43 @@ cdef enum:  # the order of weights.SUB_COSTS
 
 cdef enum:
     MODELS = 6
-    COMPONENTS = 3
     SPECTRUM_WIDTH = 48
-    EDGE_WIDTH = 32
+    FRAME_WIDTH = 24
+    FARTHEST = (1 << 22) - 1  # no two keys are further apart
+    BLOCK = 16  # of `distances_to_blocks`
 
 # These bring the distances between similar coded spectra to about one.
 cdef float PER_SQUARED_SPECTRUM = 1.0 / 4000, PER_EDGE = 1.0 / 64
-cdef float SAME_CONTEXT = 60  # a squared distance between predicted spectra
-cdef float WORST = 1e9
-
-
-cdef struct Model:
-    int dimensions
-    const float *log_priors
-    const float *log_peaks
-    const float *means
-    const float *precisions
-    const short *raster  # the rest is a transition's grid
-    const float *grid_evidence
-    float corner[2]
-    float cells_per_unit[2]
-    int cells[2]
+cdef float SAME_CONTEXT = 260  # a squared distance between predicted spectra
+cdef float AT_BORDER = 2.6  # sound changes fastest between phones, so joins there are dearer
+cdef float TOO_SHORT = 3  # times as dear as too long, because it blurs the phone
+cdef float BANNED = 1e3, WORST = 1e9
 
 
 cdef struct Step:  # one target state, and how it is scored
     const int *leaves
     const int8_t *spectrum
+    int kind
     float syllable_share, log_f0, log_frames
     bint opens, closes, posterior
     const float *weights
+    const int *banned
+    int banned_count
 
 
 cdef struct Entry:
     float cost
-    int unit, back
+    int unit, back  # `back` is a place in the beam before; an option has one if it goes on from it
+
+
+ENTRY = np.dtype([("cost", np.float32), ("unit", np.int32), ("back", np.int32)])
+
+
+cdef struct Scratch:
+    int *distances  # of a pool's members
+    float *edges  # of the beam's units, as `distances_to_blocks` takes them
+    float *log_f0  # likewise, at their ends
+    float *totals  # of reaching one option from each
 
 
 cdef inline float sane(float cost) noexcept nogil:
@@ -54,45 +59,30 @@ cdef inline float sane(float cost) noexcept nogil:
     return (cost if cost > -WORST else -WORST) if cost < WORST else WORST
 
 
-cdef inline float log_likelihood(const Model *model, int leaf, const float *x) noexcept nogil:
-    cdef float logs[COMPONENTS]
-    cdef float offset, peak = -INFINITY, total = 0
-    cdef int c, d, at, count = 0
-    for c in range(COMPONENTS):
-        logs[c] = model.log_peaks[leaf * COMPONENTS + c]
-        if logs[c] < -1e20:
-            break
-        at = (leaf * COMPONENTS + c) * model.dimensions
-        for d in range(model.dimensions):
-            offset = x[d] - model.means[at + d]
-            logs[c] -= <float>0.5 * offset * offset * model.precisions[at + d]
-        peak, count = max(peak, logs[c]), c + 1
-    if count < 2:
-        return peak
-    for c in range(count):
-        total += 1 if logs[c] == peak else expf(max(logs[c] - peak, <float>-30))
-    return peak + logf(total)
+cdef inline float share_of(const Step *step, int model) noexcept nogil:
+    """A model's weight, times the part of its cost that falls on one state."""
+    if model % 2:
+        return step.weights[model]
+    return step.weights[model] * (<float>(1.0 / 3) if model else step.syllable_share)
 
 
-cdef inline float model_cost(
-    const Model *model, int leaf, const float *x, float evidence, bint posterior
-) noexcept nogil:
-    cdef float cost = -log_likelihood(model, leaf, x)
-    # An exact numerator over a quantised denominator can pass one.
-    return max(cost - model.log_priors[leaf] + evidence, <float>0) if posterior else cost
+cdef inline float join(const Step *step, float apart, float leap, float *parts) noexcept nogil:
+    cdef float place = 1 if step.kind % 3 else AT_BORDER
+    parts[JOIN] = place * step.weights[JOIN]
+    parts[JOIN_SPECTRUM] = place * step.weights[JOIN_SPECTRUM] * PER_EDGE * apart
+    parts[JOIN_PITCH] = step.weights[JOIN_PITCH] * fabsf(leap)
+    return parts[JOIN] + parts[JOIN_SPECTRUM] + parts[JOIN_PITCH]
 
 
-cdef inline float transition_cost(
-    const Model *model, int leaf, const float *x, bint posterior
-) noexcept nogil:
-    cdef int d, cell = 0
-    cdef float place
-    if not posterior:
-        return model_cost(model, leaf, x, 0, False)
-    for d in range(model.dimensions):
-        place = (x[d] - model.corner[d]) * model.cells_per_unit[d]
-        cell = cell * model.cells[d] + (<int>min(place, model.cells[d] - 1) if place > 0 else 0)
-    return model_cost(model, leaf, x, model.grid_evidence[model.raster[cell]], True)
+cdef inline bint is_banned(const Step *step, int unit) noexcept nogil:
+    cdef int low = 0, high = step.banned_count, middle
+    while low < high:
+        middle = (low + high) // 2
+        if step.banned[middle] < unit:
+            low = middle + 1
+        else:
+            high = middle
+    return low < step.banned_count and step.banned[low] == unit
 
 
 cdef inline int keep_cheapest(Entry *kept, int count, int most, Entry entry) noexcept nogil:
@@ -120,15 +110,15 @@ cdef class Tables:
     cdef const short[::1] kinds
     cdef const unsigned char[::1] continued
     cdef const short[:, ::1] rooms
-    cdef const int8_t[:, ::1] spectra, expected
+    cdef const int8_t[:, ::1] keys, spectra, expected
     cdef const int8_t[:, :, ::1] edges
     cdef const float[:, ::1] traits, edge_log_f0, measures, evidence
 
-    def __init__(self, inventory, models):
+    def __init__(self, inventory, keys, models):
         cdef Model *model
         cdef const short[::1] raster
         units = inventory.units
-        self.owner = []
+        self.owner, self.keys = [], keys
         self.members, self.kinds, self.rooms = inventory.members, units.kinds, units.rooms
         self.continued = units.continued.view(np.uint8)
         self.spectra, self.expected, self.edges = units.spectra, units.expected, units.edges
@@ -154,23 +144,29 @@ cdef class Tables:
         self.owner.append(np.ravel(array))
         return self.owner[len(self.owner) - 1]
 
-    def search(self, targets, const int[:, ::1] pools, const float[:, ::1] wanted,
-               const float[::1] weights, bint posterior, int candidates, int beam):
-        """The best path and its weighted sub-costs. No pool is empty."""
-        cdef const int[::1] kinds = targets.kinds
+    def search(self, targets, request):
+        """The best path and its weighted sub-costs."""
+        cdef const int[::1] kinds = targets.kinds, banned = request.banned
         cdef const unsigned char[::1] opens = targets.opens.view(np.uint8)
-        cdef const int8_t[:, ::1] spectra = targets.spectra
-        cdef const int[:, ::1] leaves = targets.leaves
-        cdef const float[::1] shares = targets.syllable_shares
-        cdef int count = kinds.shape[0], largest = beam, s, size = 0, listed, place
+        cdef const int8_t[:, ::1] spectra = targets.spectra, queries = request.queries
+        cdef const int16_t[::1] mask = request.mask
+        cdef const int[:, ::1] leaves = targets.leaves, pools = request.pools
+        cdef const float[::1] shares = targets.syllable_shares, weights = request.weights
+        cdef const float[:, ::1] wanted = request.wanted
+        cdef bint posterior = request.posterior
+        cdef int candidates = request.candidates, beam = request.beam, count = kinds.shape[0]
+        cdef int lanes = beam + (-beam & (BLOCK - 1)), largest = 1, s, size = 0, listed, place
         for s in range(count):
+            if pools[s, 1] <= pools[s, 0]:
+                raise ValueError("empty pool")
             largest = max(largest, pools[s, 1] - pools[s, 0])
-        cdef int[:, ::1] scratch = np.empty((2, largest), np.int32)
-        cdef int[:, :, ::1] lattice = np.empty((count, beam, 3), np.int32)
-        cdef int[:, ::1] shortlist = np.empty((candidates + beam, 3), np.int32)
+        cdef int[::1] distances = np.empty(largest, np.int32)
+        cdef float[:, ::1] by_lane = np.zeros((FRAME_WIDTH + 2, lanes), np.float32)
+        cdef Scratch scratch = Scratch(&distances[0], &by_lane[2, 0], &by_lane[0, 0], &by_lane[1, 0])
+        cdef Entry[:, ::1] lattice = np.empty((count, beam), ENTRY)
+        cdef Entry[::1] options = np.empty(candidates + beam + 1, ENTRY)
         cdef unsigned char[:, ::1] step_bytes = np.empty((count, sizeof(Step)), np.uint8)
         cdef Step *steps = <Step *>&step_bytes[0, 0]
-        cdef Entry *options = <Entry *>&shortlist[0, 0]
         cdef Entry *before = NULL
         path, costs = np.empty(count, np.int32), np.zeros((count, SUB_COSTS), np.float32)
         cdef int[::1] units = path
@@ -178,142 +174,173 @@ cdef class Tables:
         with nogil:
             for s in range(count):
                 steps[s] = Step(
-                    &leaves[s, 0], &spectra[s, 0], shares[s], wanted[s, 0], wanted[s, 1],
-                    opens[s], s + 1 == count or opens[s + 1], posterior, &weights[0],
+                    &leaves[s, 0], &spectra[s, 0], kinds[s], shares[s], wanted[s, 0], wanted[s, 1],
+                    opens[s] or s == 0, s + 1 == count or opens[s + 1], posterior, &weights[0],
+                    &banned[0], banned.shape[0],
                 )
+                listed = self.successors(&steps[s], before, size, &options[0])
                 listed = self.preselect(
-                    &steps[s], pools[s, 0], pools[s, 1], options, candidates, scratch
+                    &steps[s], &queries[s, 0], &mask[0], pools[s, 0], pools[s, 1], candidates,
+                    &options[0], listed, scratch.distances,
                 )
-                if not opens[s]:
-                    listed = self.add_successors(&steps[s], kinds[s], before, size, options, listed)
                 size = self.extend(
-                    &steps[s], before, size, options, listed, <Entry *>&lattice[s, 0, 0], beam,
-                    scratch,
+                    &steps[s], before, size, &options[0], listed, &lattice[s, 0], beam, &scratch
                 )
-                before = <Entry *>&lattice[s, 0, 0]
+                before = &lattice[s, 0]
             place = 0
             for s in range(count - 1, -1, -1):
-                units[s], place = lattice[s, place, 1], lattice[s, place, 2]
+                units[s], place = lattice[s, place].unit, lattice[s, place].back
             for s in range(count):
                 self.itemise(&steps[s], units[s - 1] if s else 0, units[s], &parts[s, 0])
         return path, costs
 
-    cdef int preselect(
-        self, const Step *step, int first, int end, Entry *options, int most,
-        int[:, ::1] scratch,
-    ) noexcept nogil:
-        """The members of a pool that fit best by the costs that are cheap to compute."""
-        cdef const int *pool = &self.members[first]
-        cdef float parts[SUB_COSTS]
-        cdef int i, count = 0
-        self.distances(step, pool, end - first, &scratch[0, 0], &scratch[1, 0])
-        for i in range(end - first):
-            count = keep_cheapest(
-                options, count, most,
-                Entry(self.fit(step, pool[i], scratch[0, i], scratch[1, i], parts), pool[i], 0),
-            )
-        return count
-
-    cdef int add_successors(
-        self, const Step *step, int kind, const Entry *before, int size, Entry *options, int count
+    cdef int successors(
+        self, const Step *step, const Entry *before, int size, Entry *options
     ) noexcept nogil:
         """A recording may always go on, even into another senone or an outlier."""
-        cdef float parts[SUB_COSTS]
-        cdef int b, i, unit, known
-        for b in range(size):
-            unit = before[b].unit + 1
-            if self.continued[unit - 1] and self.kinds[unit] == kind:
-                known = 0
-                for i in range(count):
-                    known |= options[i].unit == unit
-                if not known:
-                    options[count] = Entry(self.fit_alone(step, unit, parts), unit, 0)
-                    count += 1
+        cdef int b, count = 0
+        for b in range(0 if step.opens else size):
+            if self.continued[before[b].unit] and self.kinds[before[b].unit + 1] == step.kind:
+                options[count] = Entry(0, before[b].unit + 1, b)
+                count += 1
+        return count
+
+    cdef int preselect(
+        self, const Step *step, const int8_t *query, const int16_t *mask, int first, int end,
+        int most, Entry *options, int known, int *distances,
+    ) noexcept nogil:
+        """Add the members whose keys are nearest, the earlier ones among equals."""
+        cdef int i, j, unit, bound, ties = most, count = known
+        scan_rows(distances, query, mask, &self.keys[first, 0], end - first)
+        for i in range(end - first if step.banned_count else 0):
+            if is_banned(step, self.members[first + i]):
+                distances[i] = FARTHEST
+        bound = bound_for(distances, end - first, most)
+        for i in range(end - first):
+            ties -= distances[i] < bound
+        for i in range(end - first):
+            if distances[i] > bound or distances[i] == bound and ties <= 0:
+                continue
+            ties -= distances[i] == bound
+            unit = self.members[first + i]
+            for j in range(known):
+                if options[j].unit == unit:
+                    break
+            else:
+                options[count] = Entry(0, unit, -1)
+                count += 1
+                prefetch(&self.edges[unit, 0, 0])
+                prefetch(&self.edge_log_f0[unit, 0])
+                prefetch(&self.spectra[unit, 0])
+                prefetch(&self.expected[unit, 0])
+                prefetch(&self.traits[unit, 0])
         return count
 
     cdef int extend(
         self, const Step *step, const Entry *before, int size, const Entry *options, int count,
-        Entry *after, int beam, int[:, ::1] scratch,
+        Entry *after, int beam, Scratch *scratch,
     ) noexcept nogil:
         """Give each option its best predecessor, and keep the cheapest."""
         cdef float parts[SUB_COSTS]
-        cdef float own, best, cost, floor = self.lowest_transitions(step)
-        cdef int *previous = &scratch[0, 0]
-        cdef int *apart = &scratch[1, 0]
-        cdef int i, b, unit, back, kept = 0
+        cdef float floors[2]  # under the three target costs, and under the three transitions
+        cdef float own, limit
+        cdef Entry entry
+        cdef int i, b, m, unit, kept = 0
+        floors[0] = floors[1] = 0
+        for m in range(MODELS):
+            floors[m % 2] += share_of(step, m) * lowest_cost(
+                &self.models[m], step.leaves[m], step.posterior
+            )
         for b in range(size):
-            previous[b] = before[b].unit
+            unit = before[b].unit
+            scratch.log_f0[b] = self.edge_log_f0[unit, 1]
+            for i in range(FRAME_WIDTH):
+                scratch.edges[(b // BLOCK * FRAME_WIDTH + i) * BLOCK + b % BLOCK] = (
+                    self.edges[unit, 1, i]
+                )
         for i in range(count):
             unit = options[i].unit
-            own = options[i].cost + self.tree_targets(step, unit, parts)
-            best, back = before[0].cost if size else 0, 0
-            if not step.opens:
-                # Nothing dearer than the last of a full beam can enter it.
-                best, back = after[beam - 1].cost - own if kept == beam else INFINITY, -1
-                squared_distances(
-                    apart, &self.edges[unit, 0, 0], &self.edges[0, 1, 0], previous, size,
-                    2 * EDGE_WIDTH, EDGE_WIDTH,
-                )
-                for b in range(size):
-                    if before[b].cost + floor >= best:
-                        break
-                    cost = before[b].cost + self.join(step, previous[b], unit, apart[b], parts)
-                    if cost + floor < best:
-                        cost += self.tree_transitions(step, previous[b], unit, parts)
-                        if cost < best:
-                            best, back = cost, b
-            if back >= 0 or not kept:
-                kept = keep_cheapest(after, kept, beam, Entry(sane(best + own), unit, max(back, 0)))
+            own = self.fit(step, unit, parts)
+            # Nothing dearer than the last of a full beam can enter it.
+            limit = after[beam - 1].cost - own - floors[0] if kept == beam else INFINITY
+            if step.opens:
+                entry = Entry(before[0].cost if size else 0, unit, 0)
+            else:
+                entry = self.best_way(step, before, size, options[i], limit, floors[1], scratch)
+            if entry.cost < limit or not kept:
+                entry.cost = sane(entry.cost + own + self.tree_targets(step, unit, parts))
+                kept = keep_cheapest(after, kept, beam, entry)
         return kept
 
+    cdef Entry best_way(
+        self, const Step *step, const Entry *before, int size, Entry option, float limit,
+        float floor, Scratch *scratch,
+    ) noexcept nogil:
+        """The cheapest way to a unit. Transitions are scored only while they could matter."""
+        cdef float parts[SUB_COSTS]
+        cdef float cost, log_f0 = self.edge_log_f0[option.unit, 0]
+        cdef float *totals = scratch.totals
+        cdef Entry best = Entry(limit, option.unit, 0)
+        cdef int b, cheapest
+        if option.back < 0 and before[0].cost + step.weights[JOIN] + floor >= limit:
+            return best
+        distances_to_blocks(
+            totals, &self.edges[option.unit, 0, 0], scratch.edges, (size + BLOCK - 1) // BLOCK,
+            FRAME_WIDTH,
+        )
+        for b in range(size):
+            totals[b] = before[b].cost + join(step, totals[b], log_f0 - scratch.log_f0[b], parts)
+        if option.back >= 0:
+            totals[option.back] = before[option.back].cost
+        for _ in range(size):
+            cheapest, cost = 0, totals[0]
+            for b in range(1, size):
+                cheapest = b if totals[b] < cost else cheapest
+                cost = totals[b] if totals[b] < cost else cost
+            if not cost + floor < best.cost:
+                break
+            cost += self.tree_transitions(step, before[cheapest].unit, option.unit, parts)
+            if cost < best.cost:
+                best.cost, best.back = cost, cheapest
+            totals[cheapest] = INFINITY
+        return best
+
     cdef void itemise(self, const Step *step, int previous, int unit, float *parts) noexcept nogil:
-        cdef int apart
-        cdef float cut
-        self.fit_alone(step, unit, parts)
+        cdef float cut, apart
+        self.fit(step, unit, parts)
         self.tree_targets(step, unit, parts)
-        if not step.opens:
-            squared_distances(
-                &apart, &self.edges[unit, 0, 0], &self.edges[0, 1, 0], &previous, 1,
-                2 * EDGE_WIDTH, EDGE_WIDTH,
-            )
+        if step.opens:
+            return
+        self.tree_transitions(step, previous, unit, parts)
+        if not (
+            unit == previous + 1 and self.continued[previous] and self.kinds[unit] == step.kind
+        ):
             cut = parts[JOIN]
-            parts[JOIN] = 0
-            self.join(step, previous, unit, apart, parts)
+            apart = squared_distance(&self.edges[unit, 0, 0], &self.edges[previous, 1, 0], FRAME_WIDTH)
+            join(step, sqrtf(apart), self.edge_log_f0[unit, 0] - self.edge_log_f0[previous, 1], parts)
             parts[JOIN] += cut
-            self.tree_transitions(step, previous, unit, parts)
 
     # Each cost below writes its weighted terms to `parts`, and returns their sum.
 
-    cdef inline void distances(
-        self, const Step *step, const int *units, int count, int *recorded, int *expected
-    ) noexcept nogil:
-        cdef int width = SPECTRUM_WIDTH
-        squared_distances(recorded, step.spectrum, &self.spectra[0, 0], units, count, width, width)
-        squared_distances(expected, step.spectrum, &self.expected[0, 0], units, count, width, width)
-
-    cdef inline float fit_alone(self, const Step *step, int unit, float *parts) noexcept nogil:
-        cdef int recorded, expected
-        self.distances(step, &unit, 1, &recorded, &expected)
-        return self.fit(step, unit, recorded, expected, parts)
-
-    cdef inline float fit(
-        self, const Step *step, int unit, int recorded, int expected, float *parts
-    ) noexcept nogil:
+    cdef inline float fit(self, const Step *step, int unit, float *parts) noexcept nogil:
         cdef const float *w = step.weights
+        cdef float recorded = squared_distance(step.spectrum, &self.spectra[unit, 0], SPECTRUM_WIDTH)
+        cdef float expected = squared_distance(step.spectrum, &self.expected[unit, 0], SPECTRUM_WIDTH)
+        cdef float longer = self.traits[unit, 2] - step.log_frames
         # A unit recorded in this very context is right, whatever the models make of it.
         cdef float doubt = min(expected / SAME_CONTEXT, <float>1) if w[CONTEXT] else 1
         parts[HMM] = doubt * w[HMM] * self.traits[unit, 0]
         parts[SPECTRUM] = doubt * w[SPECTRUM] * PER_SQUARED_SPECTRUM * recorded
         parts[CONTEXT] = w[CONTEXT] * PER_SQUARED_SPECTRUM * expected
         parts[PITCH] = doubt * w[PITCH] * fabsf(self.traits[unit, 1] - step.log_f0)
-        parts[DURATION] = doubt * w[DURATION] * fabsf(self.traits[unit, 2] - step.log_frames)
+        parts[DURATION] = doubt * w[DURATION] * max(longer, -TOO_SHORT * longer)
         parts[JOIN] = 0
         # Beside a pause, a unit that was recorded beside none is a join to silence.
         if step.opens and not self.rooms[unit, 0] or step.closes and not self.rooms[unit, 1]:
-            parts[JOIN] = w[JOIN] + w[JOIN_SPECTRUM]
+            parts[JOIN] = doubt * AT_BORDER * (w[JOIN] + w[JOIN_SPECTRUM])
         return sane(
             parts[HMM] + parts[SPECTRUM] + parts[CONTEXT] + parts[PITCH] + parts[DURATION]
-            + parts[JOIN]
+            + parts[JOIN] + (BANNED if is_banned(step, unit) else 0)
         )
 
     cdef inline float tree_targets(self, const Step *step, int unit, float *parts) noexcept nogil:
@@ -321,25 +348,12 @@ cdef class Tables:
         cdef float total = 0
         cdef int m
         for m in range(0, MODELS, 2):
-            parts[m] = step.weights[m] * (<float>(1.0 / 3) if m else step.syllable_share)
-            parts[m] *= model_cost(
+            parts[m] = share_of(step, m) * model_cost(
                 &self.models[m], step.leaves[m], x, self.evidence[unit, m // 2], step.posterior
             )
             total += parts[m]
             x += self.models[m].dimensions
         return total
-
-    cdef inline float join(
-        self, const Step *step, int previous, int unit, int apart, float *parts
-    ) noexcept nogil:
-        if unit == previous + 1 and self.continued[previous]:
-            return 0
-        parts[JOIN] = step.weights[JOIN]
-        parts[JOIN_SPECTRUM] = step.weights[JOIN_SPECTRUM] * PER_EDGE * sqrtf(apart)
-        parts[JOIN_PITCH] = step.weights[JOIN_PITCH] * fabsf(
-            self.edge_log_f0[unit, 0] - self.edge_log_f0[previous, 1]
-        )
-        return parts[JOIN] + parts[JOIN_SPECTRUM] + parts[JOIN_PITCH]
 
     cdef inline float tree_transitions(
         self, const Step *step, int previous, int unit, float *parts
@@ -357,16 +371,4 @@ cdef class Tables:
                     &self.models[m], step.leaves[m], &x[m], step.posterior
                 )
                 total += parts[m]
-        return total
-
-    cdef float lowest_transitions(self, const Step *step) noexcept nogil:
-        """A bound under `tree_transitions`, so that skipping hopeless pairs changes no result."""
-        cdef float total = 0, peaks
-        cdef int m, c
-        for m in range(1, MODELS, 2):
-            if step.leaves[m] >= 0 and not step.posterior:
-                peaks = 0
-                for c in range(COMPONENTS):
-                    peaks += expf(self.models[m].log_peaks[step.leaves[m] * COMPONENTS + c])
-                total -= step.weights[m] * logf(peaks)
         return total

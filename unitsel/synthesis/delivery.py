@@ -1,10 +1,11 @@
 """How a text is to be spoken."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import TypedDict
 
 from unitsel.errors import UnitselError
-from unitsel.voice.weights import COSTS
+from unitsel.voice.weights import COSTS, TARGET_MODELS
 
 TREES = "trees"  # the prosody that draws no contour
 
@@ -22,6 +23,8 @@ class Options(TypedDict, total=False):
     """The keywords of `Voice.say`; `Delivery` has their meanings and defaults."""
 
     cost: str
+    target: str
+    banned: Collection[int]
     prosody: str | None
     prosody_strength: float | None
     rate: float
@@ -33,6 +36,8 @@ class Options(TypedDict, total=False):
 @dataclass(frozen=True)
 class Delivery:
     cost: str = COSTS[0]
+    target: str = TARGET_MODELS[0]  # what says how a unit should sound
+    banned: Collection[int] = ()  # the numbers of units to avoid
     prosody: str | None = None  # TREES, or a generator's name; None is the voice's default
     prosody_strength: float | None = None  # how far units move to the prediction; None is adaptive
     rate: float = 1.0
@@ -43,6 +48,9 @@ class Delivery:
     def __post_init__(self) -> None:
         if self.cost not in COSTS:
             raise UnitselError(f"there is no cost {self.cost!r}. Use {' or '.join(COSTS)}.")
+        if self.target not in TARGET_MODELS:
+            names = " or ".join(TARGET_MODELS)
+            raise UnitselError(f"there is no target {self.target!r}. Use {names}.")
         if self.prosody == TREES and self.prosody_strength:
             raise UnitselError(
                 f"the prosody {TREES!r} predicts nothing to move toward. "

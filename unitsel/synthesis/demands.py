@@ -9,7 +9,7 @@ from unitsel.synthesis.delivery import LIMITS, Delivery
 from unitsel.text.context import STATES
 from unitsel.utterance import Ending, Phone, Seconds, Utterance
 
-_LEAD_SECONDS = 0.08
+_LEAD_SECONDS = 0.1
 _SENTENCE_END_SECONDS = 0.3
 _EXACT_FADE_SECONDS = 0.004  # so that a pause of a given length is that long to the ear too
 

@@ -51,7 +51,7 @@ class Engine:
     def speak(self, utterance: Utterance, delivery: Delivery) -> Spoken:
         voice = self.voice
         targets = self.targets(utterance, delivery)
-        path = self.search.best_path(targets, voice.weights[delivery.cost], cost=delivery.cost)
+        path = self.choose(targets, delivery)
         demands = demands_of(utterance, delivery, voice.speaker.pause_seconds)
         shaping = self.shaping.at_strength(delivery.prosody_strength)
         samples, borders = render(voice, targets, path, demands, shaping)
@@ -60,6 +60,12 @@ class Engine:
         rate = delivery.sample_rate or voice.sound.rate
         samples = limit(resample(samples, voice.sound.rate, rate), rate=rate)
         return Spoken(utterance, targets, path, borders / voice.sound.rate, samples)
+
+    def choose(self, targets: Targets, delivery: Delivery) -> Path:
+        weights = self.voice.weights[delivery.cost]
+        return self.search.best_path(
+            targets, weights, cost=delivery.cost, target=delivery.target, banned=delivery.banned
+        )
 
     def targets(self, utterance: Utterance, delivery: Delivery) -> Targets:
         phones = utterance.phones()

@@ -1,6 +1,6 @@
 """Decides how much to change each chosen unit, and has PSOLA do it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -20,24 +20,24 @@ from unitsel.voice.data import VoiceData
 
 @dataclass(frozen=True)
 class Shaping:
-    duration_pull: float = 0.7  # the part of the way to the predicted duration
-    pitch_pull: float = 0.3
-    voiced_fade: Seconds = 0.012  # on each side of a join
-    unvoiced_fade: Seconds = 0.003
-    pitch_reach: Seconds = 0.04  # over which a jump at a join is evened out
-    level_reach: Seconds = 0.02
-    lsf_reach: Seconds = 0.012
-    lsf_pull: float = 1.0
-    level_pull: float = 1.0
+    """The part of the way that units are moved toward the prediction. Every change costs some
+    naturalness, so by default pitch is left almost alone, and a phone is sooner made longer than
+    shorter."""
+
+    lengthening: float = 0.6
+    shortening: float = 0.3
+    pitch_pull: float = 0.1
     spares_long_runs: bool = True
 
     def at_strength(self, strength: float | None) -> Self:
-        """Move every unit this part of the way to the prediction. None changes nothing."""
-        if strength is None:
-            return self
-        return replace(self, duration_pull=strength, pitch_pull=strength, spares_long_runs=False)
+        """Move every unit this part of the way. None changes nothing."""
+        return self if strength is None else type(self)(strength, strength, strength, False)
 
 
+_VOICED_FADE_SECONDS, _UNVOICED_FADE_SECONDS = 0.008, 0.001  # on each side of a join
+# The time over which a jump at a join is evened out.
+_PITCH_REACH_SECONDS, _LEVEL_REACH_SECONDS, _LSF_REACH_SECONDS = 0.04, 0.02, 0.008
+_LSF_SHARE = 0.5  # the cross-fade does the rest
 _FREE_RUN_UNITS, _KEPT_RUN_UNITS = 12, 27  # a longer run has its own prosody, and keeps it
 _LARGEST_JUMPS = 0.3, 0.7  # of log F0 and log gain; anything larger is a mistake, or is meant
 
@@ -64,22 +64,23 @@ def make_plan(
     if not shaping.spares_long_runs:
         freedom[:] = 1
 
-    lengths = _lengths(recorded, targets, demands, shaping.duration_pull * freedom, rate)
+    lengths = _lengths(recorded, targets, demands, shaping, freedom[1::STATES], rate)
     pauses = np.rint(demands.pauses * rate)
     gaps = np.zeros(len(lengths) + 1)
     gaps[np.append(targets.opens, True)] = pauses
     borders = np.cumsum(np.column_stack([gaps[:-1], lengths])).reshape(-1, 2)
-    leeway = np.zeros(len(gaps))
-    leeway[np.append(targets.opens, True)] = np.minimum(demands.leeway * rate, pauses / 2)
+    leeway, room = np.zeros(len(gaps)), pauses.copy()
+    room[1:-1] /= 2  # a pause between two phrases is shared
+    leeway[np.append(targets.opens, True)] = np.minimum(demands.leeway * rate, room)
     margins = np.minimum(units.rooms[path.units], np.column_stack([leeway[:-1], leeway[1:]]))
 
     epochs = np.minimum(np.searchsorted(sound.marks, source) - (0, 1), len(sound.marks) - 1)
     voiced = sound.voiced[epochs]
     inner = path.joins & (gaps[:-1] == 0)
     inner[0] = False
-    smooth = inner & voiced[:, 0] & np.roll(voiced[:, 1], 1)
+    smooth = inner & voiced[:, 0] & voiced[np.arange(-1, len(runs) - 1), 1]
     run_lengths = np.bincount(runs, lengths)
-    fades = np.where(smooth, shaping.voiced_fade, shaping.unvoiced_fade) * rate
+    fades = np.where(smooth, _VOICED_FADE_SECONDS, _UNVOICED_FADE_SECONDS) * rate
     fades = np.minimum(fades, np.minimum(run_lengths[runs], run_lengths[runs - 1]) / 2)
 
     def evened(values: Array, where: Bools, reach: Seconds, largest: float) -> Doubles:
@@ -94,13 +95,13 @@ def make_plan(
         log_pitch = (targets.contour.log_f0 - log_f0).clip(-0.5, 0.5)
         log_pitch *= shaping.pitch_pull * freedom[:, None]
     moved = (log_f0 + log_pitch)[..., None]
-    log_pitch += evened(moved, smooth, shaping.pitch_reach, _LARGEST_JUMPS[0])[..., 0]
+    log_pitch += evened(moved, smooth, _PITCH_REACH_SECONDS, _LARGEST_JUMPS[0])[..., 0]
     levels = units.edge_db[path.units, :, None] / DB_PER_NEPER
     log_gain = (
-        evened(levels, inner, shaping.level_reach, _LARGEST_JUMPS[1])[..., 0] * shaping.level_pull
+        evened(levels, inner, _LEVEL_REACH_SECONDS, _LARGEST_JUMPS[1])[..., 0]
     )
     lsf_shift = (
-        evened(sound.lsfs[epochs] * LSF_STEP, smooth, shaping.lsf_reach, np.pi) * shaping.lsf_pull
+        evened(sound.lsfs[epochs] * LSF_STEP, smooth, _LSF_REACH_SECONDS, np.pi) * _LSF_SHARE
     )
     plan = Plan(
         source=source,
@@ -115,14 +116,15 @@ def make_plan(
 
 
 def _lengths(
-    recorded: Doubles, targets: Targets, demands: Demands, pull: Doubles, rate: int
+    recorded: Doubles, targets: Targets, demands: Demands, shaping: Shaping, freedom: Doubles, rate: int
 ) -> Doubles:
-    lengths = recorded
+    """Each phone is stretched as a whole, which keeps the pace of the transitions inside it."""
+    natural = wanted = recorded.reshape(-1, STATES).sum(axis=1)
     if targets.contour is not None:
-        lengths = recorded + pull * (targets.contour.frames * (rate / FRAME_RATE) - recorded)
-    natural = lengths.reshape(-1, STATES).sum(axis=1)
-    wanted = np.where(np.isnan(demands.seconds), natural / demands.rates, demands.seconds * rate)
-    return np.asarray(lengths * (wanted / natural).repeat(STATES))
+        lack = targets.contour.frames.reshape(-1, STATES).sum(axis=1) * (rate / FRAME_RATE) - natural
+        wanted = natural + lack * freedom * np.where(lack > 0, shaping.lengthening, shaping.shortening)
+    wanted = np.where(np.isnan(demands.seconds), wanted / demands.rates, demands.seconds * rate)
+    return np.asarray(recorded * (wanted / natural).repeat(STATES))
 
 
 def _audible(corrections: Doubles) -> Doubles:

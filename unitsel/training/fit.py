@@ -63,6 +63,7 @@ def fit_voice(
     fitted = list(workers.map(job, trees.MODELS, "Fitting models"))
     evidence = np.column_stack([column for _, column in fitted if column is not None])
     spectrum_model, expected = spectra()
+    inventory = make_inventory(cuts, expected, evidence.repeat(STATES, axis=0), hmms)
 
     return VoiceData(
         credit=credit,
@@ -82,7 +83,7 @@ def fit_voice(
         cost_models={name: model for name, (model, _) in zip(trees.MODELS, fitted, strict=True)},
         generators=generators(),
         weights=dict.fromkeys(COSTS, _weights(has_tones)),
-        inventory=make_inventory(cuts, expected, evidence.repeat(STATES, axis=0), hmms),
+        inventory=replace(inventory, keys=inventory.make_keys(has_tones=has_tones)),
         sound=Sound(
             sounds[0].rate,
             np.concatenate([sound.samples for sound in sounds]),

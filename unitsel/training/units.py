@@ -17,7 +17,7 @@ from unitsel.voice.hmms import Hmms
 from unitsel.voice.inventory import EDGE_WIDTH, Inventory, Units
 from unitsel.voice.spectra import FRAME_WIDTH, SpectrumCode
 
-_ROOM_FRAMES = 8
+_ROOM_FRAMES = 20
 _LOUDEST_ROOM_DB = SPEECH_LEVEL_DB - 12
 _OUTLIER_DEVIATIONS = 3.0
 _POOL_SIZE = 150
@@ -116,9 +116,9 @@ def _room_frames(take: AlignedTake) -> Array:
             (pause * STATES - 1, 1, levels),
             ((pause + 1) * STATES, 0, levels[::-1]),
         ):
-            quiet = (outward[2 : _ROOM_FRAMES + 2] < _LOUDEST_ROOM_DB).all()
-            if 0 <= state < len(rooms) and quiet:
-                rooms[state, side] = min(len(levels), _ROOM_FRAMES)
+            loud = np.flatnonzero(outward[2 : _ROOM_FRAMES + 4] >= _LOUDEST_ROOM_DB)
+            if 0 <= state < len(rooms):
+                rooms[state, side] = min(len(levels), _ROOM_FRAMES, *np.maximum(loud - 2, 0))
     return rooms
 
 
@@ -138,7 +138,7 @@ def make_inventory(cuts: Cuts, expected: Int8s, evidence: Floats, hmms: Hmms) ->
     means, variances = mean_and_variance(sums, 0.05 * cuts.habits.var(axis=0) + 1e-9)
     deviations = np.abs(cuts.habits - means[cuts.senones]) / np.sqrt(variances[cuts.senones])
     typical = np.flatnonzero((deviations.max(axis=1) <= _OUTLIER_DEVIATIONS) & cuts.usable)
-    members = typical[np.argsort(cuts.senones[typical], kind="stable")].astype(np.int32)
+    members = typical[np.lexsort((misfit[typical], cuts.senones[typical]))].astype(np.int32)
     sizes = np.bincount(cuts.senones[members], minlength=senone_count)
     starts = np.concatenate([[0], np.cumsum(sizes)], dtype=np.int32)
     return Inventory(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 from unitsel.arrays import Bools, Floats, Int8s, Int16s, Ints, Longs, require, within
 from unitsel.prosody.trees import MEASURE_COUNT, TARGETS
+from unitsel.voice.keys import Keys
 from unitsel.voice.spectra import SPECTRUM_WIDTH
 
 EDGE_WIDTH = 32  # a coded frame, padded so that a unit's two edges fill a cache line
@@ -58,12 +59,19 @@ _ROW_SHAPES = {
 @dataclass(frozen=True)
 class Inventory:
     units: Units
-    members: Ints  # the units that are no outliers, senone after senone
+    members: Ints  # the units that are no outliers, by senone and then by HMM score
     senone_starts: Ints  # (senones + 1,) in `members`
     pools: Ints  # (senones, 2): the members to choose from, a senone's own and its neighbours'
+    keys: Keys | None = None  # of the members; a small voice makes them when it is opened
 
     def __post_init__(self) -> None:
         require(self.members.ndim == 1 and within(self.members, 0, len(self.units)), "members")
         require(self.pools.shape == (len(self.senone_starts) - 1, 2), "pools")
         for places in (self.senone_starts, self.pools):
             require(within(places, 0, len(self.members) + 1), "pools")
+        require(self.keys is None or len(self.keys.table) == len(self.members), "keys")
+
+    def make_keys(self, *, has_tones: bool) -> Keys:
+        units, members = self.units, self.members
+        prosody = units.traits[members, LOG_F0:]
+        return Keys.of(units.spectra[members], units.expected[members], prosody, has_tones=has_tones)

@@ -5,27 +5,28 @@ from dataclasses import astuple, dataclass, fields
 from unitsel.arrays import require
 
 COSTS = ("posterior", "likelihood")
+TARGET_MODELS = ("network", "senone")
 
 
 @dataclass(frozen=True)
 class Weights:
     # The six trees.
-    pitch_target: float = 0.1
-    pitch_transition: float = 0.1
-    duration_target: float = 0.1
-    duration_transition: float = 0.1
-    energy_target: float = 0.1
-    energy_transition: float = 0.1
+    pitch_target: float = 0.04
+    pitch_transition: float = 0.04
+    duration_target: float = 0.04
+    duration_transition: float = 0.04
+    energy_target: float = 0.04
+    energy_transition: float = 0.04
     # A unit against its target.
     hmm: float = 0.2
-    spectrum: float = 1.0  # its recorded spectrum against the predicted one
-    context: float = 1.0  # the prediction for its own context against the predicted one
-    pitch: float = 3.0  # per unit of log F0, when a generator draws a contour
-    duration: float = 0.5  # per unit of log duration, likewise
+    spectrum: float = 0.6  # its recorded spectrum against the predicted one
+    context: float = 3.5  # the prediction for its own context against the predicted one
+    pitch: float = 2.5  # per unit of log F0, when a generator draws a contour
+    duration: float = 0.17  # per unit of log duration, likewise
     # A join between units that were not neighbours.
-    join: float = 0.7  # a fixed charge
-    join_spectrum: float = 1.5
-    join_pitch: float = 5.0
+    join: float = 0.5  # a fixed charge
+    join_spectrum: float = 2.0
+    join_pitch: float = 7.0
 
     def __post_init__(self) -> None:
         require(all(0 <= weight < 1e6 for weight in astuple(self)), "weights")

@@ -1,0 +1,44 @@
+"""One cache line for each pool member, so that a pool is narrowed down in a single pass."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from unitsel.arrays import Array, Floats, Int8s, require
+from unitsel.voice.spectra import SPECTRUM_WIDTH, to_bytes
+
+KEY_WIDTH = 64
+
+# Columns and steps for log F0 and log duration, so that distances follow the default weights.
+_PITCH_COLUMNS, _TONE_COLUMNS, _STEPS_PER_LOG_F0 = 2, 12, 90
+_STEPS_PER_LOG_FRAMES = 22
+
+
+@dataclass(frozen=True)
+class Keys:
+    table: Int8s  # (members, KEY_WIDTH)
+    mean_log_f0: float
+    has_tones: bool
+
+    def __post_init__(self) -> None:
+        require(self.table.shape[1:] == (KEY_WIDTH,), "keys")
+
+    @classmethod
+    def of(cls, recorded: Int8s, expected: Int8s, prosody: Floats, *, has_tones: bool) -> Self:
+        """From the members' spectra, and their log F0 and log duration."""
+        mean = float(np.nan_to_num(prosody[:, 0].mean(dtype=float))) if len(prosody) else 0.0
+        keys = cls(np.zeros((len(prosody), KEY_WIDTH), np.int8), mean, has_tones)
+        for start in range(0, len(prosody), 1024):
+            rows = slice(start, start + 1024)
+            blend = (7 * expected[rows].astype(np.int16) + recorded[rows] + 4) >> 3
+            keys.table[rows] = keys.key_for(blend, prosody[rows])
+        return keys
+
+    def key_for(self, spectra: Array, prosody: Floats) -> Int8s:
+        keys = np.zeros((len(spectra), KEY_WIDTH), np.int8)
+        steps = to_bytes((prosody - (self.mean_log_f0, 0)) * (_STEPS_PER_LOG_F0, _STEPS_PER_LOG_FRAMES))
+        keys[:, :SPECTRUM_WIDTH] = spectra
+        keys[:, SPECTRUM_WIDTH] = steps[:, 1]
+        keys[:, -(_TONE_COLUMNS if self.has_tones else _PITCH_COLUMNS) :] = steps[:, :1]
+        return keys
