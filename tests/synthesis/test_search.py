@@ -52,22 +52,24 @@ def reference_costs(data, targets, step, previous, unit, cost, *, exact=False):
             )
             parts[name] = share * tree_cost(data.cost_models[name], leaf, x, cost, exact=exact)
     expected = squared(units.expected[unit], targets.spectra[step])
-    doubt = min(expected / 60, 1)
+    doubt = min(expected / 260, 1)
     misfit, log_f0, log_frames = units.traits[unit]
     parts["hmm"] = doubt * misfit
     parts["spectrum"] = doubt * squared(units.spectra[unit], targets.spectra[step]) / 4000
     parts["context"] = expected / 4000
     parts["pitch"] = doubt * abs(log_f0 - targets.contour.log_f0[step].mean())
-    parts["duration"] = doubt * abs(log_frames - np.log(targets.contour.frames[step]))
+    longer = log_frames - np.log(targets.contour.frames[step])
+    parts["duration"] = doubt * max(longer, -3 * longer)
     if not targets.opens[step] and not (unit == previous + 1 and units.continued[previous]):
-        parts["join"] = 1
+        parts["join"] = place = 1 if targets.kinds[step] % 3 else 2.6
         parts["join_spectrum"] = (
             np.sqrt(squared(units.edges[unit, 0], units.edges[previous, 1])) / 64
         )
+        parts["join_spectrum"] *= place
         parts["join_pitch"] = abs(units.edge_log_f0[unit, 0] - units.edge_log_f0[previous, 1])
     beside_pause = [targets.opens[step], np.append(targets.opens, True)[step + 1]]
     if np.any(beside_pause & (units.rooms[unit] == 0)):
-        parts["join"] += 1 + WEIGHTS.join_spectrum / WEIGHTS.join
+        parts["join"] += doubt * 2.6 * (1 + WEIGHTS.join_spectrum / WEIGHTS.join)
     return np.array([getattr(WEIGHTS, name) * part for name, part in parts.items()])
 
 
@@ -142,3 +144,33 @@ def test_an_unpruned_search_is_exhaustive(voice, cost, first):
         }
     assert tuple(found.units) == min(totals, key=totals.get)
     assert found.costs.sum() == pytest.approx(min(totals.values()), abs=1e-2)
+
+
+def test_preselection_keeps_the_nearest_keys(voice):
+    inventory, targets = voice._data.inventory, targets_of(voice, SENTENCES[0])
+    apart = replace(targets, opens=np.ones_like(targets.opens), contour=None)
+    path = voice._engine.search.best_path(apart, WEIGHTS, cost="posterior", candidates=1)
+    for unit, senone, spectrum in zip(path.units, targets.senones, targets.spectra, strict=True):
+        pool = slice(*inventory.pools[senone])
+        distances = [squared(key[:48], spectrum) for key in inventory.keys.table[pool]]
+        assert unit == inventory.members[pool][np.argmin(distances)]
+
+
+def test_banned_units_are_avoided(voice):
+    banned = set()
+    for _ in range(3):
+        units = {unit.unit for unit in voice.say("Enter the number.", banned=banned).units}
+        assert not units & banned
+        banned |= units
+
+
+def test_the_senone_target_ignores_the_network(voice):
+    targets, search = targets_of(voice, SENTENCES[0]), voice._engine.search
+    paths = [
+        search.best_path(each, WEIGHTS, cost="posterior", target="senone")
+        for each in (targets, replace(targets, spectra=-targets.spectra))
+    ]
+    np.testing.assert_array_equal(paths[0].units, paths[1].units)
+    assert [u.unit for u in voice.say(SENTENCES[0], target="senone").units] != [
+        u.unit for u in voice.say(SENTENCES[0]).units
+    ]

@@ -15,6 +15,7 @@ from unitsel.files import check_writable, replacing
 from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
 from unitsel.speech import Speech
 from unitsel.synthesis.delivery import SAMPLE_RATES
+from unitsel.voice.weights import TARGET_MODELS
 
 _CHARACTERS_WORTH_A_BAR = 5000
 
@@ -50,6 +51,13 @@ _CHARACTERS_WORTH_A_BAR = 5000
 @options.jobs_option
 @options.scheduler_option
 @options.cost_option
+@click.option(
+    "--target",
+    type=click.Choice(TARGET_MODELS),
+    default=TARGET_MODELS[0],
+    show_default=True,
+    help="Choose units by a predicted spectrum, or by their senone alone, as the papers do.",
+)
 @options.prosody_option
 @options.prosody_strength_option
 @click.option("--rate", type=limited("rate"), default=1.0, help="1 is the speaker's own speed.")

@@ -118,9 +118,8 @@ def _speak(engine: Engine, sentence: Sentence, delivery: Delivery) -> Version:
     start = time.thread_time()
     pieces = [engine.speak(utterance, delivery) for utterance in sentence.utterances]
     spoken = time.thread_time()
-    weights = engine.voice.weights[delivery.cost]
     for piece in pieces:  # again, to time the search alone
-        engine.search.best_path(piece.targets, weights, cost=delivery.cost)
+        engine.choose(piece.targets, delivery)
     return Version(pieces, spoken - start, time.thread_time() - spoken)
 
 

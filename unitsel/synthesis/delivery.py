@@ -36,14 +36,14 @@ class Options(TypedDict, total=False):
 @dataclass(frozen=True)
 class Delivery:
     cost: str = COSTS[0]
-    target: str = TARGET_MODELS[0]  # what says how a unit should sound
-    banned: Collection[int] = ()  # the numbers of units to avoid
     prosody: str | None = None  # TREES, or a generator's name; None is the voice's default
     prosody_strength: float | None = None  # how far units move to the prediction; None is adaptive
     rate: float = 1.0
     pitch: float = 0.0  # semitones
     volume: float = 1.0
     sample_rate: int | None = None  # None is the voice's own
+    target: str = TARGET_MODELS[0]  # what says how a unit should sound
+    banned: Collection[int] = ()  # the numbers of units to avoid
 
     def __post_init__(self) -> None:
         if self.cost not in COSTS:

@@ -97,9 +97,7 @@ def make_plan(
     moved = (log_f0 + log_pitch)[..., None]
     log_pitch += evened(moved, smooth, _PITCH_REACH_SECONDS, _LARGEST_JUMPS[0])[..., 0]
     levels = units.edge_db[path.units, :, None] / DB_PER_NEPER
-    log_gain = (
-        evened(levels, inner, _LEVEL_REACH_SECONDS, _LARGEST_JUMPS[1])[..., 0]
-    )
+    log_gain = evened(levels, inner, _LEVEL_REACH_SECONDS, _LARGEST_JUMPS[1])[..., 0]
     lsf_shift = (
         evened(sound.lsfs[epochs] * LSF_STEP, smooth, _LSF_REACH_SECONDS, np.pi) * _LSF_SHARE
     )
@@ -116,13 +114,22 @@ def make_plan(
 
 
 def _lengths(
-    recorded: Doubles, targets: Targets, demands: Demands, shaping: Shaping, freedom: Doubles, rate: int
+    recorded: Doubles,
+    targets: Targets,
+    demands: Demands,
+    shaping: Shaping,
+    freedom: Doubles,
+    rate: int,
 ) -> Doubles:
     """Each phone is stretched as a whole, which keeps the pace of the transitions inside it."""
     natural = wanted = recorded.reshape(-1, STATES).sum(axis=1)
     if targets.contour is not None:
-        lack = targets.contour.frames.reshape(-1, STATES).sum(axis=1) * (rate / FRAME_RATE) - natural
-        wanted = natural + lack * freedom * np.where(lack > 0, shaping.lengthening, shaping.shortening)
+        lack = (
+            targets.contour.frames.reshape(-1, STATES).sum(axis=1) * (rate / FRAME_RATE) - natural
+        )
+        wanted = natural + lack * freedom * np.where(
+            lack > 0, shaping.lengthening, shaping.shortening
+        )
     wanted = np.where(np.isnan(demands.seconds), wanted / demands.rates, demands.seconds * rate)
     return np.asarray(recorded * (wanted / natural).repeat(STATES))
 

@@ -74,4 +74,6 @@ class Inventory:
     def make_keys(self, *, has_tones: bool) -> Keys:
         units, members = self.units, self.members
         prosody = units.traits[members, LOG_F0:]
-        return Keys.of(units.spectra[members], units.expected[members], prosody, has_tones=has_tones)
+        return Keys.of(
+            units.spectra[members], units.expected[members], prosody, has_tones=has_tones
+        )

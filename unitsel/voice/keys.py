@@ -37,7 +37,9 @@ class Keys:
 
     def key_for(self, spectra: Array, prosody: Floats) -> Int8s:
         keys = np.zeros((len(spectra), KEY_WIDTH), np.int8)
-        steps = to_bytes((prosody - (self.mean_log_f0, 0)) * (_STEPS_PER_LOG_F0, _STEPS_PER_LOG_FRAMES))
+        steps = to_bytes(
+            (prosody - (self.mean_log_f0, 0)) * (_STEPS_PER_LOG_F0, _STEPS_PER_LOG_FRAMES)
+        )
         keys[:, :SPECTRUM_WIDTH] = spectra
         keys[:, SPECTRUM_WIDTH] = steps[:, 1]
         keys[:, -(_TONE_COLUMNS if self.has_tones else _PITCH_COLUMNS) :] = steps[:, :1]
