@@ -1,0 +1,142 @@
+import asyncio
+import socket
+
+import pytest
+from wyoming.client import AsyncTcpClient
+from wyoming.event import Event, read_event
+from wyoming.info import Describe, Info
+from wyoming.ping import Ping
+from wyoming.tts import (
+    Synthesize,
+    SynthesizeChunk,
+    SynthesizeStart,
+    SynthesizeStop,
+    SynthesizeVoice,
+)
+
+import unitsel
+from tests.serving import HOST, TEXT, pcm
+from unitsel.server.arriving import ArrivingText
+
+STORY = """Dr. Lee paid $3.50 on Jan. 5, 2020. "Is that all?" she asked. $4 is left! (Not much.)
+Well, that is the end of the whole story."""
+
+
+def talk(server, *script):
+    """Send each message; a string waits for an event of that type. Gives all that came."""
+
+    async def run():
+        events = []
+        async with asyncio.timeout(30), AsyncTcpClient(HOST, server.wyoming_port) as client:
+            for step in script:
+                if not isinstance(step, str):
+                    await client.write_event(step if isinstance(step, Event) else step.event())
+                    continue
+                events.append(await client.read_event())
+                while events[-1].type != step:
+                    events.append(await client.read_event())
+        return events
+
+    return asyncio.run(run())
+
+
+def sound(events):
+    return b"".join(event.payload for event in events if event.type == "audio-chunk")
+
+
+def frame(events):
+    return [event.type for event in events if event.type != "audio-chunk"]
+
+
+def test_describe_and_ping(server):
+    info, pong = talk(server, Event("unheard-of"), Describe(), "info", Ping("x"), "pong")
+    [program] = Info.from_event(info).tts
+    assert program.installed and program.supports_synthesize_streaming
+    assert [(v.name, v.languages) for v in program.voices] == [
+        ("small", ["en_US"]),
+        ("slow-one", ["en_US"]),
+    ]
+    assert pong.data == {"text": "x"}
+
+
+def test_two_requests_on_one_connection(server, voice, other_path):
+    stock, named = SynthesizeVoice("en_US-lessac-medium"), SynthesizeVoice("slow-one")
+    events = talk(
+        server, Synthesize(TEXT, stock), "audio-stop", Synthesize(TEXT, named), "audio-stop"
+    )
+    assert frame(events) == ["audio-start", "audio-stop"] * 2
+    assert events[0].data | {"rate": voice.sample_rate, "width": 2, "channels": 1} == events[0].data
+    assert sound(events) == pcm(voice.say(TEXT)) + pcm(unitsel.load(other_path).say(TEXT))
+
+
+def test_streamed_text_is_spoken_early_and_once(server, voice):
+    events = talk(
+        server,
+        SynthesizeStart(SynthesizeVoice(language="en")),
+        *map(SynthesizeChunk, ["Good mor", "ning, caller. Please ho"]),
+        "audio-chunk",
+        SynthesizeChunk("ld the line."),
+        Synthesize(TEXT),
+        SynthesizeStop(),
+        "synthesize-stopped",
+    )
+    assert frame(events) == ["audio-start", "audio-stop", "synthesize-stopped"]
+    assert sound(events) == pcm(voice.say(TEXT))
+
+
+def test_a_lull_after_a_full_stop_ends_the_sentence(server, voice):
+    start, rest = SynthesizeStart(), [SynthesizeChunk("”"), SynthesizeStop(), "synthesize-stopped"]
+    events = talk(server, start, SynthesizeChunk("One moment."), "audio-chunk", *rest)
+    assert sound(events) == pcm(voice.say("One moment."))
+
+
+def test_streamed_ssml(server, voice):
+    parts = ["<speak>Up. And <break ti", 'me="700ms"/> down.</speak>']
+    start, chunks = SynthesizeStart(text_format="ssml"), map(SynthesizeChunk, parts)
+    events = talk(server, start, *chunks, SynthesizeStop(), "synthesize-stopped")
+    assert sound(events) == pcm(voice.say("".join(parts), ssml=True))
+
+
+@pytest.mark.parametrize("size", [1, 4, 25])
+def test_text_is_cut_where_the_whole_would_be(voice, size):
+    text, pieces = ArrivingText(voice._data.language), []
+    for start in range(0, len(STORY), size):
+        text.waiting += STORY[start : start + size]
+        if text.may_hold_two and (finished := text.take_finished()):
+            pieces.append(finished)
+    assert len(pieces) >= 3
+    assert (
+        "".join(map(voice.label, [*pieces, text.take_all()])).split() == voice.label(STORY).split()
+    )
+
+
+@pytest.mark.parametrize(
+    ("script", "told"),
+    [
+        ([Synthesize("Hi", SynthesizeVoice("nobody"))], "no voice 'nobody'"),
+        ([Synthesize("?!")], "nothing to say"),
+        ([Event("synthesize", {"text": 5})], "Give a string"),
+        ([Synthesize("a " * 2501)], "5,000 characters"),
+        ([SynthesizeStart(), *[SynthesizeChunk("a " * 1000)] * 3], "5,000 characters"),
+        ([SynthesizeStart(), SynthesizeStop()], "nothing to say"),
+    ],
+)
+def test_errors(server, script, told):
+    [error] = talk(server, *script, "error")
+    assert told in error.data["text"]
+
+
+@pytest.mark.parametrize(
+    ("line", "told"),
+    [
+        (b"GET / HTTP/1.1\r\nHost: localhost\r\n", "no Wyoming event"),
+        (b"[1]\n", "no Wyoming event"),
+        (b'{"type": "synthesize", "data_length": 9000000}\n', "over the limit"),
+    ],
+)
+def test_what_is_no_event_is_refused_and_hung_up_on(server, line, told):
+    with socket.create_connection((HOST, server.wyoming_port), 30) as connection:
+        connection.sendall(line)
+        with connection.makefile("rb") as stream:
+            assert told in read_event(stream).data["text"]
+            assert read_event(stream) is None
