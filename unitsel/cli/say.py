@@ -9,12 +9,15 @@ import click
 
 from unitsel.api import Request, load
 from unitsel.arrays import Floats
+from unitsel.catalog import find_voice
 from unitsel.cli import options, streams
 from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, limited
 from unitsel.files import check_writable, replacing
 from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
+from unitsel.formats.textfile import read_text
 from unitsel.speech import Speech
 from unitsel.synthesis.delivery import SAMPLE_RATES
+from unitsel.voice.data import open_voice
 from unitsel.voice.weights import TARGET_MODELS
 
 _CHARACTERS_WORTH_A_BAR = 5000
@@ -60,6 +63,9 @@ _CHARACTERS_WORTH_A_BAR = 5000
 )
 @options.prosody_option
 @options.prosody_strength_option
+@click.option(
+    "--bans", type=PATH, metavar="FILE", help="Units to avoid, as the page of `serve` saves them."
+)
 @click.option("--rate", type=limited("rate"), default=1.0, help="1 is the speaker's own speed.")
 @click.option("--pitch", type=limited("pitch"), default=0.0, help="Semitones up or down.")
 @click.option("--volume", type=limited("volume"), default=1.0, help="A factor on the amplitude.")
@@ -88,6 +94,7 @@ def say(
     directory: Path | None,
     jobs: int | None,
     scheduler: str | None,
+    bans: Path | None,
     timings: Path | None,
     trace: Path | None,
     **how: Unpack[Request],
@@ -103,6 +110,8 @@ def say(
         options.at_most_one(exclusive)
     if (batch is None) != (directory is None):
         raise click.UsageError("--batch and -d go together.")
+    if bans:
+        how["banned"] = _read_bans(bans, voice)
     if batch and directory:
         from unitsel.cli.batch import speak_batch
 
@@ -146,6 +155,12 @@ def say(
             traced.write(
                 json.dumps({"cost": how["cost"], "units": record.units}, indent=1).encode()
             )
+
+
+def _read_bans(path: Path, voice: str | None) -> frozenset[int]:
+    from unitsel.formats.bans import parse_bans
+
+    return parse_bans(read_text(path), path, open_voice(find_voice(voice)))
 
 
 def _format(form: str | None, file: Path | None) -> str:

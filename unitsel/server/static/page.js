@@ -113,6 +113,7 @@ function makeResult(cost, speech, other, scales) {
   const timeline = new Timeline(card, speech, other, scales), result = { card, audio, timeline };
   const { units } = speech, joins = units.filter((unit) => unit.join).length - 1;
   const figures = [`${speech.seconds.toFixed(2)} s`, `${units.length} units`, `${joins} join${joins === 1 ? "" : "s"}`];
+  if (units.some((unit) => bans().has(unit.unit))) figures.push("a banned unit had no substitute");
   if (!speech.target.length) figures.push("this prosody draws no target");
   card.querySelector("h2").textContent = `${cost} cost`;
   card.querySelector(".figures").textContent = figures.join(" · ");
