@@ -66,11 +66,11 @@ def own_sentences(voice: unitsel.Voice, takes: tuple[Take, ...]) -> None:
         if piece.path.joins.sum() > 1:
             continue
         demands = demands_of(piece.utterance, Delivery(), data.speaker.pause_seconds)
-        plan, length = make_plan(data, piece.targets, piece.path, demands, engine.shaping)
+        sound, plan, length = make_plan(data, piece.targets, piece.path, demands, engine.shaping)
         plan = replace(plan, lsf_shift=np.zeros_like(plan.lsf_shift))
-        made = overlap_add(data.sound, plan, length=length, least_shift_hz=-1)
+        made = overlap_add(sound, plan, length=length, least_shift_hz=-1)
         start, end = int(plan.output[0, 0]), int(plan.output[-1, 1])
-        recorded = data.sound.samples[int(plan.source[0, 0]) :][: end - start] / 32768
+        recorded = sound.samples[int(plan.source[0, 0]) :][: end - start] / 32768
         ratios.append(
             10 * np.log10(np.sum(recorded**2) / np.sum((made[start:end] - recorded) ** 2))
         )

@@ -89,7 +89,7 @@ class Voice:
             "language": data.language.code,
             "sample_rate": self.sample_rate,
             "utterances": len(data.sources.ids),
-            "seconds": round(len(data.sound.samples) / self.sample_rate, 2),
+            "seconds": round(data.sound.length / self.sample_rate, 2),
             "units": len(data.inventory.units),
             "senones": data.hmms.tree.leaf_count,
             "leaves": {name: model.tree.leaf_count for name, model in data.cost_models.items()},

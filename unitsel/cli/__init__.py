@@ -18,6 +18,7 @@ COMMANDS = (
     "eval",
     "compare",
     "tune",
+    "shrink",
     "info",
     "voices",
     "serve",

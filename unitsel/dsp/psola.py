@@ -31,6 +31,13 @@ class Sound:
         require(self.marks.shape == self.voiced.shape == (epochs,) and epochs > 1, "epochs")
         require(0 < order <= MAX_ORDER and order % 2 == 0, "LPC order")
 
+    @property
+    def length(self) -> int:
+        return len(self.samples)
+
+    def between(self, start: int, end: int) -> Int16s:
+        return self.samples[start:end]
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -71,7 +71,7 @@ def warn_of_training_takes(references: list[Reference]) -> None:
 
 
 def _lengths(voice: VoiceData) -> dict[str, int]:
-    samples = np.diff(voice.sources.origins, append=len(voice.sound.samples))
+    samples = np.diff(voice.sources.origins, append=voice.sound.length)
     return dict(zip(voice.sources.ids, samples.tolist(), strict=True))
 
 

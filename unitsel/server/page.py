@@ -91,7 +91,7 @@ async def context(service: Service, request: Request) -> Response:
 
 def recorded(voice: VoiceData, start: int, end: int) -> Int16s:
     """The voice's sound between two places, or up to its end. The page reads it only here."""
-    return voice.sound.samples[start:end]
+    return voice.sound.between(start, end)
 
 
 async def save_bans(service: Service, request: Request) -> Response:

@@ -8,7 +8,7 @@ import numpy as np
 from unitsel.arrays import Array, Bools, Doubles, Floats
 from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE
 from unitsel.dsp.lpc import LSF_STEP
-from unitsel.dsp.psola import CONTINUES, Plan, bridge, overlap_add
+from unitsel.dsp.psola import CONTINUES, Plan, Sound, bridge, overlap_add
 from unitsel.synthesis.demands import Demands
 from unitsel.synthesis.exact import clear_pauses, with_contour
 from unitsel.synthesis.search import Path
@@ -46,18 +46,18 @@ def render(
     voice: VoiceData, targets: Targets, path: Path, demands: Demands, shaping: Shaping
 ) -> tuple[Floats, Doubles]:
     """The samples, and each unit's start and end in them."""
-    plan, length = make_plan(voice, targets, path, demands, shaping)
-    steps = with_contour(plan, voice.sound, demands) if len(demands.pitch_points) else plan
-    samples = overlap_add(voice.sound, steps, length=length)
+    sound, plan, length = make_plan(voice, targets, path, demands, shaping)
+    steps = with_contour(plan, sound, demands) if len(demands.pitch_points) else plan
+    samples = overlap_add(sound, steps, length=length)
     clear_pauses(samples, plan.output, targets.opens, demands.leeway * voice.sound.rate)
     return samples, plan.output
 
 
 def make_plan(
     voice: VoiceData, targets: Targets, path: Path, demands: Demands, shaping: Shaping
-) -> tuple[Plan, int]:
-    units, sound, rate = voice.inventory.units, voice.sound, voice.sound.rate
-    source = units.spans[path.units].astype(float)
+) -> tuple[Sound, Plan, int]:
+    units, rate = voice.inventory.units, voice.sound.rate
+    sound, source = voice.sound_of(path.units, path.joins)
     recorded = np.clip(source[:, 1] - source[:, 0], 1, 10 * rate)
     runs = np.cumsum(path.joins) - 1
     freedom = np.interp(np.bincount(runs)[runs], [_FREE_RUN_UNITS, _KEPT_RUN_UNITS], [1, 0])
@@ -110,7 +110,7 @@ def make_plan(
         log_gain=_audible(log_gain) + demands.log_gain[:, None],
         lsf_shift=lsf_shift,
     )
-    return plan, round(borders[-1, 1] + gaps[-1])
+    return sound, plan, round(borders[-1, 1] + gaps[-1])
 
 
 def _lengths(

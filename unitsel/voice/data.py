@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from unitsel import container
-from unitsel.arrays import Array, Longs, require, within
+from unitsel.arrays import Array, Bools, Doubles, Ints, Longs, require, within
 from unitsel.dsp.psola import Sound
 from unitsel.phones import PhoneSet
 from unitsel.prosody.stored import StoredGenerator
@@ -15,8 +15,10 @@ from unitsel.prosody.trees import CostModel, check_models
 from unitsel.text.context import STATES
 from unitsel.text.language import Language
 from unitsel.utterance import Hertz, Seconds, Utterance
+from unitsel.voice.coded import CodedSound
 from unitsel.voice.hmms import Hmms
 from unitsel.voice.inventory import Inventory
+from unitsel.voice.packed import PackedInventory
 from unitsel.voice.phrasing import Phrasing
 from unitsel.voice.recitals import Recitals
 from unitsel.voice.spectra import SpectrumCode, SpectrumModel
@@ -66,8 +68,8 @@ class VoiceData:
     cost_models: dict[str, CostModel]
     generators: dict[str, StoredGenerator]  # the default first
     weights: dict[str, Weights]  # for each of COSTS
-    inventory: Inventory
-    sound: Sound
+    inventory: Inventory | PackedInventory
+    sound: Sound | CodedSound
     phrasing: Phrasing = field(default_factory=Phrasing)
 
     def __post_init__(self) -> None:
@@ -77,9 +79,9 @@ class VoiceData:
         require(len(self.inventory.pools) == self.hmms.tree.leaf_count, "pools")
         units = self.inventory.units
         require(within(units.kinds, STATES, len(self.hmms.tree.roots)), "unit kinds")
-        require(within(units.spans, 0, len(self.sound.samples) + 1), "unit spans")
+        require(within(units.spans, 0, self.sound.length + 1), "unit spans")
         lengths = units.spans[:, 1] - units.spans[:, 0]
-        require(lengths.min() >= 0 and lengths.sum() <= 4 * len(self.sound.samples), "unit spans")
+        require(lengths.min() >= 0 and lengths.sum() <= 4 * self.sound.length, "unit spans")
 
     @property
     def phone_set(self) -> PhoneSet:
@@ -88,6 +90,13 @@ class VoiceData:
     @property
     def inventory_bytes(self) -> int:
         return container.stored_bytes((self.inventory, self.sound))
+
+    def sound_of(self, units: Ints, joins: Bools) -> tuple[Sound, Doubles]:
+        """A sound that holds these units and their surroundings, and their spans in it."""
+        table = self.inventory.units
+        if isinstance(self.sound, CodedSound):
+            return self.sound.excerpt(table.spans[units], table.rooms[units], joins)
+        return self.sound, table.spans[units].astype(float)
 
     def read(self, text: str) -> Iterator[Utterance]:
         """The sentences of a text, as this speaker would read them."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from unitsel.arrays import Array, Bytes, Floats, Int8s, require
 from unitsel.dsp.features import CEPSTRA
+from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.network import Network
 from unitsel.stats.tree import Questions
 from unitsel.text.context import STATES, Column
@@ -32,7 +33,7 @@ class SpectrumCode:
 @dataclass(frozen=True)
 class SpectrumModel:
     questions: Questions
-    network: Network
+    network: Network | ByteNetwork
 
     def __post_init__(self) -> None:
         sizes = (len(self.questions), STATES * SPECTRUM_WIDTH)

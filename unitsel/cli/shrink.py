@@ -1,0 +1,83 @@
+import json
+import re
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import click
+
+from unitsel import container
+from unitsel.catalog import find_voice
+from unitsel.cli.options import PATH, jobs_option, json_option
+from unitsel.errors import UnitselError
+from unitsel.files import check_writable
+from unitsel.prosody.template import TemplateProsody
+from unitsel.shrinking.budget import shrink_voice
+from unitsel.voice.data import VoiceData, open_voice
+from unitsel.workers import start_workers
+
+
+def bytes_of(size: str) -> int:
+    match = re.fullmatch(
+        r"(\d{1,15}(?:\.\d{0,9})?|\.\d{1,9}) ?(?:([kmg])(i?))?b?", size.strip().lower()
+    )
+    if not match or not float(match[1]):
+        raise click.BadParameter(f"{size!r} is no size. Give one such as 1MB, 500kB or 2.5MiB.")
+    power = " kmg".index(match[2] or " ")
+    return int(Decimal(match[1]) * (1024 if match[3] else 1000) ** power)
+
+
+@click.command()
+@click.argument("voice")
+@click.option(
+    "--size",
+    type=bytes_of,
+    required=True,
+    metavar="SIZE",
+    help="The most that the sound and the unit tables may take. 1MB is 1,000,000 bytes.",
+)
+@click.option(
+    "-o", "--output", type=PATH, required=True, metavar="VOICE", help="The file to write."
+)
+@jobs_option
+@json_option
+def shrink(voice: str, size: int, output: Path, jobs: int | None, as_json: bool) -> None:
+    """Make a smaller voice, by keeping fewer units and coding their sound."""
+    path = find_voice(voice)
+    whole = open_voice(path, thorough=True)
+    if output.exists() and output.samefile(path):
+        raise UnitselError("shrinking cannot be undone. Write to another file.", output)
+    check_writable(output)
+    before = _facts(whole, path)
+    with start_workers(jobs, progress=True) as workers:
+        small, codec = shrink_voice(whole, size, workers)
+    small.save(output)
+    after = _facts(small, output) | {"coding": str(codec or "unchanged")}
+    if as_json:
+        click.echo(json.dumps(after | {"before": before}, indent=2))
+        return
+    click.echo(f"{'':<16}{'before':>14}{'after':>14}")
+    for name, value in before.items():
+        if not isinstance(value, list):
+            click.echo(f"{name.replace('_', ' '):<16}{value:>14,}{after[name]:>14,}")
+    click.echo(f"{'coding':<16}{after['coding']}")
+    prosody = ", ".join(name if name.isprintable() else "?" for name in after["prosody"])
+    is_table = any(
+        isinstance(each, TemplateProsody) and not each.clauses for each in small.generators.values()
+    )
+    click.echo(f"{'prosody':<16}{prosody}{' (its phrase table alone)' * is_table}")
+
+
+def _facts(voice: VoiceData, path: Path) -> dict[str, Any]:
+    spans = voice.inventory.units.spans
+    return {
+        "units": len(spans),
+        "runs": int((~voice.inventory.units.continued).sum()),
+        "senones": voice.hmms.tree.leaf_count,
+        "speech_seconds": round(int((spans[:, 1] - spans[:, 0]).sum()) / voice.sound.rate),
+        "inventory_bytes": voice.inventory_bytes,
+        "lexicon_bytes": container.stored_bytes(voice.language),
+        "prosody_bytes": container.stored_bytes((voice.generators, voice.cost_models)),
+        "file_bytes": path.stat().st_size,
+        "prosody": [*voice.generators],
+    }

@@ -1,0 +1,1 @@
+"""Trades a voice's quality for its size. See docs/shrinking.md."""

@@ -1,0 +1,54 @@
+"""Makes smaller what a voice holds besides its inventory."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from unitsel import container
+from unitsel.prosody.stored import StoredGenerator
+from unitsel.prosody.template import TemplateProsody
+from unitsel.prosody.trees import CostModel
+from unitsel.stats.byte_network import ByteNetwork
+from unitsel.stats.network import Network
+from unitsel.voice.data import VoiceData
+
+_SMALLEST_BYTES = 1_000_000  # up to this budget, prosody is the phrase table alone
+_PROSODY_SHARE = 0.35  # of the budget above that, which the other generators may add to the file
+_COARSER = 3  # odd, so that a new cell's centre is an old one's
+
+
+def with_smaller_models(voice: VoiceData, budget: int) -> VoiceData:
+    allowance = _PROSODY_SHARE * (budget - _SMALLEST_BYTES)
+    network, models = voice.spectrum_model.network, voice.cost_models
+    if isinstance(network, Network):
+        network = ByteNetwork.of(network)
+    if allowance < container.stored_bytes(models):
+        models = {name: _with_coarser_grid(model) for name, model in models.items()}
+    return replace(
+        voice,
+        spectrum_model=replace(voice.spectrum_model, network=network),
+        cost_models=models,
+        generators=_generators(voice.generators, allowance),
+    )
+
+
+def _generators(whole: dict[str, StoredGenerator], allowance: float) -> dict[str, StoredGenerator]:
+    """The phrase table, and as many of the others as fit, the default first."""
+    kept: dict[str, StoredGenerator] = {
+        name: each.minimal() for name, each in whole.items() if isinstance(each, TemplateProsody)
+    }
+    limit = container.stored_bytes(kept) + allowance
+    for name, generator in whole.items():
+        if not kept or container.stored_bytes(kept | {name: generator}) <= limit:
+            kept[name] = generator
+    return {name: kept[name] for name in whole if name in kept}
+
+
+def _with_coarser_grid(model: CostModel) -> CostModel:
+    grid = model.grid
+    if grid is None or grid.raster.ndim == 1:
+        return model
+    middles = slice(_COARSER // 2, None, _COARSER)
+    raster = grid.raster[middles, middles].copy()
+    cells = (grid.cells_per_unit / _COARSER).astype(np.float32)
+    return replace(model, grid=replace(grid, raster=raster, cells_per_unit=cells))
