@@ -22,7 +22,6 @@ from unitsel.server.service import Service, Work
 from unitsel.server.voices import Served
 from unitsel.speech import Speech, target_pitch
 from unitsel.utterance import Hertz, Seconds
-from unitsel.voice.data import VoiceData
 from unitsel.voice.weights import COSTS
 
 _LONGEST: Seconds = 120.0  # more is too much to draw
@@ -53,7 +52,7 @@ async def speak(service: Service, request: Request) -> Response:
         ssml=field(fields, "ssml", bool, False),
         cost=choice(fields, "cost", COSTS),
         prosody=field(fields, "prosody", str, "") or None,
-        **({"banned": banned} if (banned := _units(fields, served)) else {}),  # type: ignore[arg-type]
+        banned=_units(fields, served),
     )
 
     def analysed() -> Work[tuple[Int16s, dict[str, list[Any]]]]:
@@ -82,16 +81,11 @@ async def context(service: Service, request: Request) -> Response:
     first, last = max(start - round(_CONTEXT * rate), origins[take]), end + round(_CONTEXT * rate)
     if take + 1 < len(origins):
         last = min(last, origins[take + 1])
-    samples = await service.call(lambda: recorded(data, int(first), int(last)))
+    samples = await service.call(lambda: data.sound.between(int(first), int(last)))
     ramp = np.arange(len(samples)) / (_FADE * rate)
     faded = np.rint(samples * np.minimum(ramp, ramp[::-1]).clip(max=1)).astype(np.int16)
     place = {"start": (start - first) / rate, "end": (end - first) / rate}
     return JSONResponse(place | _sound([faded], served))
-
-
-def recorded(voice: VoiceData, start: int, end: int) -> Int16s:
-    """The voice's sound between two places, or up to its end. The page reads it only here."""
-    return voice.sound.between(start, end)
 
 
 async def save_bans(service: Service, request: Request) -> Response:
