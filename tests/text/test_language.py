@@ -8,8 +8,9 @@ import pytest
 from unitsel import container
 from unitsel.errors import UnitselError
 from unitsel.files import cache_folder
+from unitsel.text.context import context_of
 from unitsel.text.english import dictionary
-from unitsel.text.language import load_language
+from unitsel.text.language import Language, load_language
 
 
 @pytest.fixture
@@ -58,3 +59,14 @@ def test_an_english_voice_imports_no_other_language(voice_path):
     done = subprocess.run([sys.executable, "-c", code, voice_path], capture_output=True, check=True)
     assert b"english.reader" in done.stdout
     assert not re.search(rb"mandarin|espeak|listed|phones_only|latent_training", done.stdout)
+
+
+def test_the_language_of_the_manual_works(pytestconfig):
+    page = (pytestconfig.rootpath / "docs/languages.md").read_text("utf-8")
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    language = names["TokiPona"]()
+    assert all(hasattr(language, name) for name in vars(Language) if name[0] != "_")
+    first, second = language.read(language.trial_sentence + " 123.")
+    assert [syllable.stress for syllable in next(first.words()).syllables] == [1, 0]
+    assert len(context_of(second, language.phone_set).syllables) == 4

@@ -34,7 +34,7 @@ MIN_SYLLABLES = 1000  # fewer are too few to learn the tones from
 # In nats. Frames are far from independent, so their densities count for little.
 _ACOUSTIC_WEIGHT = 0.1
 _DURATION_WEIGHT = 0.5
-_OTHER_READING_COST = 2.5
+_OTHER_READING_COST = 2.5  # than the first pass chose, which has already weighed the phones
 _UNMARKED_PAUSE_COST = 2.0
 
 _MAX_TAKES_LEARNT = 3000
@@ -69,14 +69,14 @@ class Rescorer:
         phrases = alignment.utterance.phrases
         pauses = [n == len(p.words) for p in phrases for n in range(1, len(p.words) + 1)]
         way = _Way(tuple(alignment.utterance.words()), tuple(pauses))
-        best = self._scored(transcript, way, alignment, alignment.example(tracks))
+        best = self._scored(way, way, alignment, alignment.example(tracks))
         for w in range(len(way.words)):
             for other in [*_readings(best, w, transcript), *_pausings(best, w)]:
                 if moved := self._aligned(other, best, tracks):
                     example = replace(
                         best.example, context=moved.context, state_frames=moved.state_frames
                     )
-                    rival = self._scored(transcript, other, moved, example)
+                    rival = self._scored(way, other, moved, example)
                     best = rival if rival.score > best.score else best
         return best.alignment
 
@@ -105,20 +105,18 @@ class Rescorer:
             return None
         return Alignment(utterance, context, frames, scores)
 
-    def _scored(
-        self, transcript: Transcript, way: _Way, alignment: Alignment, example: Example
-    ) -> _Scored:
+    def _scored(self, first: _Way, way: _Way, alignment: Alignment, example: Example) -> _Scored:
         context, listeners = alignment.context, self.listeners
         tones = listeners.hear_tones(example)
         durations = listeners.lengths.log_likelihoods(context, example.phone_borders)
-        readings = zip(way.words, transcript.alternatives, strict=True)
+        readings = zip(way.words, first.words, strict=True)
         unmarked = [p and w.ending == Ending.WORD for w, p in zip(*way, strict=True)][:-1]
         score = (
             _ACOUSTIC_WEIGHT * float(np.sum(alignment.state_frames * alignment.scores))
             + _log_probability(tones, syllables.marks(context, tonal=True))
             + _log_probability(listeners.hear_boundaries(example), syllables.boundaries(context))
             + _DURATION_WEIGHT * durations.sum()
-            - _OTHER_READING_COST * sum(word.syllables != each[0] for word, each in readings)
+            - _OTHER_READING_COST * sum(word != chosen for word, chosen in readings)
             - _UNMARKED_PAUSE_COST * sum(unmarked)
         )
         return _Scored(score, way, alignment, example, tones)
