@@ -152,10 +152,13 @@ def test_the_real_kaldi_folder(shared, read):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "gbk"])
 def test_baker(read, encoding):
-    rows = "001\t你好#2，女孩儿#1们#4。\n\tni2 hao3 nv3 hair2 men5\n002\t我们的儿子#4\n\two3\n"
+    rows = "001\t你好#2，女孩儿#1们#4。\n\tni2 hao3 nv3 hair2 men5\n002\t我的B#4\n\two3 de5 B IY1\n"
     corpus = read({"ProsodyLabeling/1.txt": rows.encode(encoding)}, "Wave/001.wav", "Wave/002.wav")
     assert corpus.layout == "Baker"
-    assert texts(corpus) == {"001": "ni2hao3#2，nv3hair2#1men5#4。", "002": "我们的儿子#4"}
+    assert texts(corpus) == {
+        "001": "你好#2，女孩儿#1们#4。 | ni2 hao3 nv3 hair2 men5",
+        "002": "我的B#4",
+    }
 
 
 def test_a_textgrid_cuts_a_long_recording_and_its_labels(read):

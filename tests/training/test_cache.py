@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -55,6 +56,15 @@ def test_only_what_is_new_or_damaged_is_analysed(analyse, entries, copy_takes, t
     soundfile.write(tmp_path / "corpus/t5.wav", sounds[5][160:], 16_000)
     (tmp_path / "corpus/t1.txt").write_text("Another text.")
     assert (analyse()[1], analyse(rate=8000)[1]) == (1, 8)
+
+
+def test_two_builds_share_the_cache(analyse, entries, copy_takes, tmp_path):
+    copy_takes(tmp_path / "corpus", 4)
+    with ThreadPoolExecutor(2) as pool:
+        (first, _), (second, _) = pool.map(analyse, [16_000] * 2)
+    third, count = analyse()
+    assert np.array_equal(first, second) and np.array_equal(first, third)
+    assert (count, len(entries())) == (0, 4)
 
 
 def test_entries_long_unused_are_dropped(analyse, entries, copy_takes, tmp_path):

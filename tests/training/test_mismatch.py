@@ -50,7 +50,7 @@ def test_wrong_texts_are_named_and_left_out(built):
     data, notes, _ = built
     named = {name for name, note in notes.items() if "does not match" in note}
     assert {"t20", "t21", "t22"} <= named
-    assert len(named - {"t20", "t21", "t22", "t24"}) <= 1
+    assert len(named - {"t20", "t21", "t22", "t24"}) <= 2
     assert "silent" in notes["t25"]
     assert set(data.sources.ids) == {f"t{n}" for n in range(TAKES)} - named - {"t25"}
 

@@ -1,5 +1,6 @@
 """Wherever the jobs run, the voice has the same bytes."""
 
+import socket
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ from click.testing import CliRunner
 
 import unitsel
 from unitsel.cli import cli
-from unitsel.workers import Workers
+from unitsel.workers import Workers, start_workers
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
@@ -35,6 +36,16 @@ def test_three_takes_and_eight_jobs(three_takes, tmp_path):
     assert "thin coverage" in run("build", corpus, "-o", tmp_path / "x", "--jobs", 8)
     assert (tmp_path / "x").read_bytes() == expected.read_bytes()
     assert unitsel.load(expected).say("Three takes can say anything.").samples.std() > 0.01
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("unitsel.cluster.WAIT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        workers = start_workers(None, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(unitsel.UnitselError, match="no Dask scheduler answers"), workers:
+            pass
 
 
 @pytest.fixture

@@ -44,6 +44,7 @@ _LONG_TAKE_FRAMES = 10 * FRAME_RATE
 # A score is suspect when it passes a floor, and is this many deviations above the corpus's median.
 _MISFIT_FLOOR, _MISFIT_DEVIATIONS = 2.5, 5.0
 _GAIN_FLOOR, _GAIN_DEVIATIONS = 32.0, 4.5
+_ENOUGH_TAKES = 300  # with fewer the network errs more, and each take is worth more
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,8 @@ def _judge(
     misfits = np.array([misfit for misfit, _ in scores])
     gains = np.array([max((gap.gain for gap in gaps), default=0) for _, gaps in scores])
     worst_misfit = _limit(misfits, _MISFIT_FLOOR, _MISFIT_DEVIATIONS)
-    worst_gain = _limit(gains, _GAIN_FLOOR, _GAIN_DEVIATIONS)
+    caution = max(_ENOUGH_TAKES / len(takes), 1) ** 0.2
+    worst_gain = _limit(gains, caution * _GAIN_FLOOR, _GAIN_DEVIATIONS)
     found = {}
     for take, (misfit, gaps) in zip(takes, scores, strict=True):
         suspects = [gap for gap in gaps if gap.gain > worst_gain]
