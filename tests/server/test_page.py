@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from playwright.sync_api import expect
 
 from tests.serving import HOST, TEXT, ask, pcm, pcm_in
+from tools.load_server import serving
 from unitsel.cli import cli
 from unitsel.formats.audio import read_audio
 
@@ -159,3 +160,11 @@ def test_markup_is_spoken_or_shown_but_never_run(tab):
     for place in ("#error", "#credit", "#unit-file", "#bans"):
         expect(tab.locator(place)).to_contain_text("<img src=x>")
     assert tab.locator("img").count() == 1  # the icon
+
+
+def test_a_browser_can_give_the_key(page, voice_path):
+    with serving("-v", str(voice_path), "--api-key", "sesame") as server:
+        page.goto(f"http://anyone:sesame@{HOST}:{server.port}/")
+        expect(page.locator("#bans-note")).not_to_be_empty()
+        speak(page, "Hello")
+        expect(page.locator(".word")).to_have_count(1)

@@ -17,6 +17,7 @@ from wyoming.tts import (
 import unitsel
 from tests.serving import HOST, TEXT, pcm
 from unitsel.server.arriving import ArrivingText
+from unitsel.text.language import load_language
 
 STORY = """Dr. Lee paid $3.50 on Jan. 5, 2020. "Is that all?" she asked. $4 is left! (Not much.)
 Well, that is the end of the whole story."""
@@ -140,3 +141,9 @@ def test_what_is_no_event_is_refused_and_hung_up_on(server, line, told):
         with connection.makefile("rb") as stream:
             assert told in read_event(stream).data["text"]
             assert read_event(stream) is None
+
+
+def test_chinese_is_cut_though_it_has_no_spaces():
+    text = ArrivingText(load_language("zh"), "今天天气很好。我们去")
+    assert text.may_hold_two
+    assert (text.take_finished(), text.waiting) == ("今天天气很好。", "我们去")
