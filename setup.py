@@ -1,13 +1,12 @@
 """Compiles every Cython kernel. All other metadata is in pyproject.toml."""
 
-import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # No fused multiply-add, so that every CPU rounds alike.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
 
 kernels = [
     Extension(

@@ -11,20 +11,20 @@
 #define VECTORISED static inline
 #endif
 
-#ifdef __GNUC__
 #define prefetch(address) __builtin_prefetch(address)
-#else
-#define prefetch(address) ((void)0)
-#endif
+
+/* Eight floats at any address, in the vector extension of GCC and Clang. */
+typedef float eight __attribute__((vector_size(32), aligned(4), may_alias));
+#define AT(address) (*(eight *)(address))
+#define TOTAL(v) (((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7])))
 
 VECTORISED float dot(const float *a, const float *b, int n) {
-    float lanes[8] = {0}, rest = 0;
+    eight lanes = {0};
+    float rest = 0;
     int i = 0;
-    for (; i + 8 <= n; i += 8)
-        for (int k = 0; k < 8; k++) lanes[k] += a[i + k] * b[i + k];
+    for (; i + 8 <= n; i += 8) lanes += AT(a + i) * AT(b + i);
     for (; i < n; i++) rest += a[i] * b[i];
-    for (int k = 0; k < 4; k++) lanes[k] += lanes[k + 4];
-    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest;
+    return TOTAL(lanes) + rest;
 }
 
 /* out += scale * x */
@@ -32,14 +32,39 @@ VECTORISED void add_scaled(float *__restrict out, const float *__restrict x, flo
     for (int i = 0; i < n; i++) out[i] += scale * x[i];
 }
 
+/* out += the rows of `weights` times the inputs that are above zero. `active` is scratch. */
+VECTORISED void add_active_rows(float *__restrict out, const float *inputs, int count,
+                                const float *__restrict weights, int width, int *active) {
+    int found = 0, i = 0;
+    for (int k = 0; k < count; k++) {
+        active[found] = k;
+        found += inputs[k] > 0;
+    }
+    for (; i + 32 <= width; i += 32) {
+        eight a = AT(out + i), b = AT(out + i + 8), c = AT(out + i + 16), d = AT(out + i + 24);
+        for (int k = 0; k < found; k++) {
+            const float *row = weights + (int64_t)active[k] * width + i, scale = inputs[active[k]];
+            a += scale * AT(row), b += scale * AT(row + 8);
+            c += scale * AT(row + 16), d += scale * AT(row + 24);
+        }
+        AT(out + i) = a, AT(out + i + 8) = b, AT(out + i + 16) = c, AT(out + i + 24) = d;
+    }
+    for (int k = 0; k < found && i < width; k++)
+        for (int j = i; j < width; j++)
+            out[j] += inputs[active[k]] * weights[(int64_t)active[k] * width + j];
+}
+
 /* out[i] = sum of taps[k] * x[i + k]. Reads and writes as if n were a multiple of 32. */
 VECTORISED void correlate(float *__restrict out, const float *__restrict x, int n,
                           const float *__restrict taps, int tap_count) {
     for (int i = 0; i < n; i += 32) {
-        float sums[32] = {0};
-        for (int k = 0; k < tap_count; k++)
-            for (int j = 0; j < 32; j++) sums[j] += taps[k] * x[i + k + j];
-        for (int j = 0; j < 32; j++) out[i + j] = sums[j];
+        eight a = {0}, b = {0}, c = {0}, d = {0};
+        for (int k = 0; k < tap_count; k++) {
+            const float *from = x + i + k;
+            a += taps[k] * AT(from), b += taps[k] * AT(from + 8);
+            c += taps[k] * AT(from + 16), d += taps[k] * AT(from + 24);
+        }
+        AT(out + i) = a, AT(out + i + 8) = b, AT(out + i + 16) = c, AT(out + i + 24) = d;
     }
 }
 
@@ -52,7 +77,7 @@ VECTORISED void taper(float *x, int n, float from, float step) {
     }
 }
 
-static inline int squared_distance(const int8_t *a, const int8_t *b, int width) {
+VECTORISED int squared_distance(const int8_t *a, const int8_t *b, int width) {
     int sum = 0;
     for (int i = 0; i < width; i++) {
         int16_t difference = (int16_t)a[i] - (int16_t)b[i];
@@ -89,14 +114,14 @@ VECTORISED int bound_for(const int *values, int count, int most) {
 /* The distance from `point` to each of 16 * `blocks` others, stored by block, column, and point. */
 VECTORISED void distances_to_blocks(float *__restrict out, const int8_t *point,
                                     const float *__restrict others, int blocks, int width) {
-    for (int b = 0; b < blocks; b++) {
-        float sums[16] = {0};
-        for (int i = 0; i < width; i++) {
-            const float *column = others + (b * width + i) * 16, value = point[i];
-#pragma GCC unroll 1
-            for (int j = 0; j < 16; j++) sums[j] += (column[j] - value) * (column[j] - value);
+    for (int b = 0; b < blocks; b++, out += 16) {
+        eight low = {0}, high = {0};
+        for (int i = 0; i < width; i++, others += 16) {
+            eight first = AT(others) - (float)point[i], second = AT(others + 8) - (float)point[i];
+            low += first * first, high += second * second;
         }
-        for (int j = 0; j < 16; j++) out[b * 16 + j] = sqrtf(sums[j]);
+        AT(out) = low, AT(out + 8) = high;
+        for (int j = 0; j < 16; j++) out[j] = sqrtf(out[j]);
     }
 }
 
@@ -106,10 +131,8 @@ VECTORISED void interpolate(float *__restrict out, const float *__restrict x, in
     int64_t place = (int64_t)(from * 2097152 + 32768), stride = (int64_t)(step * 2097152);
     for (int i = 0; i < n; i++, place += stride) {
         int fine = (int)(place >> 16), phase = -fine & 31;
-        const float *a = x + (fine + phase) / 32, *b = phases + 16 * phase;
-        float lanes[4];
-        for (int k = 0; k < 4; k++)
-            lanes[k] = (a[k] * b[k] + a[k + 4] * b[k + 4]) + (a[k + 8] * b[k + 8] + a[k + 12] * b[k + 12]);
-        out[i] = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
+        const float *a = x + ((fine + phase) >> 5), *b = phases + 16 * phase;
+        eight lanes = AT(a) * AT(b) + AT(a + 8) * AT(b + 8);
+        out[i] = TOTAL(lanes);
     }
 }

@@ -3,6 +3,9 @@ from libc.stdint cimport int8_t, int16_t
 cdef extern from "vector.h" nogil:
     float dot(const float *a, const float *b, int n)
     void add_scaled(float *out, const float *x, float scale, int n)
+    void add_active_rows(
+        float *out, const float *inputs, int count, const float *weights, int width, int *active
+    )
     void correlate(float *out, const float *x, int n, const float *taps, int tap_count)
     void taper(float *x, int n, float start, float step)
     void interpolate(

@@ -38,6 +38,10 @@ def squared(a, b):
     return np.sum((a.astype(int) - b) ** 2)
 
 
+def distinct(spectrum):
+    return np.rint(1.125 * spectrum).clip(-127, 127)
+
+
 def reference_costs(data, targets, step, previous, unit, cost, *, exact=False):
     units, parts = data.inventory.units, dict.fromkeys(SUB_COSTS, 0.0)
     for name, leaf in zip(MODELS, targets.leaves[step], strict=True):
@@ -51,12 +55,12 @@ def reference_costs(data, targets, step, previous, unit, cost, *, exact=False):
                 else 1
             )
             parts[name] = share * tree_cost(data.cost_models[name], leaf, x, cost, exact=exact)
-    expected = squared(units.expected[unit], targets.spectra[step])
-    doubt = min(expected / 260, 1)
+    doubt = min(squared(units.expected[unit], targets.spectra[step]) / 260, 1)
+    wanted = distinct(targets.spectra[step])
     misfit, log_f0, log_frames = units.traits[unit]
     parts["hmm"] = doubt * misfit
-    parts["spectrum"] = doubt * squared(units.spectra[unit], targets.spectra[step]) / 4000
-    parts["context"] = expected / 4000
+    parts["spectrum"] = doubt * squared(units.spectra[unit], wanted) / 4000
+    parts["context"] = doubt * squared(units.expected[unit], wanted) / 4000
     parts["pitch"] = doubt * abs(log_f0 - targets.contour.log_f0[step].mean())
     longer = log_frames - np.log(targets.contour.frames[step])
     parts["duration"] = doubt * max(longer, -3 * longer)
@@ -152,7 +156,7 @@ def test_preselection_keeps_the_nearest_keys(voice):
     path = voice._engine.search.best_path(apart, WEIGHTS, cost="posterior", candidates=1)
     for unit, senone, spectrum in zip(path.units, targets.senones, targets.spectra, strict=True):
         pool = slice(*inventory.pools[senone])
-        distances = [squared(key[:48], spectrum) for key in inventory.keys.table[pool]]
+        distances = [squared(key[:48], distinct(spectrum)) for key in inventory.keys.table[pool]]
         assert unit == inventory.members[pool][np.argmin(distances)]
 
 

@@ -59,7 +59,7 @@ cdef class Renderer:
         self.margins, self.log_pitch, self.log_gain = plan.margins, plan.log_pitch, plan.log_gain
         self.lsf_shift, self.least_shift = plan.lsf_shift, least_shift
         self.shortest, self.longest = sound.rate / 2000, sound.rate / 25
-        self.tail = sound.rate // 250
+        self.tail = sound.rate // 400
         size = int(4 * self.longest) + 256
         self.raw, self.grain, self.other = np.zeros((3, size), np.float32)
         self.ringing = np.zeros(size)
@@ -188,9 +188,14 @@ cdef class Renderer:
             into[i] = samples[start + i] * <float>(1.0 / 32768)
 
     cdef void resample(self, float *into, double place, double speed, int count) noexcept nogil:
-        cdef Py_ssize_t whole = <Py_ssize_t>floor(place + 1e-3)
-        if speed == 1 and place - whole < 1e-3:
-            self.read(into, whole, count)
+        cdef Py_ssize_t whole = <Py_ssize_t>floor(place + 0.5 / SINC_PHASES)
+        cdef int phase = <int>((place - whole) * SINC_PHASES + 0.5)
+        if fabs(speed - 1) * count < 0.1:  # the delay is all but constant
+            if phase:
+                self.read(&self.raw[0], whole + 1 - SINC_TAPS // 2, count + SINC_TAPS)
+                correlate(into, &self.raw[0], count, &SINCS[-phase & (SINC_PHASES - 1), 0], SINC_TAPS)
+            else:
+                self.read(into, whole, count)
         else:
             self.read(&self.raw[0], whole - SINC_TAPS // 2, <int>(count * speed) + SINC_TAPS + 3)
             interpolate(into, &self.raw[0], count, &SINCS[0, 0], max(place - whole, 0), speed)
@@ -244,7 +249,7 @@ cdef class Renderer:
         cdef double shifted[MAX_ORDER]
         cdef double a[MAX_ORDER + 1]
         cdef float inverse[MAX_ORDER + 1]
-        cdef double shift, largest = 0, lowest = 0, gap, energy, value
+        cdef double shift, largest = 0, lowest = 0, gap, energy, even, odd
         cdef float *grain = &self.grain[0]
         cdef float *padded = &self.raw[0]
         cdef double *y = &self.ringing[MAX_ORDER]
@@ -269,10 +274,11 @@ cdef class Renderer:
         correlate(&self.other[0], padded, length, inverse, order + 1)
         polynomial_from_lsf(shifted, order, a)
         for i in range(length):
-            value = self.other[i]
-            for k in range(order, 0, -1):
-                value -= a[k] * y[i - k]
-            grain[i] = y[i] = value
+            even, odd = self.other[i], 0  # two sums, oldest first, so that few steps must wait
+            for k in range(order, 0, -2):
+                even -= a[k] * y[i - k]
+                odd -= a[k - 1] * y[i - k + 1]
+            grain[i] = y[i] = even + odd
         taper(grain + count[0], self.tail, 1, -1.0 / self.tail)
         count[0] = length
         return sqrt(energy / (dot(grain, grain, length) + 1e-20))
@@ -287,21 +293,20 @@ def bridge(const double[:, ::1] jumps, const double[::1] lengths, double reach):
     cdef double[::1] diagonal = np.zeros(count + 1), stiffness = np.empty(count)
     cdef double mass, factor
     # Segment i runs from y[i] - jumps[i] to y[i + 1].
-    with nogil:
-        for i in range(count):
-            mass = max(lengths[i], 1) / 2
-            stiffness[i] = reach * reach / (2 * mass)
-            diagonal[i] += mass + stiffness[i]
-            factor = stiffness[i] / diagonal[i]
-            diagonal[i + 1] = mass + stiffness[i] * (1 - factor)
-            for k in range(width):
-                y[i, k] += (mass + stiffness[i]) * jumps[i, k]
-                y[i + 1, k] = factor * y[i, k] - stiffness[i] * jumps[i, k]
+    for i in range(count):
+        mass = max(lengths[i], 1) / 2
+        stiffness[i] = reach * reach / (2 * mass)
+        diagonal[i] += mass + stiffness[i]
+        factor = stiffness[i] / diagonal[i]
+        diagonal[i + 1] = mass + stiffness[i] * (1 - factor)
         for k in range(width):
-            y[count, k] /= diagonal[count]
-        for i in range(count - 1, -1, -1):
-            for k in range(width):
-                y[i, k] = (y[i, k] + stiffness[i] * y[i + 1, k]) / diagonal[i]
-                ends[i, 0, k] = y[i, k] - jumps[i, k]
-                ends[i, 1, k] = y[i + 1, k]
+            y[i, k] += (mass + stiffness[i]) * jumps[i, k]
+            y[i + 1, k] = factor * y[i, k] - stiffness[i] * jumps[i, k]
+    for k in range(width):
+        y[count, k] /= diagonal[count]
+    for i in range(count - 1, -1, -1):
+        for k in range(width):
+            y[i, k] = (y[i, k] + stiffness[i] * y[i + 1, k]) / diagonal[i]
+            ends[i, 0, k] = y[i, k] - jumps[i, k]
+            ends[i, 1, k] = y[i + 1, k]
     return result

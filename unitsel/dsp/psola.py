@@ -11,7 +11,7 @@ from unitsel.dsp.lpc import MAX_ORDER
 LOWEST_RATE, HIGHEST_RATE = 8_000, 48_000
 CONTINUES = -1.0  # in `Plan.fades`
 
-_INAUDIBLE_SHIFT_HZ = 15.0
+_INAUDIBLE_SHIFT_HZ = 50.0
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from libc.math cimport INFINITY, sqrtf
+from libc.string cimport memcpy
 
-from unitsel.vector cimport add_scaled
+from unitsel.vector cimport add_active_rows
 
 
 def walk(const int[:, ::1] nodes, const unsigned char[:, ::1] accepts, const int[::1] roots,
@@ -13,29 +14,27 @@ def walk(const int[:, ::1] nodes, const unsigned char[:, ::1] accepts, const int
     cdef int[::1] leaves = result
     cdef Py_ssize_t row
     cdef int node, value
-    with nogil:
-        for row in range(contexts.shape[0]):
-            node = roots[row]
-            while node >= 0:
-                value = contexts[row, nodes[node, 0]]
-                node = nodes[node, 1 if accepts[node, value >> 3] >> (value & 7) & 1 else 2]
-            leaves[row] = ~node
+    # This keeps the GIL: handing it over takes longer than a sentence's walks.
+    for row in range(contexts.shape[0]):
+        node = roots[row]
+        while node >= 0:
+            value = contexts[row, nodes[node, 0]]
+            node = nodes[node, 1 if accepts[node, value >> 3] >> (value & 7) & 1 else 2]
+        leaves[row] = ~node
     return result
 
 
 def layer(const float[:, ::1] inputs, const float[:, ::1] weights):
     """max(inputs, 0) @ weights[:-1] + weights[-1]. Most inputs are off, and are skipped."""
-    cdef Py_ssize_t count = inputs.shape[1], row, i
-    cdef int width = weights.shape[1]
-    result = np.zeros((inputs.shape[0], width), np.float32)
+    cdef int count = inputs.shape[1], width = weights.shape[1]
+    cdef Py_ssize_t row
+    cdef int[::1] active = np.empty(count + 1, np.int32)
+    result = np.empty((inputs.shape[0], width), np.float32)
     cdef float[:, ::1] out = result
     with nogil:
-        for i in range(count + 1):
-            for row in range(inputs.shape[0]):
-                if i == count:
-                    add_scaled(&out[row, 0], &weights[i, 0], 1, width)
-                elif inputs[row, i] > 0:
-                    add_scaled(&out[row, 0], &weights[i, 0], inputs[row, i], width)
+        for row in range(inputs.shape[0]):
+            memcpy(&out[row, 0], &weights[count, 0], width * sizeof(float))
+            add_active_rows(&out[row, 0], &inputs[row, 0], count, &weights[0, 0], width, &active[0])
     return result
 
 

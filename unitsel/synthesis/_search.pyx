@@ -30,7 +30,8 @@ cdef float BANNED = 1e3, WORST = 1e9
 
 cdef struct Step:  # one target state, and how it is scored
     const int *leaves
-    const int8_t *spectrum
+    const int8_t *spectrum  # as predicted
+    const int8_t *query  # its key, which begins with that spectrum made more distinct
     int kind
     float syllable_share, log_f0, log_frames
     bint opens, closes, posterior
@@ -174,13 +175,14 @@ cdef class Tables:
         with nogil:
             for s in range(count):
                 steps[s] = Step(
-                    &leaves[s, 0], &spectra[s, 0], kinds[s], shares[s], wanted[s, 0], wanted[s, 1],
+                    &leaves[s, 0], &spectra[s, 0], &queries[s, 0], kinds[s], shares[s],
+                    wanted[s, 0], wanted[s, 1],
                     opens[s] or s == 0, s + 1 == count or opens[s + 1], posterior, &weights[0],
                     &banned[0], banned.shape[0],
                 )
                 listed = self.successors(&steps[s], before, size, &options[0])
                 listed = self.preselect(
-                    &steps[s], &queries[s, 0], &mask[0], pools[s, 0], pools[s, 1], candidates,
+                    &steps[s], &mask[0], pools[s, 0], pools[s, 1], candidates,
                     &options[0], listed, scratch.distances,
                 )
                 size = self.extend(
@@ -206,12 +208,12 @@ cdef class Tables:
         return count
 
     cdef int preselect(
-        self, const Step *step, const int8_t *query, const int16_t *mask, int first, int end,
+        self, const Step *step, const int16_t *mask, int first, int end,
         int most, Entry *options, int known, int *distances,
     ) noexcept nogil:
         """Add the members whose keys are nearest, the earlier ones among equals."""
         cdef int i, j, unit, bound, ties = most, count = known
-        scan_rows(distances, query, mask, &self.keys[first, 0], end - first)
+        scan_rows(distances, step.query, mask, &self.keys[first, 0], end - first)
         for i in range(end - first if step.banned_count else 0):
             if is_banned(step, self.members[first + i]):
                 distances[i] = FARTHEST
@@ -234,6 +236,8 @@ cdef class Tables:
                 prefetch(&self.spectra[unit, 0])
                 prefetch(&self.expected[unit, 0])
                 prefetch(&self.traits[unit, 0])
+                prefetch(&self.measures[unit, 0])
+                prefetch(&self.evidence[unit, 0])
         return count
 
     cdef int extend(
@@ -324,14 +328,16 @@ cdef class Tables:
 
     cdef inline float fit(self, const Step *step, int unit, float *parts) noexcept nogil:
         cdef const float *w = step.weights
-        cdef float recorded = squared_distance(step.spectrum, &self.spectra[unit, 0], SPECTRUM_WIDTH)
-        cdef float expected = squared_distance(step.spectrum, &self.expected[unit, 0], SPECTRUM_WIDTH)
+        cdef const int8_t *own = &self.expected[unit, 0]
+        cdef float recorded = squared_distance(step.query, &self.spectra[unit, 0], SPECTRUM_WIDTH)
+        cdef float expected = squared_distance(step.query, own, SPECTRUM_WIDTH)
+        cdef float unlike = squared_distance(step.spectrum, own, SPECTRUM_WIDTH)
         cdef float longer = self.traits[unit, 2] - step.log_frames
         # A unit recorded in this very context is right, whatever the models make of it.
-        cdef float doubt = min(expected / SAME_CONTEXT, <float>1) if w[CONTEXT] else 1
+        cdef float doubt = min(unlike / SAME_CONTEXT, <float>1) if w[CONTEXT] else 1
         parts[HMM] = doubt * w[HMM] * self.traits[unit, 0]
         parts[SPECTRUM] = doubt * w[SPECTRUM] * PER_SQUARED_SPECTRUM * recorded
-        parts[CONTEXT] = w[CONTEXT] * PER_SQUARED_SPECTRUM * expected
+        parts[CONTEXT] = doubt * w[CONTEXT] * PER_SQUARED_SPECTRUM * expected
         parts[PITCH] = doubt * w[PITCH] * fabsf(self.traits[unit, 1] - step.log_f0)
         parts[DURATION] = doubt * w[DURATION] * max(longer, -TOO_SHORT * longer)
         parts[JOIN] = 0

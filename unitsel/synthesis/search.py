@@ -14,14 +14,15 @@ from unitsel.synthesis import _search
 from unitsel.synthesis.targets import Targets
 from unitsel.voice.data import VoiceData
 from unitsel.voice.keys import KEY_WIDTH
-from unitsel.voice.spectra import SPECTRUM_WIDTH
+from unitsel.voice.spectra import SPECTRUM_WIDTH, to_bytes
 from unitsel.voice.weights import SUB_COSTS, Weights
 
 # Both prune by rank and not by a margin, so that negative costs are treated like any others.
-CANDIDATES = 32
-BEAM = 16
+CANDIDATES = 24
+BEAM = 12
 
 _LARGEST_POOL = 1024
+_CONTRAST = np.float32(1.125)  # a prediction is an average, and so less distinct than clear speech
 _CONTOUR_COSTS = [SUB_COSTS.index("pitch"), SUB_COSTS.index("duration")]
 _NETWORK_COSTS = [SUB_COSTS.index("spectrum"), SUB_COSTS.index("context")]
 _in_order = attrgetter(*SUB_COSTS)
@@ -86,7 +87,7 @@ class Search:
             factors[_NETWORK_COSTS] = mask[:] = 0
         request = Request(
             pools=self._pools[target][targets.senones],
-            queries=self._keys.key_for(targets.spectra, wanted),
+            queries=self._keys.key_for(to_bytes(targets.spectra * _CONTRAST), wanted),
             mask=mask,
             wanted=wanted,
             weights=factors,

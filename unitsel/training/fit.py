@@ -106,8 +106,10 @@ def _fit_spectra(rows: Bytes, spectra: Int8s, phone_set: PhoneSet) -> tuple[Spec
         questions.answers(rows),
         spectra.reshape(len(rows), -1).astype(np.float32) / STEPS_PER_UNIT,
         hidden=(256, 256),
-        steps=int(np.clip(len(rows) / 6, 1500, 15_000)),
+        steps=int(np.clip(len(rows) / 6, 2000, 15_000)),
         dropout=0.15,
+        learning_rate=4e-3,
+        decay=0.4,
     )
     model = SpectrumModel(questions, network)
     return model, model.predict(rows)

@@ -20,7 +20,7 @@ from unitsel.voice.spectra import FRAME_WIDTH, SpectrumCode
 _ROOM_FRAMES = 20
 _LOUDEST_ROOM_DB = SPEECH_LEVEL_DB - 12
 _OUTLIER_DEVIATIONS = 3.0
-_POOL_SIZE = 150
+_POOL_SIZE = 80
 _STEPS_PER_ROOT_DB = 11.0
 
 
