@@ -1,13 +1,15 @@
 """Times speaking beside the peers that are installed, and building. Run it on an idle machine.
 
 python tools/benchmark.py speak VOICE LIST
-python tools/benchmark.py build CORPUS
+python tools/benchmark.py build CORPUS [-o VOICE]
+python tools/benchmark.py enlarge CORPUS FOLDER
 """
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import hashlib
 import shutil
 import statistics
 import subprocess
@@ -23,6 +25,8 @@ import psutil
 import soundfile
 
 import unitsel
+from unitsel.formats.audio import read_audio, resample
+from unitsel.formats.corpus import read_corpus
 from unitsel.formats.sentences import read_sentences
 from unitsel.text.language import load_language
 
@@ -137,7 +141,8 @@ def speak(voice_path: str, listing: Path, prosody: str | None, brief: bool) -> N
 @main.command()
 @click.argument("corpus", type=click.Path(exists=True, resolve_path=True))
 @click.option("--jobs", multiple=True, type=int, default=[1, 2])
-def build(corpus: str, jobs: tuple[int, ...]) -> None:
+@click.option("-o", "--output", help="Keep the voice here.")
+def build(corpus: str, jobs: tuple[int, ...], output: str | None) -> None:
     """A build with no take cached, at each number of jobs."""
     voices = set()
     for count in jobs:
@@ -148,8 +153,25 @@ def build(corpus: str, jobs: tuple[int, ...]) -> None:
             command = [*UNITSEL, "build", corpus, "-o", str(voice), "--jobs", str(count)]
             wall, cpu, peak = run(command, watch=True)
             print(f"--jobs {count}: {wall:.1f} s, {cpu:.1f} CPU seconds, {peak:.0f} MB in all")
-            voices.add(hash(voice.read_bytes()))
+            with voice.open("rb") as file:
+                voices.add(hashlib.file_digest(file, "sha256").digest())
+            if output:
+                shutil.move(voice, output)
     print("the voices are the same" if len(voices) == 1 else "THE VOICES DIFFER")
+
+
+@main.command()
+@click.argument("corpus", type=click.Path(exists=True, path_type=Path))
+@click.argument("folder", type=click.Path(path_type=Path))
+def enlarge(corpus: Path, folder: Path) -> None:
+    """Ten times the corpus, perturbed in speed and gain. It is of use for timing only."""
+    folder.mkdir(parents=True)
+    for number, take in enumerate(read_corpus(corpus).takes):
+        samples, rate = read_audio(take.audio)
+        for copy in range(10):
+            changed = resample(samples, rate * (955 + 10 * copy) // 1000, rate) * (0.5 + copy / 25)
+            soundfile.write(folder / f"{number}-{copy}.wav", changed, rate)
+            (folder / f"{number}-{copy}.txt").write_text(take.text, encoding="utf-8")
 
 
 if __name__ == "__main__":

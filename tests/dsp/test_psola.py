@@ -77,4 +77,6 @@ def test_bridge_matches_a_numerical_optimiser():
         )
 
     best = ends(minimize(effort, np.zeros(7)).x)
-    np.testing.assert_allclose(bridge(jumps, lengths, reach=4)[..., 0], best, atol=1e-4)
+    values = np.cumsum(jumps)[:, None].repeat(2, axis=1)
+    found = bridge(values, jumps[:, 0] != 0, lengths, reach=4, largest=9)
+    np.testing.assert_allclose(found, best, atol=1e-4)

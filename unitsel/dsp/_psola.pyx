@@ -284,14 +284,18 @@ cdef class Renderer:
         return sqrt(energy / (dot(grain, grain, length) + 1e-20))
 
 
-def bridge(const double[:, ::1] jumps, const double[::1] lengths, double reach):
+def bridge(const double[:, :, ::1] values, const unsigned char[::1] joins,
+           const double[::1] lengths, double reach, double largest):
     """Solve the tridiagonal system of `psola.bridge` by elimination."""
-    cdef Py_ssize_t count = lengths.shape[0], width = jumps.shape[1], i, k
+    cdef Py_ssize_t count = lengths.shape[0], width = values.shape[2], i, k
     result = np.zeros((count, 2, width))
     cdef double[:, :, ::1] ends = result
-    cdef double[:, ::1] y = np.zeros((count + 1, width))
+    cdef double[:, ::1] y = np.zeros((count + 1, width)), jumps = np.zeros((count, width))
     cdef double[::1] diagonal = np.zeros(count + 1), stiffness = np.empty(count)
     cdef double mass, factor
+    for i in range(1, count):
+        for k in range(width if joins[i] else 0):
+            jumps[i, k] = clamp(values[i, 0, k] - values[i - 1, 1, k], -largest, largest)
     # Segment i runs from y[i] - jumps[i] to y[i + 1].
     for i in range(count):
         mass = max(lengths[i], 1) / 2

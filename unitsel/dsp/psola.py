@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unitsel.arrays import Bools, Doubles, Floats, Int16s, require
+from unitsel.arrays import Array, Bools, Doubles, Floats, Int16s, require
 from unitsel.dsp import _psola
 from unitsel.dsp.lpc import MAX_ORDER
 
@@ -68,12 +68,15 @@ def overlap_add(
     return out
 
 
-def bridge(jumps: Doubles, lengths: Doubles, *, reach: float) -> Doubles:
-    """The gentlest corrections, (segments, 2, channels), that cancel the jumps between segments.
+def bridge(
+    values: Array, joins: Bools, lengths: Doubles, *, reach: float, largest: float
+) -> Doubles:
+    """The gentlest corrections that make `values` continuous where a segment `joins` the last.
 
-    `jumps[i]` is how much higher segment i starts than the one before ends. The corrections are
-    linear within a segment and minimise the integral of value² + (reach · slope)², so each dies
-    away over `reach` on both sides of its jump.
+    Both are (segments, 2) or (segments, 2, channels), at each segment's start and end. No jump is
+    mended by more than `largest`. The corrections are linear within a segment and minimise the
+    integral of value² + (reach · slope)², so each dies away over `reach` on both sides of its jump.
     """
-    require(len(jumps) == len(lengths) > 0, "jumps")
-    return _psola.bridge(jumps, lengths, reach)
+    require(len(values) == len(joins) == len(lengths) > 0, "joins")
+    ends = np.ascontiguousarray(values, float).reshape(len(values), 2, -1)
+    return _psola.bridge(ends, joins.view(np.uint8), lengths, reach, largest).reshape(values.shape)

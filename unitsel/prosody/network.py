@@ -48,7 +48,7 @@ class NetworkProsody:
         return cls(questions, network, mean, spread)
 
     def durations(self, context: Context) -> Floats:
-        return (self._outputs(context)[:, :STATES] * _FRAMES_PER_UNIT).clip(1)
+        return np.asarray(np.fmax(self._outputs(context)[:, :STATES] * _FRAMES_PER_UNIT, 1))
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
         ends = np.cumsum(state_frames).reshape(state_frames.shape)

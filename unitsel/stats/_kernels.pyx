@@ -24,6 +24,19 @@ def walk(const int[:, ::1] nodes, const unsigned char[:, ::1] accepts, const int
     return result
 
 
+def answers(const int[::1] columns, const unsigned char[:, ::1] accepts,
+            const unsigned char[:, ::1] contexts):
+    result = np.empty((contexts.shape[0], columns.shape[0]), np.uint8)
+    cdef unsigned char[:, ::1] out = result
+    cdef Py_ssize_t row, question
+    cdef int value
+    for row in range(contexts.shape[0]):
+        for question in range(columns.shape[0]):
+            value = contexts[row, columns[question]]
+            out[row, question] = accepts[question, value >> 3] >> (value & 7) & 1
+    return result.view(bool)
+
+
 def layer(const float[:, ::1] inputs, const float[:, ::1] weights):
     """max(inputs, 0) @ weights[:-1] + weights[-1]. Most inputs are off, and are skipped."""
     cdef int count = inputs.shape[1], width = weights.shape[1]

@@ -37,15 +37,13 @@ class Questions:
         return len(self.columns)
 
     @cached_property
-    def _table(self) -> tuple[Bools, Array]:
-        flat = np.unpackbits(self.accepts, axis=1, bitorder="little").view(bool).ravel()
-        return flat, 256 * np.arange(len(self), dtype=np.int32)
+    def column_count(self) -> int:
+        return int(self.columns.max(initial=-1)) + 1
 
     def answers(self, contexts: Bytes) -> Bools:
         """(rows, questions)."""
-        flat, offsets = self._table
-        blocks = (contexts[start : start + 4096] for start in range(0, len(contexts) or 1, 4096))
-        return np.concatenate([flat.take(rows.take(self.columns, 1) + offsets) for rows in blocks])
+        require(contexts.shape[1] >= self.column_count, "context width")
+        return _kernels.answers(self.columns, self.accepts, np.ascontiguousarray(contexts))
 
 
 @dataclass(frozen=True)

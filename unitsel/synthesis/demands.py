@@ -42,11 +42,12 @@ def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -
         pauses.append(_pause(phrase.pause_seconds, usual / delivery.rate))
     given = [utterance.lead_seconds, *(phrase.pause_seconds for phrase in utterance.phrases)]
     points = [(n, *point) for n, phone in enumerate(phones) for point in phone.pitch]
+    slowest, fastest = LIMITS["rate"]
     return Demands(
         pauses=np.array(pauses),
         leeway=np.array([np.inf if s is None else _EXACT_FADE_SECONDS for s in given]),
         seconds=seconds,
-        rates=np.clip(rates * delivery.rate, *LIMITS["rate"]),
+        rates=np.minimum(np.maximum(rates * delivery.rate, slowest), fastest),
         log_pitch=((semitones + delivery.pitch) * (np.log(2) / 12)).repeat(STATES),
         log_gain=np.log(np.maximum(volumes * delivery.volume, 1e-9)).repeat(STATES),
         pitch_points=np.array(sorted(points), float).reshape(-1, 3),

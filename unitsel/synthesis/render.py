@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Doubles, Floats
+from unitsel.arrays import Bools, Doubles, Floats
 from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE
 from unitsel.dsp.lpc import LSF_STEP
 from unitsel.dsp.psola import CONTINUES, Plan, Sound, bridge, overlap_add
@@ -25,13 +25,14 @@ class Shaping:
     shorter."""
 
     lengthening: float = 0.6
-    shortening: float = 0.3
+    shortening: float = 0.45
     pitch_pull: float = 0.1
+    slowing: float = 0.02  # joined speech is clearer at a slightly easier pace
     spares_long_runs: bool = True
 
     def at_strength(self, strength: float | None) -> Self:
         """Move every unit this part of the way. None changes nothing."""
-        return self if strength is None else type(self)(strength, strength, strength, False)
+        return self if strength is None else type(self)(strength, strength, strength, 0, False)
 
 
 _VOICED_FADE_SECONDS, _UNVOICED_FADE_SECONDS = 0.008, 0.001  # on each side of a join
@@ -39,7 +40,8 @@ _VOICED_FADE_SECONDS, _UNVOICED_FADE_SECONDS = 0.008, 0.001  # on each side of a
 _PITCH_REACH_SECONDS, _LEVEL_REACH_SECONDS, _LSF_REACH_SECONDS = 0.04, 0.02, 0.008
 _LSF_SHARE = 0.5  # the cross-fade does the rest
 _FREE_RUN_UNITS, _KEPT_RUN_UNITS = 12, 27  # a longer run has its own prosody, and keeps it
-_LARGEST_JUMPS = 0.3, 0.7  # of log F0 and log gain; anything larger is a mistake, or is meant
+_LARGEST_LOG_F0_JUMP, _LARGEST_LOG_LEVEL_JUMP = 0.3, 0.7  # more is a mistake, or is meant
+_FARTHEST_PULL = 0.5  # in log F0
 
 
 def render(
@@ -56,61 +58,52 @@ def render(
 def make_plan(
     voice: VoiceData, targets: Targets, path: Path, demands: Demands, shaping: Shaping
 ) -> tuple[Sound, Plan, int]:
+    """The sound to read from, what to make of it, and how many samples that gives."""
     units, rate = voice.inventory.units, voice.sound.rate
     sound, source = voice.sound_of(path.units, path.joins)
-    recorded = np.clip(source[:, 1] - source[:, 0], 1, 10 * rate)
-    runs = np.cumsum(path.joins) - 1
-    freedom = np.interp(np.bincount(runs)[runs], [_FREE_RUN_UNITS, _KEPT_RUN_UNITS], [1, 0])
-    if not shaping.spares_long_runs:
-        freedom[:] = 1
+    runs = path.joins.cumsum() - 1
+    limits = [_FREE_RUN_UNITS, _KEPT_RUN_UNITS], [1, 0 if shaping.spares_long_runs else 1]
+    freedom = np.interp(np.bincount(runs), *limits)[runs]
 
+    recorded = np.minimum(np.maximum(source[:, 1] - source[:, 0], 1), 10 * rate)
     lengths = _lengths(recorded, targets, demands, shaping, freedom[1::STATES], rate)
-    pauses = np.rint(demands.pauses * rate)
-    gaps = np.zeros(len(lengths) + 1)
-    gaps[np.append(targets.opens, True)] = pauses
-    borders = np.cumsum(np.column_stack([gaps[:-1], lengths])).reshape(-1, 2)
-    leeway, room = np.zeros(len(gaps)), pauses.copy()
-    room[1:-1] /= 2  # a pause between two phrases is shared
-    leeway[np.append(targets.opens, True)] = np.minimum(demands.leeway * rate, room)
-    margins = np.minimum(units.rooms[path.units], np.column_stack([leeway[:-1], leeway[1:]]))
+    output, leeway, length = _laid_out(lengths, targets.opens, demands, rate)
 
-    epochs = np.minimum(np.searchsorted(sound.marks, source) - (0, 1), len(sound.marks) - 1)
+    epochs = np.minimum(sound.marks.searchsorted(source) - (0, 1), len(sound.marks) - 1)
     voiced = sound.voiced[epochs]
-    inner = path.joins & (gaps[:-1] == 0)
-    inner[0] = False
-    smooth = inner & voiced[:, 0] & voiced[np.arange(-1, len(runs) - 1), 1]
-    run_lengths = np.bincount(runs, lengths)
-    fades = np.where(smooth, _VOICED_FADE_SECONDS, _UNVOICED_FADE_SECONDS) * rate
-    fades = np.minimum(fades, np.minimum(run_lengths[runs], run_lengths[runs - 1]) / 2)
+    inner, smooth = np.zeros(
+        (2, len(runs)), bool
+    )  # joins with no pause; and with voice all through
+    inner[1:] = path.joins[1:] & (output[1:, 0] == output[:-1, 1])
+    smooth[1:] = inner[1:] & voiced[1:, 0] & voiced[:-1, 1]
+    halves = np.bincount(runs, lengths) / 2
+    fades = np.where(smooth, _VOICED_FADE_SECONDS * rate, _UNVOICED_FADE_SECONDS * rate)
+    fades = np.minimum(fades, np.minimum(halves[runs], halves[runs - 1]))
 
-    def evened(values: Array, where: Bools, reach: Seconds, largest: float) -> Doubles:
-        """The corrections that even out `values`, (units, 2, channels), at some joins."""
-        jumps = np.zeros((len(values), values.shape[2]))
-        jumps[1:] = (values[1:, 0] - values[:-1, 1]) * where[1:, None]
-        return bridge(jumps.clip(-largest, largest), lengths + gaps[:-1], reach=reach * rate)
-
-    log_f0 = units.edge_log_f0[path.units]
-    log_pitch = np.zeros(source.shape)
+    log_f0, pull = units.edge_log_f0[path.units], np.zeros(source.shape)
     if targets.contour is not None:
-        log_pitch = (targets.contour.log_f0 - log_f0).clip(-0.5, 0.5)
-        log_pitch *= shaping.pitch_pull * freedom[:, None]
-    moved = (log_f0 + log_pitch)[..., None]
-    log_pitch += evened(moved, smooth, _PITCH_REACH_SECONDS, _LARGEST_JUMPS[0])[..., 0]
-    levels = units.edge_db[path.units, :, None] / DB_PER_NEPER
-    log_gain = evened(levels, inner, _LEVEL_REACH_SECONDS, _LARGEST_JUMPS[1])[..., 0]
-    lsf_shift = (
-        evened(sound.lsfs[epochs] * LSF_STEP, smooth, _LSF_REACH_SECONDS, np.pi) * _LSF_SHARE
-    )
+        pull = np.minimum(
+            np.maximum(targets.contour.log_f0 - log_f0, -_FARTHEST_PULL), _FARTHEST_PULL
+        )
+        pull *= shaping.pitch_pull * freedom[:, None]
+    log_level = units.edge_db[path.units] / DB_PER_NEPER
+    lsfs = sound.lsfs[epochs] * (LSF_STEP * _LSF_SHARE)
+
+    def evened(values: Doubles, where: Bools, reach: Seconds, largest: float) -> Doubles:
+        return bridge(values, where, lengths, reach=reach * rate, largest=largest)
+
+    log_pitch = pull + evened(log_f0 + pull, smooth, _PITCH_REACH_SECONDS, _LARGEST_LOG_F0_JUMP)
+    log_gain = evened(log_level, inner, _LEVEL_REACH_SECONDS, _LARGEST_LOG_LEVEL_JUMP)
     plan = Plan(
         source=source,
-        output=borders,
+        output=output,
         fades=np.where(path.joins, fades, CONTINUES),
-        margins=margins,
+        margins=np.minimum(units.rooms[path.units], leeway),
         log_pitch=_audible(log_pitch) + demands.log_pitch[:, None],
         log_gain=_audible(log_gain) + demands.log_gain[:, None],
-        lsf_shift=lsf_shift,
+        lsf_shift=evened(lsfs, smooth, _LSF_REACH_SECONDS, np.pi),
     )
-    return sound, plan, round(borders[-1, 1] + gaps[-1])
+    return sound, plan, length
 
 
 def _lengths(
@@ -122,18 +115,31 @@ def _lengths(
     rate: int,
 ) -> Doubles:
     """Each phone is stretched as a whole, which keeps the pace of the transitions inside it."""
-    natural = wanted = recorded.reshape(-1, STATES).sum(axis=1)
+    phones = np.arange(0, len(recorded), STATES)
+    natural = wanted = np.add.reduceat(recorded, phones)
     if targets.contour is not None:
-        lack = (
-            targets.contour.frames.reshape(-1, STATES).sum(axis=1) * (rate / FRAME_RATE) - natural
-        )
-        wanted = natural + lack * freedom * np.where(
-            lack > 0, shaping.lengthening, shaping.shortening
-        )
+        lack = np.add.reduceat(targets.contour.frames, phones) * (rate / FRAME_RATE) - natural
+        pull = np.where(lack > 0, shaping.lengthening, shaping.shortening)
+        wanted = natural + freedom * (pull * lack + shaping.slowing * natural)
     wanted = np.where(np.isnan(demands.seconds), wanted / demands.rates, demands.seconds * rate)
     return np.asarray(recorded * (wanted / natural).repeat(STATES))
 
 
+def _laid_out(
+    lengths: Doubles, opens: Bools, demands: Demands, rate: int
+) -> tuple[Doubles, Doubles, int]:
+    """Each unit's start and end, how far it may ring into a pause on each side, and the end."""
+    pauses, firsts = np.rint(demands.pauses * rate), opens.nonzero()[0]
+    steps, leeway = np.zeros((2, len(lengths), 2))
+    steps[firsts, 0], steps[:, 1] = pauses[:-1], lengths
+    output = steps.cumsum().reshape(-1, 2)
+    length = round(output[-1, 1] + pauses[-1])
+    pauses[1:-1] /= 2  # a pause between two phrases is shared
+    room = np.minimum(demands.leeway * rate, pauses)
+    leeway[firsts, 0], leeway[firsts[1:] - 1, 1], leeway[-1, 1] = room[:-1], room[1:-1], room[-1]
+    return output, leeway, length
+
+
 def _audible(corrections: Doubles) -> Doubles:
     """Drop what is too small to hear, so that the middle of a long run stays as recorded."""
-    return np.where(np.abs(corrections) > 0.002, corrections, 0)
+    return np.asarray(corrections * (np.abs(corrections) > 0.002))

@@ -65,8 +65,7 @@ def _contour(generator: Generator, context: Context, phones: list[Phone], pause:
     frames = np.fmin(np.fmax(frames, 0.1), 200)
     whole = np.maximum(np.rint(frames), 1).astype(np.int32)
     log_f0 = generator.pitch(context, whole)
-    borders = np.concatenate([[0], np.cumsum(whole)])
-    at_borders = np.interp(borders - 0.5, np.arange(len(log_f0)), log_f0)
-    spoken = context.is_speech.repeat(STATES)
-    ends = np.column_stack([at_borders[:-1], at_borders[1:]])
-    return Contour(frames.ravel()[spoken], ends[spoken])
+    borders = whole.cumsum()
+    at_borders = (log_f0[borders[:-1] - 1] + log_f0[borders[:-1]]).astype(float) / 2
+    spoken = context.is_speech.repeat(STATES).nonzero()[0]  # never the first state, nor the last
+    return Contour(frames.ravel()[spoken], at_borders[spoken[:, None] + (-1, 0)])

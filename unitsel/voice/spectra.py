@@ -47,4 +47,4 @@ class SpectrumModel:
 
 
 def to_bytes(values: Array) -> Int8s:
-    return np.asarray(np.rint(values).clip(-127, 127), np.int8)
+    return np.asarray(np.rint(np.fmin(np.fmax(values, -127), 127)), np.int8)
