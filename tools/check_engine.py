@@ -65,7 +65,7 @@ def own_sentences(voice: unitsel.Voice, takes: tuple[Take, ...]) -> None:
         piece = speech._pieces[0]
         if piece.path.joins.sum() > 1:
             continue
-        demands = demands_of(piece.utterance, Delivery(), data.speaker.pause_seconds)
+        demands = demands_of(piece.utterance, Delivery(), data)
         sound, plan, length = make_plan(data, piece.targets, piece.path, demands, engine.shaping)
         plan = replace(plan, lsf_shift=np.zeros_like(plan.lsf_shift))
         made = overlap_add(sound, plan, length=length, least_shift_hz=-1)

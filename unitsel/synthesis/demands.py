@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from unitsel.arrays import Doubles
+from unitsel.prosody.questions import Question
 from unitsel.synthesis.delivery import LIMITS, Delivery
 from unitsel.text.context import STATES
+from unitsel.text.language import expects_yes_or_no
 from unitsel.utterance import Ending, Phone, Seconds, Utterance
+from unitsel.voice.data import VoiceData
 
 _LEAD_SECONDS = 0.1
 _SENTENCE_END_SECONDS = 0.3
@@ -23,9 +26,10 @@ class Demands:
     log_pitch: Doubles  # added to each state
     log_gain: Doubles  # likewise
     pitch_points: Doubles  # (points, 3) in order: a spoken phone, a fraction of it, and Hz
+    questions: list[Question]
 
 
-def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -> Demands:
+def demands_of(utterance: Utterance, delivery: Delivery, voice: VoiceData) -> Demands:
     phones: list[Phone] = []
     styles = []
     for word in utterance.words():
@@ -38,7 +42,7 @@ def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -
     pauses = [_pause(utterance.lead_seconds, _LEAD_SECONDS / delivery.rate)]
     for phrase in utterance.phrases:
         closes = phrase.words[-1].ending >= Ending.STATEMENT
-        usual = _SENTENCE_END_SECONDS if closes else usual_pause
+        usual = _SENTENCE_END_SECONDS if closes else voice.speaker.pause_seconds
         pauses.append(_pause(phrase.pause_seconds, usual / delivery.rate))
     given = [utterance.lead_seconds, *(phrase.pause_seconds for phrase in utterance.phrases)]
     points = [(n, *point) for n, phone in enumerate(phones) for point in phone.pitch]
@@ -51,7 +55,22 @@ def demands_of(utterance: Utterance, delivery: Delivery, usual_pause: Seconds) -
         log_pitch=((semitones + delivery.pitch) * (np.log(2) / 12)).repeat(STATES),
         log_gain=np.log(np.maximum(volumes * delivery.volume, 1e-9)).repeat(STATES),
         pitch_points=np.array(sorted(points), float).reshape(-1, 3),
+        questions=_questions(utterance, voice) if delivery.prosody_strength is None else [],
     )
+
+
+def _questions(utterance: Utterance, voice: VoiceData) -> list[Question]:
+    height = voice.speaker.question_height
+    if height is None or all(
+        phrase.words[-1].ending != Ending.QUESTION for phrase in utterance.phrases
+    ):
+        return []
+    questions, end = [], 0
+    for phrase in utterance.phrases:
+        first, end = end, end + STATES * sum(len(word.phones()) for word in phrase.words)
+        if expects_yes_or_no(voice.language, phrase.words):
+            questions.append(Question(slice(first, end), height))
+    return questions
 
 
 def _pause(given: Seconds | None, usual: Seconds) -> Seconds:

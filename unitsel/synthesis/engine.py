@@ -51,8 +51,8 @@ class Engine:
     def speak(self, utterance: Utterance, delivery: Delivery) -> Spoken:
         voice = self.voice
         targets = self.targets(utterance, delivery)
+        demands = demands_of(utterance, delivery, voice)
         path = self.choose(targets, delivery)
-        demands = demands_of(utterance, delivery, voice.speaker.pause_seconds)
         shaping = self.shaping.at_strength(delivery.prosody_strength)
         samples, borders = render(voice, targets, path, demands, shaping)
         if not np.isfinite(samples).all():  # checking every table would slow each start

@@ -9,6 +9,7 @@ from unitsel.arrays import Bools, Doubles, Floats
 from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE
 from unitsel.dsp.lpc import LSF_STEP
 from unitsel.dsp.psola import CONTINUES, Plan, Sound, bridge, overlap_add
+from unitsel.prosody.questions import rise_to
 from unitsel.synthesis.demands import Demands
 from unitsel.synthesis.exact import clear_pauses, with_contour
 from unitsel.synthesis.search import Path
@@ -86,6 +87,13 @@ def make_plan(
             np.maximum(targets.contour.log_f0 - log_f0, -_FARTHEST_PULL), _FARTHEST_PULL
         )
         pull *= shaping.pitch_pull * freedom[:, None]
+        for states, height in demands.questions:
+            if path.joins[states][1:].any():  # else it was recorded whole
+                frames, has_voice = (
+                    lengths[states] * (FRAME_RATE / rate),
+                    voiced[states].all(axis=1),
+                )
+                pull[states] += rise_to(height, (log_f0 + pull)[states], frames, has_voice)
     log_level = units.edge_db[path.units] / DB_PER_NEPER
     lsfs = sound.lsfs[epochs] * (LSF_STEP * _LSF_SHARE)
 

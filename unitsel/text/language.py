@@ -1,8 +1,9 @@
 """What the engine asks of a language, and the languages there are. See docs/languages.md."""
 
 import logging
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -12,7 +13,7 @@ from unitsel import container
 from unitsel.errors import UnitselError
 from unitsel.files import cache_folder
 from unitsel.phones import PhoneSet
-from unitsel.utterance import Pronunciation, Utterance, Word
+from unitsel.utterance import Ending, Pronunciation, Utterance, Word
 
 if TYPE_CHECKING:
     from unitsel.text.english.reader import English
@@ -106,3 +107,12 @@ _OWN: dict[str, Callable[[], "English | Mandarin"]] = {
     **dict.fromkeys(("en", "en-us"), _english),
     **dict.fromkeys(("zh", "zh-cn", "zh-tw", "zh-hans", "zh-hant"), _mandarin),
 }
+
+
+_OPEN_QUESTION = re.compile(r"(wh(at|en|ere|ich|o|om|ose|y)|how)('.*)?")
+
+
+def expects_yes_or_no(language: Language, words: Sequence[Word]) -> bool:
+    """Whether a phrase ends in a question that does not open with a question word."""
+    is_open = language.code == "en" and _OPEN_QUESTION.fullmatch(words[0].text)
+    return words[-1].ending == Ending.QUESTION and not is_open

@@ -14,9 +14,10 @@ from unitsel.phones import PhoneSet
 from unitsel.prosody import trees
 from unitsel.prosody.example import Example
 from unitsel.prosody.latent_training import is_tonal
+from unitsel.prosody.questions import question_height
 from unitsel.stats.network import train_network
 from unitsel.text.context import STATES, questions_for
-from unitsel.text.language import Language
+from unitsel.text.language import Language, expects_yes_or_no
 from unitsel.training.generators import start_generators
 from unitsel.training.takes import AlignedTake, spoken_pronunciations
 from unitsel.training.units import Cuts, cut_take, fit_spectrum_code, make_inventory
@@ -65,12 +66,22 @@ def fit_voice(
     spectrum_model, expected = spectra()
     inventory = make_inventory(cuts, expected, evidence.repeat(STATES, axis=0), hmms)
 
+    questions = [
+        take.example
+        for take in takes
+        if expects_yes_or_no(language, take.alignment.utterance.phrases[-1].words)
+    ]
     return VoiceData(
         credit=credit,
         language=language,
         recitals=recitals,
         phrasing=phrasing,
-        speaker=Speaker(typical_hz, _usual_pause(takes), has_tones),
+        speaker=Speaker(
+            typical_hz,
+            _usual_pause(takes),
+            has_tones,
+            None if has_tones else question_height(questions),
+        ),
         sources=Sources(
             tuple(take.take.id for take in takes),
             tuple(_name_within(corpus, take.take.audio) for take in takes),

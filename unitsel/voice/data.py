@@ -50,6 +50,7 @@ class Speaker:
     typical_hz: Hertz
     pause_seconds: Seconds  # inside a sentence
     has_tones: bool = False  # so pitch tells words apart, and is kept closer to its target
+    question_height: float | None = None  # see prosody/questions.py; None in a tone language
 
     def __post_init__(self) -> None:
         require(30 <= self.typical_hz <= 1000 and 0 <= self.pause_seconds <= 5, "speaker")
