@@ -75,6 +75,8 @@ cdef class Renderer:
         cdef double lead = self.margins[first, 0], trail = self.margins[end - 1, 1]
         cdef double stop = clamp(self.output[end - 1, 1] + trail, 0, self.out.shape[0])
         cdef double start = clamp(self.output[first, 0] - lead, 0, stop), time = start
+        # A sound that was not recorded beside a pause must still die away.
+        cdef double swell = lead / 2 + 1, decay = max(trail / 2, self.longest - trail) + 1
         cdef double step, before, share, border, fade, level
         cdef bint joining = False
         self.advance(&new, time)
@@ -97,7 +99,7 @@ cdef class Renderer:
             else:
                 self.advance(&new, time)
             joining = share < 1
-            level = clamp(2 * min((time - start) / (lead + 1), (stop - time) / (trail + 1)), 0, 1)
+            level = clamp(min((time - start) / swell, (stop - time) / decay), 0, 1)
             step = self.period(&new)
             if joining:
                 step += (1 - share) * (self.period(&old) - step)

@@ -24,37 +24,45 @@ class Column(IntEnum):
     PART = 5  # 0 onset, 1 nucleus, 2 coda
     PHONES_BEFORE_IN_WORD = 6
     PHONES_AFTER_IN_WORD = 7
+    PREVIOUS_IN_SYLLABLE = 8  # or 0; the p of "nice pet" is not that of "spot"
+    NEXT_IN_SYLLABLE = 9
     # The rest are the same throughout a syllable.
-    NUCLEUS = 8
-    ONSET_SIZE = 9
-    CODA_SIZE = 10
-    STRESS = 11
-    PREVIOUS_STRESS = 12
-    NEXT_STRESS = 13
-    TONE = 14
-    PREVIOUS_TONE = 15
-    NEXT_TONE = 16
-    SYLLABLES_BEFORE_IN_WORD = 17
-    SYLLABLES_AFTER_IN_WORD = 18
-    SYLLABLES_BEFORE = 19  # in the phrase, as are the next five
-    SYLLABLES_AFTER = 20
-    ACCENTS_BEFORE = 21  # primary stresses of content words
-    ACCENTS_AFTER = 22
-    WORDS_BEFORE = 23
-    WORDS_AFTER = 24
-    IS_FUNCTION = 25
-    PREVIOUS_IS_FUNCTION = 26
-    NEXT_IS_FUNCTION = 27
-    ENDING = 28
-    PREVIOUS_ENDING = 29
+    NUCLEUS = 10
+    ONSET_SIZE = 11
+    CODA_SIZE = 12
+    STRESS = 13
+    PREVIOUS_STRESS = 14
+    NEXT_STRESS = 15
+    TONE = 16
+    PREVIOUS_TONE = 17
+    NEXT_TONE = 18
+    SYLLABLES_BEFORE_IN_WORD = 19
+    SYLLABLES_AFTER_IN_WORD = 20
+    SYLLABLES_BEFORE = 21  # in the phrase, as are the next five
+    SYLLABLES_AFTER = 22
+    ACCENTS_BEFORE = 23  # primary stresses of content words
+    ACCENTS_AFTER = 24
+    WORDS_BEFORE = 25
+    WORDS_AFTER = 26
+    IS_FUNCTION = 27
+    PREVIOUS_IS_FUNCTION = 28
+    NEXT_IS_FUNCTION = 29
+    ENDING = 30
+    PREVIOUS_ENDING = 31
     # The rest are the same throughout a phrase.
-    PHRASE_ENDING = 30
-    PHRASE_SYLLABLES = 31
-    PHRASES_BEFORE = 32  # in the sentence
-    PHRASES_AFTER = 33
+    PHRASE_ENDING = 32
+    PHRASE_SYLLABLES = 33
+    PHRASES_BEFORE = 34  # in the sentence
+    PHRASES_AFTER = 35
 
 
 _NEIGHBOURS = range(Column.SECOND_PREVIOUS, Column.SECOND_NEXT + 1)
+_BY_CLASS = {
+    Column.SECOND_PREVIOUS,
+    Column.SECOND_NEXT,
+    Column.PREVIOUS_IN_SYLLABLE,
+    Column.NEXT_IN_SYLLABLE,
+}
 _COUNT_STEPS = (0, 1, 2, 3, 4, 6, 8, 11, 15)
 _SHORT_COUNTS = {
     *(Column.PHONES_BEFORE_IN_WORD, Column.PHONES_AFTER_IN_WORD),
@@ -152,10 +160,24 @@ def _describe_phrase(
                 *whole_phrase,
             )
             shared = bytes(values if max(values) < 256 else (min(v, 255) for v in values))
-            for i, name in enumerate(names):
+            own = [0, *[index[name] for name in names], 0]
+            for i in range(len(names)):
                 after -= 1
                 part = (i >= nucleus) + (i > nucleus)
-                table += bytes((0, 0, index[name], 0, 0, part, min(before, 9), min(after, 9)))
+                table += bytes(
+                    (
+                        0,
+                        0,
+                        own[i + 1],
+                        0,
+                        0,
+                        part,
+                        min(before, 9),
+                        min(after, 9),
+                        own[i],
+                        own[i + 2],
+                    )
+                )
                 table += shared
                 before += 1
             syllables.append((row, row + nucleus, row + len(names)))
@@ -173,7 +195,7 @@ def questions_for(phone_set: PhoneSet, rows: Bytes, *, first: int = 0) -> Questi
     for column in range(first, len(Column)):
         seen = frozenset(np.flatnonzero(np.bincount(rows[:, column])).tolist())
         singles = [frozenset([value]) for value in sorted(seen)]
-        if column in (Column.SECOND_PREVIOUS, Column.SECOND_NEXT):
+        if column in _BY_CLASS:
             sets = [frozenset([0]), *classes] if classes else singles
         elif column in _NEIGHBOURS or column == Column.NUCLEUS:
             sets = classes + singles
