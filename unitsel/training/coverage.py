@@ -10,6 +10,7 @@ from itertools import islice, pairwise
 from typing import Self
 
 from unitsel.phones import PhoneSet
+from unitsel.text.corrected import Corrected
 from unitsel.text.language import Language
 from unitsel.training.takes import ScannedTake
 from unitsel.utterance import PAUSE, Ending, Seconds, Word
@@ -69,6 +70,9 @@ class Coverage:
 
 def unknown_words(words: Iterable[Word], language: Language) -> list[str]:
     """Those whose pronunciation is a guess, in a language that has a lexicon."""
+    if isinstance(language, Corrected):
+        others = (word for word in words if not language.lexicon.variants(word.text))
+        return unknown_words(others, language.language)
     if (lexicon := getattr(language, "lexicon", None)) is None:
         return []
     texts = dict.fromkeys(word.text.lower() for word in words)
