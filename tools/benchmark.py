@@ -25,7 +25,8 @@ import psutil
 import soundfile
 
 import unitsel
-from unitsel.formats.audio import read_audio, resample
+from unitsel.dsp.resampling import resample
+from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
 from unitsel.formats.sentences import read_sentences
 from unitsel.text.language import load_language

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import unitsel
-from unitsel.formats.audio import read_audio, resample
+from unitsel.dsp.resampling import resample
+from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
 from unitsel.prosody import latent_syllables as syllables
 from unitsel.prosody.latent_training import Labelling, Observed, is_tonal

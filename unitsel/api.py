@@ -7,10 +7,10 @@ from typing import Any, Unpack, cast
 
 from unitsel.errors import UnitselError
 from unitsel.files import check_writable
+from unitsel.reading import Reading, something, written_out
 from unitsel.speech import Speech
 from unitsel.synthesis.delivery import TREES, Delivery, Options
 from unitsel.synthesis.engine import Engine, Spoken
-from unitsel.text.reading import Reading, something, written_out
 from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Utterance
 from unitsel.voice.data import FORMAT_VERSION, VoiceData, open_voice

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from unitsel.arrays import Floats
-from unitsel.formats.audio import resample
+from unitsel.dsp.resampling import resample
 from unitsel.formats.output import format_of, rate_for, save_audio
 from unitsel.synthesis.engine import Spoken
 from unitsel.text.context import STATES

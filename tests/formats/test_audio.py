@@ -3,9 +3,10 @@ import pytest
 import soundfile
 from G722 import G722
 
+from unitsel.dsp.resampling import resample
 from unitsel.errors import UnitselError
 from unitsel.formats import audio
-from unitsel.formats.audio import AudioInfo, audio_info, read_audio, resample
+from unitsel.formats.audio import AudioInfo, audio_info, read_audio
 
 
 def tone(rate=16_000):

@@ -8,12 +8,12 @@ from pypinyin.constants import PINYIN_DICT
 from pypinyin.contrib.tone_convert import to_finals, to_initials
 
 from unitsel.formats.corpus import read_corpus
+from unitsel.reading import Reading
 from unitsel.text.context import context_of
 from unitsel.text.labelled import read_labelled, write_labelled
 from unitsel.text.language import load_language
 from unitsel.text.mandarin import numbers
 from unitsel.text.mandarin.pinyin import parse, syllable_of
-from unitsel.text.reading import Reading
 from unitsel.utterance import Ending
 
 ZH = load_language("zh")

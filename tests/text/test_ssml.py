@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from tests.signals import median_f0
 from unitsel import UnitselError
+from unitsel.reading import Reading
 from unitsel.text.language import load_language
-from unitsel.text.reading import Reading
 from unitsel.utterance import Style
 
 

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import unitsel
 from unitsel.cli import cli
-from unitsel.formats.audio import resample
+from unitsel.dsp.resampling import resample
 
 TAKES = 40
 

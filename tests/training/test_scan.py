@@ -8,7 +8,7 @@ from scipy.signal import istft, stft
 
 from tests.signals import noise
 from unitsel.cli import cli
-from unitsel.formats.audio import resample
+from unitsel.dsp.resampling import resample
 from unitsel.formats.corpus import read_corpus
 from unitsel.training.scan import scan
 from unitsel.workers import Workers

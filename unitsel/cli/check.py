@@ -11,7 +11,7 @@ from unitsel.cli.corpus_options import corpus_options
 from unitsel.cli.options import PATH, jobs_option, json_option
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, NoTakes, Problem
-from unitsel.formats.textfile import read_text
+from unitsel.textfile import read_text
 from unitsel.training.build import open_corpus
 from unitsel.training.coverage import RARE, Coverage, propose, unknown_words
 from unitsel.training.scan import scan

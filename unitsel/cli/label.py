@@ -5,8 +5,8 @@ import click
 from unitsel.api import load
 from unitsel.catalog import installed_voices
 from unitsel.cli import options
+from unitsel.reading import Reading, written_out
 from unitsel.text.language import load_language
-from unitsel.text.reading import Reading, written_out
 from unitsel.text.user_lexicon import UserLexicon
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 
 from unitsel.catalog import find_voice
-from unitsel.formats.textfile import decode, read_text
 from unitsel.synthesis.delivery import LIMITS
 from unitsel.synthesis.engine import Engine
+from unitsel.textfile import decode, read_text
 from unitsel.voice.data import open_voice
 from unitsel.voice.weights import COSTS
 

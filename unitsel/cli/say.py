@@ -14,9 +14,9 @@ from unitsel.cli import options, streams
 from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, limited
 from unitsel.files import check_writable, replacing
 from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
-from unitsel.formats.textfile import read_text
 from unitsel.speech import Speech
 from unitsel.synthesis.delivery import SAMPLE_RATES
+from unitsel.textfile import read_text
 from unitsel.voice.data import open_voice
 from unitsel.voice.weights import TARGET_MODELS
 
@@ -158,7 +158,7 @@ def say(
 
 
 def _read_bans(path: Path, voice: str | None) -> frozenset[int]:
-    from unitsel.formats.bans import parse_bans
+    from unitsel.voice.bans import parse_bans
 
     return parse_bans(read_text(path), path, open_voice(find_voice(voice)))
 
@@ -183,7 +183,7 @@ class _Record:
         self.units: list[dict[str, Any]] = []
         self.timings = None
         if timings:
-            from unitsel.timings import Timings, check_suffix
+            from unitsel.cli.timings import Timings, check_suffix
 
             check_suffix(timings)
             self.timings = Timings()

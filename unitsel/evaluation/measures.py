@@ -9,10 +9,10 @@ from unitsel.arrays import Array, Bools, Doubles, Floats
 from unitsel.dsp import features
 from unitsel.dsp.features import FEATURE_RATE, FRAME_RATE
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
+from unitsel.dsp.resampling import resample
 from unitsel.evaluation import tally
 from unitsel.evaluation.references import Reference
 from unitsel.evaluation.tally import Tallies
-from unitsel.formats.audio import resample
 from unitsel.prosody.example import Example
 from unitsel.prosody.generator import Generator
 from unitsel.synthesis.delivery import Delivery

@@ -9,6 +9,7 @@ import numpy as np
 
 from unitsel.arrays import Doubles
 from unitsel.dsp.features import FRAME_RATE
+from unitsel.dsp.resampling import resample
 from unitsel.evaluation import plots
 from unitsel.evaluation.compare import SIDES, Comparison, Pair, Sentence, Version, speak_pairs
 from unitsel.evaluation.listening import write_listening_page
@@ -16,7 +17,7 @@ from unitsel.evaluation.measures import inner_joins, recorded_f0_hz, recorded_sp
 from unitsel.evaluation.pages import sound_address, write_page
 from unitsel.evaluation.tables import comparison_tables
 from unitsel.files import replacing
-from unitsel.formats.audio import read_audio, resample
+from unitsel.formats.audio import read_audio
 from unitsel.formats.output import save_audio
 from unitsel.prosody.trees import MODELS
 from unitsel.synthesis.engine import Engine

@@ -65,15 +65,6 @@ def read_audio(path: Path, seconds: tuple[float, float] | None = None) -> tuple[
     return _mix_down(channels), info.rate
 
 
-def resample(samples: Floats, from_rate: int, to_rate: int) -> Floats:
-    """The same sound at another rate, with no delay."""
-    if from_rate == to_rate:
-        return samples
-    import soxr
-
-    return np.asarray(soxr.resample(samples, from_rate, to_rate), dtype=np.float32)
-
-
 def _is_g722(path: Path) -> bool:
     return path.suffix.lower() == ".g722"
 

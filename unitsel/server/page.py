@@ -13,15 +13,15 @@ from unitsel.arrays import Int16s
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.level import to_pcm16
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
-from unitsel.formats.audio import resample
-from unitsel.formats.bans import describe_unit, parse_bans, write_bans
-from unitsel.formats.textfile import decode
+from unitsel.dsp.resampling import resample
 from unitsel.server.limits import Refusal, check_seconds
 from unitsel.server.messages import choice, field, json_object, sound_file
 from unitsel.server.service import Service, Work
 from unitsel.server.voices import Served
 from unitsel.speech import Speech, target_pitch
+from unitsel.textfile import decode
 from unitsel.utterance import Hertz, Seconds
+from unitsel.voice.bans import describe_unit, parse_bans, write_bans
 from unitsel.voice.weights import COSTS
 
 _LONGEST: Seconds = 120.0  # more is too much to draw

@@ -7,8 +7,8 @@ import numpy as np
 
 from unitsel.arrays import Doubles, Floats
 from unitsel.dsp.level import limit
+from unitsel.dsp.resampling import resample
 from unitsel.errors import UnitselError
-from unitsel.formats.audio import resample
 from unitsel.prosody.generator import Generator
 from unitsel.synthesis.delivery import TREES, Delivery
 from unitsel.synthesis.demands import demands_of

@@ -46,7 +46,7 @@ class Listed:
     @classmethod
     def read_from(cls, path: Path, code: str) -> Self:
         """A phone that ends in a digit is a vowel. If any digit is over 2, they are all tones."""
-        from unitsel.formats.dictionary import read_dictionary
+        from unitsel.text.lexicon_file import read_dictionary
 
         words: dict[str, list[Symbols]] = {}
         for word, symbols, _ in read_dictionary(path):

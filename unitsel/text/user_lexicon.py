@@ -28,7 +28,7 @@ class UserLexicon:
 
     @classmethod
     def read(cls, path: str | PathLike[str], phone_set: PhoneSet) -> Self:
-        from unitsel.formats.dictionary import read_dictionary
+        from unitsel.text.lexicon_file import read_dictionary
 
         entries: dict[str, tuple[str, ...]] = {}
         checked: set[str] = set()
@@ -88,7 +88,7 @@ class UserLexicon:
 
 def syllables_from(symbols: str, phone_set: PhoneSet) -> Pronunciation:
     """From ARPAbet, IPA, pinyin or the voice's own phones. A digit may give a tone."""
-    from unitsel.formats.labels.structure import pronunciation_of
+    from unitsel.text.pronunciation import pronunciation_of
     from unitsel.text.syllables import Marked, syllables_of
 
     if "initial" in phone_set.classes:

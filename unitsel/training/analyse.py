@@ -11,7 +11,7 @@ from unitsel.dsp.epochs import mark_epochs
 from unitsel.dsp.level import CEILING, to_pcm16
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
 from unitsel.dsp.psola import Sound
-from unitsel.formats.audio import resample
+from unitsel.dsp.resampling import resample
 from unitsel.utterance import Hertz
 
 SPEECH_LEVEL_DB = -21.0  # of the voiced frames, in every take

@@ -8,7 +8,7 @@ from unitsel.arrays import Floats
 from unitsel.dsp.clipping import clipped_frames
 from unitsel.dsp.features import FRAME_RATE, frames
 from unitsel.dsp.pitch import PITCH_RATE
-from unitsel.formats.audio import resample
+from unitsel.dsp.resampling import resample
 from unitsel.utterance import Seconds
 
 SHORTEST_TAKE: Seconds = 0.1

@@ -9,9 +9,9 @@ from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Corpus, Problem, Take
-from unitsel.formats.labels.symbols import listed
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
+from unitsel.text.symbols import listed
 from unitsel.training.given import LabelReader
 from unitsel.training.quality import NOISY_DB, quality_of
 from unitsel.training.takes import Audio, Recording, ScannedTake, digest_of, transcript_of

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import xxhash
 
 from unitsel.arrays import Bools, Floats
+from unitsel.dsp.resampling import resample
 from unitsel.errors import UnitselError
-from unitsel.formats.audio import audio_info, read_audio, resample
+from unitsel.formats.audio import audio_info, read_audio
 from unitsel.formats.corpus import Problem, Stretch, Take
 from unitsel.prosody.example import Example
 from unitsel.text.language import Language

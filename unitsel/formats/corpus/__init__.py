@@ -25,7 +25,7 @@ from unitsel.formats.corpus.listing import (
     key,
     name_within,
 )
-from unitsel.formats.labels.symbols import listed
+from unitsel.text.symbols import listed
 
 __all__ = [
     "LAYOUTS",

@@ -6,7 +6,7 @@ from unitsel.errors import UnitselError
 from unitsel.formats.corpus.listing import Entry, Files, Listing, Problem, Stretch, name_within
 from unitsel.formats.labels import label_format, textgrid
 from unitsel.formats.labels.segments import SILENCES
-from unitsel.formats.textfile import read_text
+from unitsel.textfile import read_text
 
 
 def read_side_by_side(files: Files) -> Listing | None:

@@ -179,7 +179,7 @@ class _Parser:
         return text if reading is None else reading
 
     def _phones(self, attributes: dict[str, str]) -> Pronunciation:
-        from unitsel.formats.labels.symbols import split_ipa
+        from unitsel.text.symbols import split_ipa
 
         written, phone_set = attributes["ph"], self.language.phone_set
         is_arpabet = re.fullmatch(r"[A-Z012 ]+|[a-z012]+( [a-z012]+)+", written)

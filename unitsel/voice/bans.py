@@ -11,8 +11,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from unitsel.errors import UnitselError
-from unitsel.formats.textfile import Source, rows_of
 from unitsel.text.context import STATES
+from unitsel.textfile import Source, rows_of
 from unitsel.voice.data import VoiceData
 
 

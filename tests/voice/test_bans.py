@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from unitsel import UnitselError
-from unitsel.formats.bans import parse_bans, write_bans
-from unitsel.formats.textfile import decode
+from unitsel.textfile import decode
+from unitsel.voice.bans import parse_bans, write_bans
 from unitsel.voice.data import open_voice
 from unitsel.voice.weights import COSTS, Weights
 
