@@ -11,8 +11,8 @@ import scipy.stats
 from tests.prosody.speaker import PHONE_SET, corpus, sentence, true_frames
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.joint import JointProsody
-from unitsel.prosody.joint_durations import DurationProblem, DurationWeights
-from unitsel.prosody.joint_pitch import PitchWeights
+from unitsel.prosody.joint.durations import DurationProblem, DurationWeights
+from unitsel.prosody.joint.pitch import PitchWeights
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
 from unitsel.text.context import Column

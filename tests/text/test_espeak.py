@@ -8,8 +8,8 @@ from unitsel import container
 from unitsel.errors import UnitselError
 from unitsel.text import ipa
 from unitsel.text.context import context_of
-from unitsel.text.espeak import Espeak
-from unitsel.text.espeak_process import transcribe
+from unitsel.text.espeak.process import transcribe
+from unitsel.text.espeak.reader import Espeak
 from unitsel.text.language import Language, load_language
 from unitsel.utterance import Ending
 

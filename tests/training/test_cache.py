@@ -15,7 +15,7 @@ from unitsel import UnitselError
 from unitsel.files import cache_folder
 from unitsel.formats.corpus import read_corpus
 from unitsel.training import takes
-from unitsel.training.scan import scan
+from unitsel.training.checks.scan import scan
 from unitsel.workers import Workers, start_workers
 
 

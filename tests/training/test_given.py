@@ -11,7 +11,7 @@ from unitsel.cli import cli
 from unitsel.formats.corpus import Choices, read_corpus
 from unitsel.formats.labels.textgrid import write_textgrid
 from unitsel.training.build import align_corpus
-from unitsel.training.scan import scan
+from unitsel.training.checks.scan import scan
 from unitsel.workers import Workers
 
 

@@ -13,8 +13,8 @@ from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, NoTakes, Problem
 from unitsel.textfile import read_text
 from unitsel.training.build import open_corpus
-from unitsel.training.coverage import RARE, Coverage, propose, unknown_words
-from unitsel.training.scan import scan
+from unitsel.training.checks.coverage import RARE, Coverage, propose, unknown_words
+from unitsel.training.checks.scan import scan
 from unitsel.workers import start_workers
 
 _PROPOSALS = 20

@@ -12,7 +12,7 @@ from unitsel.errors import UnitselError
 from unitsel.formats.corpus import Problem, Take, read_corpus
 from unitsel.prosody.example import Example
 from unitsel.training.align import align
-from unitsel.training.scan import scan
+from unitsel.training.checks.scan import scan
 from unitsel.training.takes import ScannedTake, analyse_takes
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData

@@ -9,7 +9,7 @@ import numpy as np
 from unitsel.arrays import Floats, Ints, require
 from unitsel.dsp.features import span_means
 from unitsel.phones import PhoneSet
-from unitsel.prosody.example import Example
+from unitsel.prosody.example import Example, spoken_rows
 from unitsel.stats.network import Network, train_network
 from unitsel.stats.tree import Questions
 from unitsel.text.context import STATES, Column, Context, questions_for
@@ -30,8 +30,8 @@ class NetworkProsody:
 
     @classmethod
     def train(cls, examples: Sequence[Example], phone_set: PhoneSet) -> Self:
-        rows = np.concatenate([e.context.rows[e.context.is_speech] for e in examples])
-        frames = np.concatenate([e.state_frames[e.context.is_speech] for e in examples])
+        rows = spoken_rows(examples)
+        frames = np.concatenate([e.spoken_frames for e in examples])
         log_f0 = np.concatenate([_by_state(e, e.log_f0) for e in examples])
         voicing = np.concatenate([_by_state(e, e.voiced.astype(np.float32)) for e in examples])
         mean, spread = float(log_f0.mean()), float(log_f0.std()) + 1e-3

@@ -14,7 +14,7 @@ from unitsel.phones import PhoneSet
 from unitsel.prosody import clusters
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, voiced_hertz
-from unitsel.prosody.joint_pitch import VoicedSyllables
+from unitsel.prosody.joint.pitch import VoicedSyllables
 from unitsel.prosody.state import StateProsody
 from unitsel.stats.trajectory import Windows
 from unitsel.stats.tree import grow_tree

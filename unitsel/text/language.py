@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 @container.one_of(
     Corrected="unitsel.text.corrected",
     English="unitsel.text.english.reader",
-    Espeak="unitsel.text.espeak",
+    Espeak="unitsel.text.espeak.reader",
     Listed="unitsel.text.listed",
     Mandarin="unitsel.text.mandarin.reader",
     PhonesOnly="unitsel.text.phones_only",
@@ -63,8 +63,8 @@ def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None 
     reads that language, which gets the phones of `texts`.
     """
     from unitsel.text.corrected import Corrected
-    from unitsel.text.espeak import Espeak, is_voice_name
-    from unitsel.text.espeak_process import unknown_language
+    from unitsel.text.espeak.process import unknown_language
+    from unitsel.text.espeak.reader import Espeak, is_voice_name
     from unitsel.text.listed import Listed
     from unitsel.text.user_lexicon import UserLexicon
 

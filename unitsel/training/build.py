@@ -12,14 +12,14 @@ from unitsel.text.language import Language, load_language
 from unitsel.text.phones_only import UNDETERMINED, PhonesOnly
 from unitsel.training.align import observations
 from unitsel.training.analyse import Analysis, with_one_polarity
-from unitsel.training.coverage import Coverage, unknown_words
+from unitsel.training.checks.coverage import Coverage, unknown_words
+from unitsel.training.checks.mismatch import find_mismatches
+from unitsel.training.checks.scan import scan
 from unitsel.training.fit import fit_voice
 from unitsel.training.given import LabelReader
 from unitsel.training.hmms import train_hmms
-from unitsel.training.mismatch import find_mismatches
 from unitsel.training.phone_classes import with_classes
 from unitsel.training.rescore import second_pass
-from unitsel.training.scan import scan
 from unitsel.training.takes import AlignedTake, ScannedTake, analyse_takes, survey_pitch
 from unitsel.utterance import Hertz
 from unitsel.voice.data import VoiceData

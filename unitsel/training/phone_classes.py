@@ -18,8 +18,8 @@ from unitsel.text.language import Language
 from unitsel.text.listed import Listed
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.training.align import observations
+from unitsel.training.checks.scan import scan
 from unitsel.training.hmms import train_hmms
-from unitsel.training.scan import scan
 from unitsel.training.takes import ScannedTake, analyse_takes, survey_pitch
 from unitsel.workers import Workers
 

@@ -20,9 +20,9 @@ from unitsel.text.language import Language
 from unitsel.training import cache
 from unitsel.training.align import Alignment
 from unitsel.training.analyse import Analysis, analyse, typical_pitch, voiced_pitches
+from unitsel.training.checks.quality import Quality
 from unitsel.training.given import MAX_OVERHANG
 from unitsel.training.lattice import Transcript
-from unitsel.training.quality import Quality
 from unitsel.utterance import Hertz, Pronunciation, Seconds
 from unitsel.workers import Workers
 

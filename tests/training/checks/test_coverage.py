@@ -1,5 +1,5 @@
 from unitsel.text.language import load_language
-from unitsel.training.coverage import unknown_words
+from unitsel.training.checks.coverage import unknown_words
 
 
 def test_a_word_of_the_users_lexicon_is_no_guess(tmp_path):

@@ -17,7 +17,7 @@ from unitsel.text.syllables import Marked, syllables_of
 from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word
 
 if TYPE_CHECKING:
-    from unitsel.text.espeak_process import Transcription
+    from unitsel.text.espeak.process import Transcription
 
 MAX_REMEMBERED_LINES = 400_000
 
@@ -118,7 +118,7 @@ class Espeak:
 
     def _transcribe(self, lines: Iterable[str]) -> dict[str, "Transcription"]:
         """Those not yet remembered, all in one process, since starting it costs the most."""
-        from unitsel.text.espeak_process import transcribe
+        from unitsel.text.espeak.process import transcribe
 
         if len(self._remembered) > MAX_REMEMBERED_LINES:
             self._remembered.clear()

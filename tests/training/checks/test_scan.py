@@ -10,7 +10,7 @@ from tests.signals import noise
 from unitsel.cli import cli
 from unitsel.dsp.resampling import resample
 from unitsel.formats.corpus import read_corpus
-from unitsel.training.scan import scan
+from unitsel.training.checks.scan import scan
 from unitsel.workers import Workers
 
 

@@ -11,8 +11,8 @@ from typing import Self
 from unitsel.arrays import Floats, Ints
 from unitsel.phones import PhoneSet
 from unitsel.prosody.example import Example
-from unitsel.prosody.joint_durations import DurationWeights, LongerDurations
-from unitsel.prosody.joint_pitch import LongerPitch, PitchWeights
+from unitsel.prosody.joint.durations import DurationWeights, LongerDurations
+from unitsel.prosody.joint.pitch import LongerPitch, PitchWeights
 from unitsel.prosody.state import StateProsody
 from unitsel.text.context import Context
 

@@ -12,8 +12,8 @@ from unitsel.formats.corpus import WHOLE_CORPUS, Corpus, Problem, Take
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.text.symbols import listed
+from unitsel.training.checks.quality import NOISY_DB, quality_of
 from unitsel.training.given import LabelReader
-from unitsel.training.quality import NOISY_DB, quality_of
 from unitsel.training.takes import Audio, Recording, ScannedTake, digest_of, transcript_of
 from unitsel.workers import Workers
 

@@ -1,0 +1,1 @@
+"""Any language of espeak-ng, which runs as a separate process."""
