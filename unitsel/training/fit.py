@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 
-from unitsel.arrays import Bytes, Floats, Int8s
+from unitsel.arrays import Bytes, Floats, Int8s, Int16s
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.psola import Sound
 from unitsel.phones import PhoneSet
@@ -97,12 +98,23 @@ def fit_voice(
         inventory=replace(inventory, keys=inventory.make_keys(has_tones=has_tones)),
         sound=Sound(
             sounds[0].rate,
-            np.concatenate([sound.samples for sound in sounds]),
+            _joined_on_disk([sound.samples for sound in sounds]),
             np.concatenate([s.marks + origin for s, origin in zip(sounds, origins, strict=True)]),
             np.concatenate([sound.voiced for sound in sounds]),
-            np.concatenate([sound.lsfs for sound in sounds]),
+            _joined_on_disk([sound.lsfs for sound in sounds]),
         ),
     )
+
+
+def _joined_on_disk(parts: Sequence[Int16s]) -> Int16s:
+    """The takes still hold their sound, and a second copy in memory would be the build's peak."""
+    try:
+        with TemporaryFile() as file:
+            file.writelines(part.tobytes() for part in parts)
+            file.flush()
+            return np.asarray(np.memmap(file, np.int16, "r")).reshape(-1, *parts[0].shape[1:])
+    except OSError:
+        return np.concatenate(parts)
 
 
 def _weights(has_tones: bool) -> Weights:
@@ -123,7 +135,9 @@ def _fit_spectra(rows: Bytes, spectra: Int8s, phone_set: PhoneSet) -> tuple[Spec
         decay=0.4,
     )
     model = SpectrumModel(questions, network)
-    return model, model.predict(rows)
+    return model, np.concatenate(
+        list(map(model.predict, np.array_split(rows, len(rows) // 4096 + 1)))
+    )
 
 
 def _fit_cost_model(
