@@ -12,6 +12,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any, TypeVar
 
 from unitsel.errors import UnitselError
+from unitsel.extras import missing_extra
 from unitsel.workers import ONE_THREAD
 
 R = TypeVar("R")
@@ -27,7 +28,7 @@ def cluster_at(address: str) -> Iterator[Executor]:
     try:
         dask, distributed = map(import_module, ("dask", "distributed"))
     except ImportError as error:
-        raise UnitselError("--scheduler needs Dask. Run: pip install 'unitsel[dask]'") from error
+        raise missing_extra("--scheduler", "dask") from error
     try:
         client = distributed.Client(address, timeout=WAIT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

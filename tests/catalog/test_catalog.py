@@ -62,9 +62,12 @@ def test_the_first_voice_is_installed_once_with_a_note_and_its_credit(
     (tmp_path / "few").mkdir()
     for path in sorted(small_corpus.iterdir())[:30]:
         shutil.copy(path, tmp_path / "few")
+    (tmp_path / "few/beep.g722").write_bytes(b"")
+    (tmp_path / "few/beep.txt").write_text("A beep.")
     monkeypatch.setattr(fetch, "fetch_corpus", lambda *_, **__: tmp_path / "few")
     assert catalog.find_voice(None) == catalog.find_voice(None) == folder / "prompts.voice"
     assert caplog.text.count("No voice is installed") == 1
+    assert "beep" not in caplog.text
     voice = unitsel.load(folder / "prompts.voice")
     assert "Allison Smith" in voice.info()["credit"]
     assert np.any(voice.say("Please enter your number.").samples)

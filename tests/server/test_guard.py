@@ -214,4 +214,4 @@ def test_a_bad_start_is_explained(voice_path, server, tmp_path, monkeypatch):
     assert "is empty" in refusal("--api-key", "")
     monkeypatch.delitem(sys.modules, "unitsel.server.run")
     monkeypatch.setitem(sys.modules, "uvicorn", None)
-    assert "unitsel[server]" in refusal()
+    assert "-m pip install 'starlette>=" in refusal()

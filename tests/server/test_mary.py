@@ -28,6 +28,12 @@ def test_the_clients_other_codecs(server, voice, codec, mark):
     assert pcm_in(file) == pcm(voice.say("Café, £5."))
 
 
+def test_a_gender_names_a_voice_and_a_stream_is_a_file(server, voice):
+    file = client(server, voice="female", codec="AU_STREAM").speak(TEXT)
+    assert file.startswith(b".snd")
+    assert pcm_in(file) == pcm(voice.say(TEXT))
+
+
 def test_a_named_voice_speaks_ssml(server, voice, other_path):
     markup = '<speak>Up, and <break time="700ms"/> down</speak>'
     heard = pcm_in(client(server, voice="slow-one", input_type="SSML").speak(markup))

@@ -5,10 +5,12 @@ Every `say` passes through `find_voice`, so all that installing needs is importe
 
 import logging
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from unitsel.errors import UnitselError
-from unitsel.files import data_folder
+from unitsel.files import check_writable, data_folder
 
 log = logging.getLogger(__name__)
 
@@ -56,16 +58,31 @@ def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Pa
 
     recipe = load_recipe(name)
     path = voices_folder() / f"{name}.voice"
-    unitsel.build(
-        fetch_corpus(recipe, progress=progress),
-        path,
-        language=recipe.language,
-        jobs=jobs,
-        credit=recipe.credit,
-        progress=progress,
-    )
+    check_writable(path)
+    corpus = fetch_corpus(recipe, progress=progress)
+    with _without_notes_on_takes():
+        unitsel.build(
+            corpus,
+            path,
+            language=recipe.language,
+            jobs=jobs,
+            credit=recipe.credit,
+            progress=progress,
+        )
     log.info("Installed %s, now the default voice. Credit: %s", name, recipe.credit)
     return path
+
+
+@contextmanager
+def _without_notes_on_takes() -> Iterator[None]:
+    """Only whoever recorded a corpus can act on them."""
+    training = logging.getLogger("unitsel.training")
+    level = training.level
+    training.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        training.setLevel(level)
 
 
 def _why_not_found(name: str, installed: list[str]) -> str:

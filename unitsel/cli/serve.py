@@ -4,7 +4,7 @@ import os
 import click
 
 from unitsel.cli import options
-from unitsel.errors import UnitselError
+from unitsel.extras import missing_extra
 from unitsel.server.limits import Limits
 
 log = logging.getLogger(__name__)
@@ -68,9 +68,7 @@ def serve(
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] not in _EXTRA:
             raise
-        raise UnitselError(
-            f"serving needs {error.name}. Run `pip install 'unitsel[server]'`."
-        ) from error
+        raise missing_extra("Serving", "server") from error
     from unitsel.server.service import Service
     from unitsel.server.voices import Voices
 

@@ -14,16 +14,17 @@ from unitsel.dsp.level import to_pcm16
 from unitsel.server.limits import Refusal, check_seconds
 from unitsel.server.messages import choice, field, sound_file
 from unitsel.server.service import Service, Work
+from unitsel.server.voices import Served, Voices
 from unitsel.synthesis.delivery import LIMITS, Options
 from unitsel.utterance import Hertz
 
 _STOCK_VOICES = ("cmu-slt-hsmm", "cmu-slt")
-_AUDIO = {  # libsndfile's container, and the media type
-    "WAVE_FILE": ("WAV", "audio/x-wav"),
+_KINDS = {  # libsndfile's container, and the media type
     "WAVE": ("WAV", "audio/x-wav"),
-    "AU_FILE": ("AU", "audio/basic"),
-    "AIFF_FILE": ("AIFF", "audio/x-aiff"),
+    "AU": ("AU", "audio/basic"),
+    "AIFF": ("AIFF", "audio/x-aiff"),
 }
+_AUDIO = {name + how: kind for name, kind in _KINDS.items() for how in ("_FILE", "_STREAM", "")}
 _EFFECTS = {"Volume": ("amount", 2.0), "Rate": ("durScale", 1.5), "F0Add": ("f0Add", 50.0)}
 _LOWEST_FEMALE_HZ = 160  # the list must give a gender, and a voice knows only its pitch
 
@@ -35,9 +36,7 @@ async def process(service: Service, request: Request) -> Response:
     ssml = choice(form, "INPUT_TYPE", ["TEXT", "SSML"]) == "SSML"
     choice(form, "OUTPUT_TYPE", ["AUDIO"])
     container, media_type = _AUDIO[choice(form, "AUDIO", list(_AUDIO))]
-    served = service.voices.choose(
-        form.get("VOICE"), locale=form.get("LOCALE"), stock=_STOCK_VOICES
-    )
+    served = _voice(service.voices, form.get("VOICE"), form.get("LOCALE"))
     options = _effects(form, served.data.speaker.typical_hz)
     service.limits.check_text(len(text))
 
@@ -53,11 +52,7 @@ async def process(service: Service, request: Request) -> Response:
 
 
 async def voices(service: Service, _: Request) -> Response:
-    rows = []
-    for served in service.voices:
-        gender = "female" if served.data.speaker.typical_hz >= _LOWEST_FEMALE_HZ else "male"
-        rows.append(f"{served.name} {served.locale} {gender} unitselection general")
-    return _rows(rows)
+    return _rows(f"{v.name} {v.locale} {_gender(v)} unitselection general" for v in service.voices)
 
 
 async def locales(service: Service, _: Request) -> Response:
@@ -66,6 +61,17 @@ async def locales(service: Service, _: Request) -> Response:
 
 async def version(_service: Service, _: Request) -> Response:
     return _rows([f"Mary TTS server 5.2 (impl. unitsel {version_of('unitsel')})"])
+
+
+def _voice(voices: Voices, name: str | None, locale: str | None) -> Served:
+    """MaryTTS also takes a gender for a name."""
+    served = voices.choose(name, locale=locale, stock=(*_STOCK_VOICES, "female", "male"))
+    alike = (v for v in voices if v.locale == served.locale and _gender(v) == name)
+    return served if served.name == name else next(alike, served)
+
+
+def _gender(served: Served) -> str:
+    return "female" if served.data.speaker.typical_hz >= _LOWEST_FEMALE_HZ else "male"
 
 
 def _rows(rows: Iterable[str]) -> Response:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cache, lru_cache
 
-from unitsel.errors import UnitselError
+from unitsel.extras import missing_extra
 from unitsel.text.mandarin import word_lists as lists
 from unitsel.text.mandarin.pinyin import NEUTRAL, RHOTIC, parse, syllable_of
 from unitsel.utterance import Pronunciation, Syllable
@@ -14,9 +14,7 @@ try:
     import rjieba
     from pypinyin.constants import PHRASES_DICT, PINYIN_DICT
 except ImportError as error:
-    raise UnitselError(
-        f"Mandarin needs {error.name}. Install it with `pip install 'unitsel[zh]'`."
-    ) from error
+    raise missing_extra("Mandarin", "zh") from error
 
 _FUNCTION_TAGS = ("u", "p", "c", "y")  # particles, prepositions, conjunctions, final particles
 _LONGEST_PHRASE = 8
