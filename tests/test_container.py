@@ -54,6 +54,11 @@ def test_a_newer_file_asks_for_an_upgrade(path):
         container.read(path, Outer, version=1)
 
 
+def test_a_field_that_was_added_later_asks_for_an_upgrade(path):
+    with pytest.raises(UnitselError, match=r"holds 'name'.*Upgrade"):
+        container.read(path, Inner, version=1)
+
+
 def test_an_array_of_another_type_is_refused(path):
     container.write(path, Inner(np.zeros(3)), version=1)
     with pytest.raises(UnitselError, match="damaged"):

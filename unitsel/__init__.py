@@ -10,17 +10,17 @@ from unitsel.errors import UnitselError
 
 if TYPE_CHECKING:
     from unitsel.api import Voice, build, load
-    from unitsel.speech import Speech
+    from unitsel.speech import Speech, SpokenUnit, Timing
 
-__all__ = ["Speech", "UnitselError", "Voice", "build", "load"]
+__all__ = ["Speech", "SpokenUnit", "Timing", "UnitselError", "Voice", "build", "load"]
 
 
 def __getattr__(name: str) -> object:
     # Lazy, so that the command line can set numpy's threads up before numpy is imported.
     if name in __all__:
-        from unitsel import api
+        from unitsel import api, speech
 
-        return getattr(api, name)
+        return getattr(api if hasattr(api, name) else speech, name)
     raise AttributeError(f"module 'unitsel' has no attribute {name!r}")
 
 

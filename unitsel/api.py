@@ -47,8 +47,9 @@ class Voice:
 
         `lexicon` is a file of pronunciations, and `source` what errors call the text. The other
         options are `rate` (1 is the speaker's own), `pitch` (semitones), `volume` (1 is as
-        recorded), `sample_rate`, `cost` ("posterior" or "likelihood"), `prosody` and
-        `prosody_strength` (0 to 1). `banned` holds the numbers of units to avoid.
+        recorded), `sample_rate`, `cost` ("posterior" or "likelihood"), `target` ("network" or
+        "senone"), `prosody` and `prosody_strength` (0 to 1). `banned` holds the numbers of units
+        to avoid.
         """
         pieces, rate = self._speak(text, labelled, source, request)
         return Speech(self._data, list(pieces), rate)

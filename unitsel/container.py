@@ -37,6 +37,10 @@ MAX_QUICKLY_VERIFIED_BYTES = 1 << 30
 _MODULES: dict[Any, dict[str, str]] = {}  # of a protocol's dataclasses, by their names
 
 
+class _Unknown(Exception):
+    """A field or a class that was added to the format after this program was written."""
+
+
 def one_of(**modules: str) -> Callable[[T], T]:
     """Name the dataclasses that a protocol may be stored as, each with its module."""
 
@@ -80,6 +84,11 @@ def read(
     body = PREAMBLE.size + header_bytes
     try:
         value: T = _inflate(json.loads(data[PREAMBLE.size : body]), kind, memoryview(data)[body:])
+    except _Unknown as error:
+        raise UnitselError(
+            f"it holds {error.args[0]!r:.60}, which this program does not know. Upgrade unitsel.",
+            path,
+        ) from error
     except (
         ValueError,
         TypeError,
@@ -160,6 +169,12 @@ def _flatten(value: Any, arrays: list[Array]) -> Any:
 _field_types = cache(get_type_hints)
 
 
+def _known(choices: dict[str, T], name: str) -> T:
+    if name not in choices:
+        raise _Unknown(name)
+    return choices[name]
+
+
 def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
     if kind in (str, int, bool, NoneType):
         require(type(node) is kind, f"value {node!r:.40}")
@@ -168,21 +183,21 @@ def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
         require(isfinite(node), f"number {node!r:.40}")
         return float(node)
     if kind in _MODULES:
-        kind = getattr(import_module(_MODULES[kind][node["class"]]), node["class"])
+        kind = getattr(import_module(_known(_MODULES[kind], node["class"])), node["class"])
     origin, arguments = get_origin(kind) or kind, get_args(kind)
     if origin in (UnionType, Union):
         if node is None and NoneType in arguments:
             return None
         members = {member.__name__: member for member in arguments if member is not NoneType}
-        only = len(members) == 1
-        return _inflate(node, members.popitem()[1] if only else members[node["class"]], body)
+        member = members.popitem()[1] if len(members) == 1 else _known(members, node["class"])
+        return _inflate(node, member, body)
     if origin is tuple:
         return tuple(_inflate(item, arguments[0], body) for item in node)
     if origin is dict:
         return {key: _inflate(item, arguments[1], body) for key, item in node.items()}
     if is_dataclass(origin):
-        types = _field_types(kind)
-        return kind(**{k: _inflate(v, types[k], body) for k, v in node.items() if k != "class"})
+        types, names = _field_types(kind), [name for name in node if name != "class"]
+        return kind(**{name: _inflate(node[name], _known(types, name), body) for name in names})
     # What is left is NDArray[scalar]: an alias in newer numpy, a subscripted ndarray in older.
     dtype = np.dtype((get_args(arguments[-1]) or arguments)[0])
     require(node["dtype"] == dtype.str and min(node["shape"], default=-1) >= 0, "array type")

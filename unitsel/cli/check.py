@@ -1,4 +1,3 @@
-import json
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -8,7 +7,7 @@ from typing import Any
 import click
 
 from unitsel.cli.corpus_options import corpus_options
-from unitsel.cli.options import PATH, jobs_option, json_option
+from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, NoTakes, Problem
 from unitsel.textfile import read_text
@@ -50,7 +49,7 @@ def check(
         found, reader = open_corpus(corpus, language, choices)
     except NoTakes as error:
         if as_json:
-            _print_json({"used": 0, "skipped": _rows(error.skipped), "warnings": []})
+            print_json({"used": 0, "skipped": _rows(error.skipped), "warnings": []})
         raise
     is_small = len(found.takes) < _TAKES_WORTH_A_PROCESS
     with start_workers(jobs or (1 if is_small else None), progress=True) as workers:
@@ -86,7 +85,7 @@ def check(
     }
     if source:
         report["proposed"] = propose(text, coverage, reader, count or _PROPOSALS)
-    (_print_json if as_json else _print_text)(report)
+    (print_json if as_json else _print_text)(report)
     if not scanned.takes:
         raise UnitselError("no take can be used. Mend the skipped ones.", corpus)
     if source and not report["proposed"]:
@@ -95,10 +94,6 @@ def check(
 
 def _rows(problems: Iterable[Problem]) -> list[dict[str, str]]:
     return [asdict(problem) for problem in problems]
-
-
-def _print_json(report: dict[str, Any]) -> None:
-    click.echo(json.dumps(report, indent=2))
 
 
 def _print_text(report: dict[str, Any]) -> None:

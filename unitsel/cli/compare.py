@@ -1,10 +1,16 @@
-import json
 from pathlib import Path
 
 import click
 from click.core import ParameterSource
 
-from unitsel.cli.options import PATH, jobs_option, json_option, open_engine, voice_option
+from unitsel.cli.options import (
+    PATH,
+    jobs_option,
+    json_option,
+    open_engine,
+    print_json,
+    voice_option,
+)
 from unitsel.files import check_writable
 from unitsel.synthesis.delivery import TREES
 from unitsel.workers import start_workers
@@ -58,16 +64,17 @@ def compare(
     from unitsel.evaluation.report import LISTENING_PAGE, REPORT, write_comparison
     from unitsel.evaluation.tables import comparison_tables
 
-    engine = open_engine(voice)
-    engine.generator(prosody)  # a wrong name fails now
+    engine = open_engine(voice, prosody)
     check_writable(output / REPORT)
     with start_workers(jobs if sources[0].is_dir() else 1, progress=True) as workers:
         sentences = read_material(engine.voice, sources[0], workers)
         result = write_comparison(
             engine, sentences, output, workers, prosody=prosody, samples=samples
         )
-    tables = "\n\n".join(map(str, comparison_tables(result)))
-    click.echo(json.dumps(result, indent=2) if as_json else tables)
+    if as_json:
+        print_json(result)
+    else:
+        click.echo("\n\n".join(map(str, comparison_tables(result))))
     click.echo(f"\nRead {output / REPORT}. Give listeners {output / LISTENING_PAGE}.", err=True)
 
 
@@ -80,4 +87,7 @@ def _score_answers(paths: tuple[Path, ...], as_json: bool) -> None:
         if source_of(name) is ParameterSource.COMMANDLINE:
             raise click.UsageError(f"--answers needs only the saved files. Leave out --{name}.")
     result = score_answers(read_answers(paths))
-    click.echo(json.dumps(result, indent=2) if as_json else listening_table(result))
+    if as_json:
+        print_json(result)
+    else:
+        click.echo(listening_table(result))

@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 
 import click
@@ -9,6 +8,7 @@ from unitsel.cli.options import (
     jobs_option,
     json_option,
     open_engine,
+    print_json,
     prosody_option,
     prosody_strength_option,
     voice_option,
@@ -40,14 +40,13 @@ def eval(
     from unitsel.workers import start_workers
 
     delivery = Delivery(cost, prosody, prosody_strength)
-    engine = open_engine(voice)
-    engine.generator(prosody)  # a wrong name fails now
+    engine = open_engine(voice, prosody)
     with start_workers(jobs, progress=True) as workers:
         references = read_references(engine.voice, corpus, workers)
     warn_of_training_takes(references)
     result = evaluate(engine, references, delivery)
     if as_json:
-        click.echo(json.dumps(result, indent=2))
+        print_json(result)
         return
     columns = {name: part for name, part in result.items() if isinstance(part, dict)}
     title = f"{result['takes']} takes, {cost} costs, with 95% intervals"

@@ -1,10 +1,8 @@
-import json
-
 import click
 
 from unitsel.api import Voice
 from unitsel.catalog import find_voice
-from unitsel.cli.options import json_option
+from unitsel.cli.options import json_option, print_json
 from unitsel.voice.data import open_voice
 
 
@@ -16,7 +14,7 @@ def info(voice: str, as_json: bool) -> None:
     path = find_voice(voice)
     facts = {**Voice(open_voice(path, thorough=True)).info(), "file_bytes": path.stat().st_size}
     if as_json:
-        click.echo(json.dumps(facts, indent=2))
+        print_json(facts)
         return
     for name, value in facts.items():
         click.echo(f"{name.replace('_', ' '):<18}{_shown(value)}")

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import json
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -57,9 +58,15 @@ def limited(name: str) -> click.FloatRange:
     return click.FloatRange(*LIMITS[name])
 
 
-def open_engine(voice: str | None) -> Engine:
-    """For the commands that look inside a voice."""
-    return Engine(open_voice(find_voice(voice)))
+def open_engine(voice: str | None, prosody: str | None) -> Engine:
+    """For the commands that look inside a voice. A `prosody` that it lacks fails now."""
+    engine = Engine(open_voice(find_voice(voice)))
+    engine.generator(prosody)
+    return engine
+
+
+def print_json(result: object) -> None:
+    click.echo(json.dumps(result, indent=2))
 
 
 def read_input(path: Path | None) -> str:

@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from unitsel.cli.options import (
     jobs_option,
     json_option,
     open_engine,
+    print_json,
     prosody_option,
     voice_option,
 )
@@ -47,8 +47,7 @@ def tune(
     as_json: bool,
 ) -> None:
     """Search a voice's weights on recordings that it was not built from."""
-    engine = open_engine(voice)
-    engine.generator(prosody)  # a wrong name fails now
+    engine = open_engine(voice, prosody)
     check_writable(output)
     data = engine.voice
     with start_workers(jobs, progress=True) as workers:
@@ -59,6 +58,6 @@ def tune(
         }
     replace(data, weights={cost: tuning.weights for cost, tuning in tunings.items()}).save(output)
     if as_json:
-        click.echo(json.dumps({cost: tunings[cost].as_json() for cost in COSTS}, indent=2))
+        print_json({cost: tunings[cost].as_json() for cost in COSTS})
     else:
         click.echo("\n\n".join(str(tuning_table(cost, tunings[cost])) for cost in COSTS))

@@ -53,7 +53,7 @@ def read_references(voice: VoiceData, corpus: Path, workers: Workers) -> list[Re
                 Reference(source.take, alignment.utterance, example, tracks.cepstra_db, known)
             )
     for problem in skipped:
-        log.warning("Skipped %s: %s", problem.id, problem.reason)
+        log.warning("Skipped %s", problem)
     if not references:
         raise UnitselError("no take can be used. Mend the skipped ones.", corpus)
     return references
