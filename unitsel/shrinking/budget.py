@@ -22,7 +22,8 @@ WHISTLER_UP_TO = 1_500_000  # bytes
 _BYTES_AN_ENTRY, _FEWEST_ENTRIES = 1500, 16  # a small budget has smaller codebooks
 _OPUS_BIT_RATES = (24_000, 32_000, 48_000, 64_000)  # at 16 kHz. Units go before the lowest does.
 _COARSE_STEP, _FINE_STEP = 10.0, 4.0  # of the unit tables' spectra
-_UNIT_BYTES = {_COARSE_STEP: 45, _FINE_STEP: 70}  # a first guess
+_UNIT_BYTES = {_COARSE_STEP: 35, _FINE_STEP: 60}  # a first guess
+_FEWEST_UNIT_BYTES = 180  # with Whistler: expanded, the units of 1 MB must fit 3 MB of memory
 _SLACK = 0.01  # of the budget, for what an estimate misses
 
 
@@ -60,7 +61,7 @@ class _Fitting:
                 if estimate(stretches, codec) <= room:
                     self._step = _FINE_STEP
                     return codec
-        return Waveform.tried(stretches, lowest)
+        return Waveform(lowest, lowest / 8)
 
     def fit(self, codec: Codec, workers: Workers) -> VoiceData:
         voice, pruner = self._voice, Pruner(self._voice)
@@ -68,7 +69,9 @@ class _Fitting:
         longest_room = int(codec.longest_room * self._sound.rate)
 
         def size(kept: Bools) -> float:
-            return estimate(self._stretches(kept, codec), codec) + unit_bytes * int(kept.sum())
+            count = int(kept.sum())
+            taken = estimate(self._stretches(kept, codec), codec) + unit_bytes * count
+            return max(taken, _FEWEST_UNIT_BYTES * count) if isinstance(codec, Whistler) else taken
 
         kept, is_first = pruner.within(aim, size), True
         while True:
@@ -76,7 +79,11 @@ class _Fitting:
             inventory, hmms = tables.pruned(voice, kept, longest_room=longest_room)
             packed = tables.packed(inventory, voice, step=self._step)
             unit_bytes = container.stored_bytes(packed) / len(inventory.units)
-            if not is_first:  # the first pass only learns what the tables take
+            if is_first:  # this pass only learns what the tables and the sound take
+                if isinstance(codec, Waveform):
+                    codec = Waveform.tried(self._stretches(kept, codec), codec.bit_rate)
+                    aim -= self._budget * _SLACK
+            else:
                 sound = encode(self._stretches(kept, codec), codec, workers)
                 small = replace(voice, inventory=packed, sound=sound, hmms=hmms)
                 if (excess := small.inventory_bytes - self._budget) <= 0:

@@ -24,17 +24,20 @@ from unitsel.voice.coded import (
     CodedSound,
     Excitation,
     stable,
+    steadied,
 )
 from unitsel.voice.packed import Packed
 from unitsel.workers import Workers
 
 _LSFS_A_CODEBOOK = 14 / 4
 _HIGHEST_HARMONIC_HZ = 6000  # at the speaker's typical pitch; above it there is only noise
-_BAND_GROWTH = 0.25  # a sub-band's width over its lowest frequency
+_BAND_GROWTH = 0.14  # a sub-band's width over its lowest frequency
 # How much of the quantisation error comes back as noise. Low down, it is mostly error in the level
 # and the phase of clean harmonics, and noise there sounds hoarse.
-_NOISE_HZ, _NOISE_SHARES = (500, 4000), (0.2, 0.8)
+_NOISE_HZ, _NOISE_SHARES = (500, 4000), (0.15, 0.65)
+_UNVOICED_BOOST = 1.1  # averaging levels into a codebook loses about this much
 _FILE_SECONDS = 10
+_SAMPLE_SECONDS = 60
 _BLOCK = 2048  # epochs
 
 
@@ -135,10 +138,11 @@ class Whistler:
         band_codes = band_book.encode(shapes)
 
         decoded = np.zeros_like(samples)
-        quantised = band_book.decode(band_codes).astype(np.int8)
+        quantised = steadied(band_book.decode(band_codes), voiced)
         excitation.add_voice(decoded, frames, quantised, GAINS[gains] * voiced / HARMONIC_STEPS)
         levels = _by_block(excitation.measure_noise, samples - decoded, frames)
         levels[voiced] *= np.interp(NOISE_KNOTS * sound.rate / 2, _NOISE_HZ, _NOISE_SHARES)
+        levels[~voiced] *= _UNVOICED_BOOST
         gains[~voiced] = _gain_codes(np.sqrt(np.mean(levels[~voiced] ** 2, axis=1)))
         colours = (levels * (NOISE_STEPS / GAINS[gains, None]))[stored]
         noise_book = SplitCodebook.train(colours, (0, NOISE_BANDS), self.entries)
@@ -173,7 +177,7 @@ class Waveform:
     @classmethod
     def tried(cls, stretches: Stretches, bit_rate: int | None) -> Self:
         """Learn the true rate from a sample of the sound."""
-        every = max(int(stretches.seconds / _FILE_SECONDS / 4), 1)
+        every = max(int(stretches.seconds / _SAMPLE_SECONDS), 1)
         sample = replace(stretches, ranges=stretches.ranges[::every])
         files = map(partial(compress, rate=sample.sound.rate, bit_rate=bit_rate), _groups(sample))
         return cls(bit_rate, sum(map(len, files)) / sample.seconds)

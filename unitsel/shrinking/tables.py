@@ -12,7 +12,7 @@ from unitsel.stats.tree import Tree
 from unitsel.voice.data import VoiceData
 from unitsel.voice.hmms import Hmms
 from unitsel.voice.inventory import MISFIT, Inventory, Units
-from unitsel.voice.packed import BASIS_STEPS, LISTS, Packed, PackedInventory
+from unitsel.voice.packed import BASIS_STEPS, LISTS, SPECTRAL_WEIGHTS, Packed, PackedInventory
 from unitsel.voice.spectra import FRAME_WIDTH, to_bytes
 
 _POOL_SIZE = 150
@@ -124,7 +124,7 @@ def packed(inventory: Inventory, voice: VoiceData, *, step: float) -> PackedInve
     edges = units.edges[:, :, :FRAME_WIDTH].reshape(len(units), -1)
     vectors = np.hstack([units.spectra, units.expected, edges], dtype=np.float32)
     centre = to_bytes(vectors.mean(axis=0))
-    vectors -= centre
+    vectors = (vectors - centre) * SPECTRAL_WEIGHTS
     variances, axes = np.linalg.eigh((vectors.T @ vectors).astype(float) / len(vectors))
     count = np.clip(np.sum(variances > (step / 2) ** 2), 1, len(units) // 16 + 1)
     basis = to_bytes(axes.T[::-1][:count] * BASIS_STEPS)

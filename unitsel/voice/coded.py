@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Bytes, Doubles, Int16s, Longs, require, within
+from unitsel.arrays import Array, Bools, Bytes, Doubles, Int8s, Int16s, Longs, require, within
 from unitsel.dsp import excitation
 from unitsel.dsp.excitation import MAX_HARMONICS, NOISE_BANDS, Frames
 from unitsel.dsp.lpc import MAX_ORDER
@@ -48,10 +48,9 @@ class Excitation:
         """`ranks` are the places of these `epochs` among the voiced ones."""
         samples, gains = np.zeros(int(frames.marks[-1]) + 2, np.float32), GAINS[self.gains[epochs]]
         if voiced.any():
-            harmonics = self.band_book.decode(self.band_codes.take(ranks, 0, mode="clip"))
-            excitation.add_voice(
-                samples, frames, harmonics.astype(np.int8), gains * voiced / HARMONIC_STEPS
-            )
+            codes = self.band_codes.take(ranks, 0, mode="clip")
+            harmonics = steadied(self.band_book.decode(codes), voiced)
+            excitation.add_voice(samples, frames, harmonics, gains * voiced / HARMONIC_STEPS)
         levels = self.noise_book.decode(self.noise_codes[epochs]).astype(np.float32)
         levels *= gains[:, None] / NOISE_STEPS
         excitation.add_noise(samples, frames, levels)
@@ -153,6 +152,16 @@ class CodedSound:
         rows = slice(low, max(high + 1, low + 2))
         voiced_before = (own > 0).cumsum() + (ranks[stretch] - 1)
         return marks[rows], held[rows] + firsts[stretch], voiced_before[held[rows]]
+
+
+def steadied(harmonics: Int16s, voiced: Bools) -> Int8s:
+    """Blend in the neighbours: the voice changes little from epoch to epoch, but its error does."""
+    steps = (np.diff(harmonics, axis=0) + 2) >> 2
+    steps[~(voiced[1:] & voiced[:-1])] = 0
+    blend = harmonics.copy()
+    blend[:-1] += steps
+    blend[1:] -= steps
+    return blend.astype(np.int8)
 
 
 def stable(lsfs: Int16s) -> Int16s:

@@ -14,6 +14,8 @@ from unitsel.voice.spectra import FRAME_WIDTH, SPECTRUM_WIDTH, to_bytes
 
 # The columns of a unit's spectral vector: as recorded, as expected, and at its two edges.
 SPECTRAL_WIDTH = 2 * SPECTRUM_WIDTH + 2 * FRAME_WIDTH
+# How finely each is kept, after how much an error in it changes the search.
+SPECTRAL_WEIGHTS = np.repeat(np.array([0.75, 2, 1], np.float32), SPECTRUM_WIDTH)
 BASIS_STEPS = 127
 LISTS = ("members", "senone_starts", "pools")
 
@@ -121,12 +123,13 @@ class PackedInventory:
 
     def _spectral_tables(self) -> dict[str, Array]:
         components, basis = self.components.steps(), self.basis.astype(np.float32)
+        scales = self.components.step / BASIS_STEPS / SPECTRAL_WEIGHTS
         spectra, expected = np.empty((2, len(components), SPECTRUM_WIDTH), np.int8)
         edges = np.zeros((len(components), 2, EDGE_WIDTH), np.int8)
         for start in range(0, len(components), _BLOCK):
             rows = slice(start, start + _BLOCK)
             sums = components[rows].astype(np.float32) @ basis  # whole, so the same on any CPU
-            vectors = to_bytes(sums * (self.components.step / BASIS_STEPS) + self.centre)
+            vectors = to_bytes(sums * scales + self.centre)
             spectra[rows], expected[rows], ends = np.split(vectors, 3, axis=1)
             edges[rows, :, :FRAME_WIDTH] = ends.reshape(-1, 2, FRAME_WIDTH)
         return {"spectra": spectra, "expected": expected, "edges": edges}
