@@ -27,16 +27,14 @@ _FEWEST_UNIT_BYTES = 180  # with Whistler: expanded, the units of 1 MB must fit 
 _SLACK = 0.01  # of the budget, for what an estimate misses
 
 
-def shrink_voice(
-    voice: VoiceData, budget: int, workers: Workers, codec: Codec | None = None
-) -> tuple[VoiceData, Codec | None]:
+def shrink_voice(voice: VoiceData, budget: int, workers: Workers) -> tuple[VoiceData, Codec | None]:
     """A voice whose `inventory_bytes` are within the budget, and its codec, if it needed one."""
     if voice.inventory_bytes <= budget:
         return voice, None
     if not isinstance(voice.sound, Sound):
         raise UnitselError("this voice is already shrunk. Shrink the one that it was made from.")
     fitting = _Fitting(voice, voice.sound, budget)
-    codec = codec or fitting.best_codec()
+    codec = fitting.best_codec()
     return with_smaller_models(fitting.fit(codec, workers), budget), codec
 
 

@@ -72,8 +72,5 @@ class Inventory:
         require(self.keys is None or len(self.keys.table) == len(self.members), "keys")
 
     def make_keys(self, *, has_tones: bool) -> Keys:
-        units, members = self.units, self.members
-        prosody = units.traits[members, LOG_F0:]
-        return Keys.of(
-            units.spectra[members], units.expected[members], prosody, has_tones=has_tones
-        )
+        units, prosody = self.units, self.units.traits[:, LOG_F0:]
+        return Keys.of(self.members, units.spectra, units.expected, prosody, has_tones=has_tones)

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, Int8s, require
+from unitsel.arrays import Array, Floats, Int8s, Ints, require
 from unitsel.voice.spectra import SPECTRUM_WIDTH, to_bytes
 
 KEY_WIDTH = 64
@@ -25,13 +25,17 @@ class Keys:
         require(self.table.shape[1:] == (KEY_WIDTH,), "keys")
 
     @classmethod
-    def of(cls, recorded: Int8s, expected: Int8s, prosody: Floats, *, has_tones: bool) -> Self:
-        """From the members' spectra, and their log F0 and log duration."""
+    def of(
+        cls, members: Ints, recorded: Int8s, expected: Int8s, prosody: Floats, *, has_tones: bool
+    ) -> Self:
+        """From the units' spectra, and their log F0 and log duration."""
+        prosody = prosody[members]
         mean = float(np.nan_to_num(prosody[:, 0].mean(dtype=float))) if len(prosody) else 0.0
         keys = cls(np.zeros((len(prosody), KEY_WIDTH), np.int8), mean, has_tones)
-        for start in range(0, len(prosody), 1024):
-            rows = slice(start, start + 1024)
-            blend = (7 * expected[rows].astype(np.int16) + recorded[rows] + 4) >> 3
+        for start in range(0, len(members), 512):
+            rows = slice(start, start + 512)
+            units = members[rows]
+            blend = (7 * expected[units].astype(np.int16) + recorded[units] + 4) >> 3
             keys.table[rows] = keys.key_for(blend, prosody[rows])
         return keys
 
