@@ -7,6 +7,7 @@ from unitsel.dsp.resampling import resample
 from unitsel.errors import UnitselError
 from unitsel.formats import audio
 from unitsel.formats.audio import AudioInfo, audio_info, read_audio
+from unitsel.formats.output import encode
 
 
 def tone(rate=16_000):
@@ -70,3 +71,17 @@ def test_nan_and_excess_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(audio, "MAX_SAMPLES", 2)
     with pytest.raises(UnitselError, match="over 2 samples"):
         read_audio(tmp_path / "a.wav")
+
+
+@pytest.mark.parametrize("coding", ["GSM610", "G721_32"])
+def test_a_wav_that_cannot_seek_is_read_whole_and_in_part(tmp_path, coding):
+    soundfile.write(tmp_path / "a.wav", tone(8000), 8000, coding)
+    whole, _ = read_audio(tmp_path / "a.wav")
+    assert np.corrcoef(whole[:8000], tone(8000))[0, 1] > 0.9
+    assert np.array_equal(read_audio(tmp_path / "a.wav", (0.25, 0.5))[0], whole[2000:4000])
+
+
+def test_a_flac_from_a_pipe_is_refused_for_what_it_is(tmp_path):
+    (tmp_path / "a.flac").write_bytes(b"".join(encode([tone(), tone()], 16_000, "flac")))
+    with pytest.raises(UnitselError, match="does not state its length"):
+        read_audio(tmp_path / "a.flac")

@@ -76,3 +76,10 @@ def test_a_failure_leaves_no_file(tmp_path, name):
     with pytest.raises(UnitselError, match="stop"):
         save_audio(tmp_path / name, failing(), RATE)
     assert not list(tmp_path.iterdir())
+
+
+def test_flac_has_high_rates_only_in_tens(tmp_path):
+    save_audio(tmp_path / "a.flac", CHUNKS, rate_for("flac", RATE, 70_010))
+    assert soundfile.info(tmp_path / "a.flac").samplerate == 70_010
+    with pytest.raises(UnitselError, match="multiple of 10"):
+        rate_for("flac", RATE, 70_001)

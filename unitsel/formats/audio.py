@@ -17,6 +17,7 @@ AUDIO_SUFFIXES = (
 )
 MAX_SAMPLES = 2**30  # over all channels: six hours of mono at 48 kHz
 
+_UNKNOWN_FRAMES = 2**63 - 1  # libsndfile's SF_COUNT_MAX
 _G722_RATE_HZ = 16_000
 _G722_BITS_PER_SECOND = 64_000
 _G722_FRAMES_PER_BYTE = 2
@@ -43,6 +44,11 @@ def audio_info(path: Path) -> AudioInfo:
         if _is_g722(path):
             return AudioInfo(_G722_RATE_HZ, path.stat().st_size * _G722_FRAMES_PER_BYTE)
         with path.open("rb") as file, soundfile.SoundFile(file.fileno(), closefd=False) as sound:
+            if sound.frames == _UNKNOWN_FRAMES:
+                raise UnitselError(
+                    "does not state its length, as when it came from a pipe. Export it to a file.",
+                    path,
+                )
             return AudioInfo(sound.samplerate, sound.frames, sound.channels)
 
 
@@ -57,9 +63,11 @@ def read_audio(path: Path, seconds: tuple[float, float] | None = None) -> tuple[
     with _reading(path), path.open("rb") as file:
         if _is_g722(path):
             return _decode_g722(file.read())[start:stop], info.rate
-        channels, _ = soundfile.read(
-            file.fileno(), start=start, stop=stop, dtype="float32", always_2d=True, closefd=False
-        )
+        with soundfile.SoundFile(file.fileno(), closefd=False) as sound:
+            first, last, _ = slice(start, stop).indices(sound.frames)
+            # libsndfile cannot seek in GSM or G.721, which telephone systems put in a WAV.
+            place = sound.seek(first) if sound.seekable() else 0
+            channels = sound.read(max(last - place, 0), "float32", always_2d=True)[first - place :]
     if not np.isfinite(channels).all():
         raise UnitselError("holds samples that are not numbers. Export it again.", path)
     return _mix_down(channels), info.rate

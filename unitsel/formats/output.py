@@ -37,6 +37,7 @@ FORMATS = {
 
 _UNKNOWN_LENGTH = 0xFFFF_FFFF  # readers take it to mean "until the end"
 _BLOCK_SAMPLES = 1 << 14  # the Vorbis encoder puts a whole block on the stack
+_FLAC_FINEST_RATE = 65_535  # above it, a frame's header counts in tens of Hz
 _MP3_COMPRESSION = 0.6  # about 64 kbit/s at 16 kHz
 
 
@@ -56,6 +57,8 @@ def rate_for(form: str, own: int, asked: int | None = None) -> int:
     if asked and rates and asked not in rates:
         listed = ", ".join(map(str, rates))
         raise UnitselError(f"{form} has no sample rate of {asked} Hz. Use {listed}.")
+    if form == "flac" and (rate := asked or own) > _FLAC_FINEST_RATE and rate % 10:
+        raise UnitselError(f"flac has no sample rate of {rate} Hz. Use a multiple of 10.")
     return asked or next((rate for rate in rates if rate >= own), max(rates, default=own))
 
 
