@@ -1,5 +1,6 @@
 """The one exception that a user's mistake raises."""
 
+from collections.abc import Sequence
 from os import PathLike
 
 
@@ -11,3 +12,8 @@ class UnitselError(Exception):
     ) -> None:
         place = ", ".join(filter(None, [str(source or ""), f"line {line}" if line else ""]))
         super().__init__(f"{place}: {message}" if place else message)
+
+
+def first_few(names: Sequence[str], count: int) -> str:
+    """For a message."""
+    return ", ".join(names[:count]) + ", ..." * (len(names) > count)

@@ -1,7 +1,7 @@
 """Phrases, words, syllables and phones: what every part of the synthesizer passes on."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 Seconds = float
@@ -97,3 +97,12 @@ class Utterance:
                 phones += word.phones()
             phones.append(Phone(PAUSE, phrase.pause_seconds))
         return phones
+
+
+def ended(words: Sequence[Word], ending: Ending) -> tuple[Word, ...]:
+    """The words, with this boundary after the last."""
+    return (*words[:-1], replace(words[-1], ending=ending))
+
+
+def phone_names(pronunciation: Pronunciation) -> tuple[str, ...]:
+    return tuple(phone.name for syllable in pronunciation for phone in syllable.phones)

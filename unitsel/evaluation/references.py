@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from unitsel.arrays import Floats
-from unitsel.errors import UnitselError
+from unitsel.errors import UnitselError, first_few
 from unitsel.formats.corpus import Problem, Take, read_corpus
 from unitsel.prosody.example import Example
 from unitsel.training.align import align
@@ -66,7 +66,7 @@ def warn_of_training_takes(references: list[Reference]) -> None:
             "them back, so the figures flatter it. Use recordings that it was not built from.",
             len(known),
             len(references),
-            ", ".join(known[:3]) + ", ..." * (len(known) > 3),
+            first_few(known, 3),
         )
 
 

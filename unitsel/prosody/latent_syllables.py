@@ -10,7 +10,6 @@ from unitsel.utterance import Ending
 
 COEFFICIENTS = 4
 POINTS = 16  # at which a syllable's pitch is sampled
-ROLES = 36
 WORD_PLACES = ("alone", "first", "inside", "last")
 PHRASE_PLACES = ("first", "inside", "last")
 BOUNDARIES = ("inside a word", "between words", "at punctuation")

@@ -17,6 +17,7 @@ from unitsel.utterance import (
     Syllable,
     Utterance,
     Word,
+    ended,
 )
 
 PAUSE_MARK = "<pause>"
@@ -146,18 +147,14 @@ class _Draft:
             return None
         *phrases, last = self.phrases
         if not self.has_ending:
-            last = replace(last, words=_ended(last.words, Ending.STATEMENT))
+            last = replace(last, words=ended(last.words, Ending.STATEMENT))
         return Utterance((*phrases, last), self.lead_seconds)
 
     def _close_phrase(self, seconds: Seconds | None) -> None:
         words, self.words = tuple(self.words), []
         self.phrases.append(
-            Phrase(words if self.has_ending else _ended(words, Ending.COMMA), seconds)
+            Phrase(words if self.has_ending else ended(words, Ending.COMMA), seconds)
         )
-
-
-def _ended(words: tuple[Word, ...], ending: Ending) -> tuple[Word, ...]:
-    return (*words[:-1], replace(words[-1], ending=ending))
 
 
 def _read_word(line: str) -> tuple[Word, bool]:

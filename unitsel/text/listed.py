@@ -17,7 +17,7 @@ from unitsel.text.lexicon import MAX_SYMBOLS, Lexicon, Symbols
 from unitsel.text.sentences import sentences
 from unitsel.text.spelling import Written, written_words
 from unitsel.text.syllables import Marked, syllables_of
-from unitsel.utterance import PAUSE, Ending, Phrase, Pronunciation, Utterance, Word
+from unitsel.utterance import PAUSE, Ending, Phrase, Pronunciation, Utterance, Word, ended
 
 MIN_WORDS_FOR_RULES = 100  # letter-to-sound rules cannot be learnt from fewer
 
@@ -77,8 +77,7 @@ class Listed:
 
     def read(self, text: str) -> Iterator[Utterance]:
         for sentence in sentences(self._words(text)):
-            ended = [(*words[:-1], replace(words[-1], ending=end)) for words, end in sentence]
-            yield Utterance(tuple(map(Phrase, ended)))
+            yield Utterance(tuple(Phrase(ended(words, ending)) for words, ending in sentence))
 
     def alternatives(self, word: Word) -> list[Pronunciation]:
         return list(dict.fromkeys([word.syllables, *self._variants(word.text)]))

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from unitsel.arrays import Bools
+from unitsel.errors import first_few
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Corpus, NoTakes, Problem, read_corpus
 from unitsel.text.language import Language, load_language
 from unitsel.text.phones_only import UNDETERMINED, PhonesOnly
@@ -123,7 +124,7 @@ def _gaps_in(takes: list[ScannedTake], language: Language) -> list[Problem]:
     words = (word for take in takes if not take.take.labels for word in take.transcript.words)
     reasons = [Coverage.of(takes, language.phone_set).shortfall()]
     if unknown := unknown_words(words, language):
-        some = ", ".join(unknown[:8]) + ", ..." * (len(unknown) > 8)
+        some = first_few(unknown, 8)
         reasons.append(f"{len(unknown)} unknown words are pronounced by rule: {some}")
     return [Problem(WHOLE_CORPUS, reason) for reason in reasons if reason]
 

@@ -15,7 +15,15 @@ from unitsel.phones import PhoneSet
 from unitsel.text.context import STATES
 from unitsel.text.symbols import map_symbols
 from unitsel.training.lattice import Given, Transcript
-from unitsel.utterance import PAUSE, Phone, Phrase, Pronunciation, Seconds, Utterance, Word
+from unitsel.utterance import (
+    PAUSE,
+    Phone,
+    Phrase,
+    Seconds,
+    Utterance,
+    Word,
+    phone_names,
+)
 
 MAX_OVERHANG: Seconds = 0.25  # of the phones, past the end of the sound
 MAX_UNLABELLED = 0.3  # of the sound, at its end
@@ -105,14 +113,14 @@ def _in_words_of(
         for s, members in groupby(group, key=lambda pair: pair[3]):
             names = (want if written_as.get(want) == name else name for name, want, *_ in members)
             syllables.append(replace(word.syllables[s], phones=tuple(map(Phone, names))))
-        known = (each for each in text.alternatives[w] if _names(each) == _names(tuple(syllables)))
+        known = (
+            each
+            for each in text.alternatives[w]
+            if phone_names(each) == phone_names(tuple(syllables))
+        )
         phrases[-1].append(replace(word, syllables=next(known, tuple(syllables))))
     is_whole = sum(map(len, phrases)) == len(text.words)
     return [tuple(words) for words in phrases] if is_whole else None
-
-
-def _names(pronunciation: Pronunciation) -> list[str]:
-    return [phone.name for syllable in pronunciation for phone in syllable.phones]
 
 
 def _owners(heard: list[str], expected: list[str]) -> list[int] | None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from unitsel.errors import UnitselError
+from unitsel.errors import UnitselError, first_few
 from unitsel.formats.corpus import beside, kaldi, labelled, rows, tables
 from unitsel.formats.corpus.listing import (
     WHOLE_CORPUS,
@@ -122,7 +122,7 @@ def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) 
             f"no label file is named after a take, such as {takes[0].id}. Rename them.",
             choices.labels,
         )
-    some = ", ".join(list(unused)[:5]) + ", ..." * (len(unused) > 5)
+    some = first_few(list(unused), 5)
     orphans = Problem(WHOLE_CORPUS, f"{len(unused)} label files belong to no take: {some}")
     warnings = (orphans,) if unused and not choices.speaker else ()
     return Corpus(

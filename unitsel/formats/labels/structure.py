@@ -11,7 +11,16 @@ from unitsel.phones import PhoneSet
 from unitsel.text.labelled import LIMITS
 from unitsel.text.pronunciation import Stressed, syllabified, unknown_symbols
 from unitsel.text.symbols import Reading, map_symbols
-from unitsel.utterance import Ending, Phone, Phrase, Pronunciation, Utterance, Word
+from unitsel.utterance import (
+    Ending,
+    Phone,
+    Phrase,
+    Pronunciation,
+    Utterance,
+    Word,
+    ended,
+    phone_names,
+)
 
 
 def utterance_of(
@@ -48,8 +57,8 @@ def utterance_of(
                 phrases[-1] = replace(phrases[-1], pause_seconds=seconds)
             else:
                 lead = seconds
-    ended = [_ended(phrase, Ending.COMMA) for phrase in phrases[:-1]]
-    return Utterance((*ended, _ended(phrases[-1], Ending.STATEMENT)), lead)
+    closed = [_closed(phrase, Ending.COMMA) for phrase in phrases[:-1]]
+    return Utterance((*closed, _closed(phrases[-1], Ending.STATEMENT)), lead)
 
 
 def _checked(value: float, what: str, labels: Labels, segment: Segment) -> float:
@@ -101,12 +110,12 @@ def _words(
 
 
 def _word(mark: WordMark, syllables: Pronunciation) -> Word:
-    text = mark.text or "-".join(phone.name for s in syllables for phone in s.phones)
+    text = mark.text or "-".join(phone_names(syllables))
     return Word(text, syllables, mark.ending, mark.is_function)
 
 
-def _ended(phrase: Phrase, ending: Ending) -> Phrase:
-    last = phrase.words[-1]
-    if last.ending < Ending.QUESTION:
-        last = replace(last, ending=ending)
-    return replace(phrase, words=(*phrase.words[:-1], last))
+def _closed(phrase: Phrase, ending: Ending) -> Phrase:
+    """A question or an exclamation that the labels mark stays one."""
+    if phrase.words[-1].ending >= Ending.QUESTION:
+        return phrase
+    return replace(phrase, words=ended(phrase.words, ending))

@@ -16,7 +16,7 @@ from unitsel.text.english.words import Spoken, spoken_words
 from unitsel.text.letter_to_sound import LetterToSound
 from unitsel.text.lexicon import Lexicon, Symbols
 from unitsel.text.sentences import sentences
-from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word
+from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word, phone_names
 
 MAX_REMEMBERED_WORDS = 8192
 
@@ -52,7 +52,7 @@ class English:
         """The word's own pronunciation, then the others that differ from it in their phones."""
         distinct: dict[tuple[str, ...], Pronunciation] = {}
         for each in (word.syllables, *map(syllabify, self.lexicon.look_up(word.text))):
-            distinct.setdefault(_names(each), each)
+            distinct.setdefault(phone_names(each), each)
         return list(distinct.values())
 
     def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
@@ -62,8 +62,8 @@ class English:
             variants = [syllabify(symbols) for symbols in self.lexicon.look_up(text)]
             votes: Counter[tuple[str, ...]] = Counter()
             for pronunciation, count in heard.items():
-                votes[_names(pronunciation)] += count
-            tally = [votes[_names(variant)] for variant in variants]
+                votes[phone_names(pronunciation)] += count
+            tally = [votes[phone_names(variant)] for variant in variants]
             if any(tally):
                 habits.pop(text, None)
                 best = tally.index(max(tally))
@@ -123,10 +123,6 @@ def _fixed(symbols: str) -> Pronunciation:
     return syllabify(tuple(symbols.split()))
 
 
-def _names(pronunciation: Pronunciation) -> tuple[str, ...]:
-    return tuple(phone.name for syllable in pronunciation for phone in syllable.phones)
-
-
 def _starts_with_vowel(word: Word) -> bool:
     return word.syllables[0].phones[0].name in PHONE_SET.vowels
 
@@ -138,4 +134,4 @@ def _depends_on_context(text: str, usual: Pronunciation, heard: Pronunciation) -
     if len(usual) > 1 and (usual[0].stress == 1) != (heard[0].stress == 1):
         return True
     ends_in_ate = text.endswith(("ate", "ates"))
-    return ends_in_ate and ("ey" in _names(usual[-1:])) != ("ey" in _names(heard[-1:]))
+    return ends_in_ate and ("ey" in phone_names(usual[-1:])) != ("ey" in phone_names(heard[-1:]))

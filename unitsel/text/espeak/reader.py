@@ -14,7 +14,7 @@ from unitsel.text import ipa
 from unitsel.text.sentences import sentences
 from unitsel.text.spelling import Written, written_words
 from unitsel.text.syllables import Marked, syllables_of
-from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word
+from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word, ended
 
 if TYPE_CHECKING:
     from unitsel.text.espeak.process import Transcription
@@ -87,7 +87,7 @@ class Espeak:
             for (text, span), phones in zip(written, self._in_context(written), strict=True)
             if phones
         ]
-        return Phrase((*words[:-1], replace(words[-1], ending=ending))) if words else None
+        return Phrase(ended(words, ending)) if words else None
 
     def _syllables(self, phones: list[Marked]) -> Pronunciation:
         names = self.phone_set.names[1:]
