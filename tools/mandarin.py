@@ -13,13 +13,13 @@ import unitsel
 from unitsel.dsp.resampling import resample
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
-from unitsel.prosody import latent_syllables as syllables
-from unitsel.prosody.latent_training import Labelling, Observed, is_tonal
+from unitsel.prosody.latent import syllables
+from unitsel.prosody.latent.training import Labelling, Observed, is_tonal
 from unitsel.training.align import align
 from unitsel.training.analyse import analyse
-from unitsel.training.listeners import Listeners
-from unitsel.training.rescore import Rescorer
 from unitsel.training.takes import transcript_of
+from unitsel.training.tones.listeners import Listeners
+from unitsel.training.tones.rescore import Rescorer
 from unitsel.utterance import Utterance
 
 SEMITONES = 12 / np.log(2)  # in a unit of natural log

@@ -8,10 +8,9 @@ from scipy.optimize import minimize
 from tests.toned import LENGTHS, PHONES, SHAPES, TONE_FRAMES, examples, word
 from unitsel import container
 from unitsel.errors import UnitselError
-from unitsel.prosody import latent_syllables as syllables
-from unitsel.prosody.latent import EDGE, LINKS, LatentProsody
-from unitsel.prosody.latent_durations import fit_factors
-from unitsel.prosody.latent_training import Labelling, Observed, train_latent
+from unitsel.prosody.latent import EDGE, LINKS, LatentProsody, syllables
+from unitsel.prosody.latent.durations import fit_factors
+from unitsel.prosody.latent.training import Labelling, Observed, train_latent
 from unitsel.text.context import context_of
 from unitsel.utterance import Ending, Phrase, Utterance
 

@@ -11,15 +11,15 @@ from tests import toned
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import Choices, read_corpus
-from unitsel.prosody import latent_syllables
+from unitsel.prosody.latent import syllables as latent_syllables
 from unitsel.text.english import arpabet
 from unitsel.training.align import align
 from unitsel.training.analyse import analyse
 from unitsel.training.build import open_corpus
-from unitsel.training.listeners import Listeners
 from unitsel.training.phone_classes import with_classes
-from unitsel.training.rescore import Rescorer
 from unitsel.training.takes import transcript_of
+from unitsel.training.tones.listeners import Listeners
+from unitsel.training.tones.rescore import Rescorer
 from unitsel.workers import start_workers
 
 # Symbols that no alphabet has.

@@ -20,8 +20,8 @@ from unitsel.training.fit import fit_voice
 from unitsel.training.given import LabelReader
 from unitsel.training.hmms import train_hmms
 from unitsel.training.phone_classes import with_classes
-from unitsel.training.rescore import second_pass
 from unitsel.training.takes import AlignedTake, ScannedTake, analyse_takes, survey_pitch
+from unitsel.training.tones.rescore import second_pass
 from unitsel.utterance import Hertz
 from unitsel.voice.data import VoiceData
 from unitsel.voice.hmms import Hmms

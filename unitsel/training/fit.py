@@ -14,7 +14,7 @@ from unitsel.dsp.psola import Sound
 from unitsel.phones import PhoneSet
 from unitsel.prosody import trees
 from unitsel.prosody.example import Example
-from unitsel.prosody.latent_training import is_tonal
+from unitsel.prosody.latent.training import is_tonal
 from unitsel.prosody.questions import question_height
 from unitsel.stats.network import train_network
 from unitsel.text.context import STATES, questions_for

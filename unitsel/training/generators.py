@@ -6,7 +6,7 @@ from functools import partial
 from unitsel.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.prosody.joint import JointProsody
-from unitsel.prosody.latent_training import is_tonal, train_latent
+from unitsel.prosody.latent.training import is_tonal, train_latent
 from unitsel.prosody.network import NetworkProsody
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody

@@ -2,7 +2,7 @@
 
 Chen, "Further studies on acoustic modeling and prosodic modeling for Mandarin speech", §3. The
 paper labels recordings. To speak, a network gives each state's probability from the text, and the
-patterns are averaged by it. `latent_training.py` finds the states.
+patterns are averaged by it. `training.py` finds the states.
 """
 
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from unitsel.arrays import Array, Doubles, Floats, Ints, require
-from unitsel.prosody import latent_syllables as syllables
-from unitsel.prosody.latent_durations import SyllableDurations
+from unitsel.prosody.latent import syllables
+from unitsel.prosody.latent.durations import SyllableDurations
 from unitsel.stats.network import Network
 from unitsel.stats.tree import Questions
 from unitsel.text.context import Column, Context

@@ -16,15 +16,15 @@ import numpy as np
 from unitsel.arrays import Array, Doubles
 from unitsel.formats.corpus import Problem
 from unitsel.phones import PhoneSet
-from unitsel.prosody import latent_syllables as syllables
 from unitsel.prosody.example import Example
-from unitsel.prosody.latent_training import is_tonal
+from unitsel.prosody.latent import syllables
+from unitsel.prosody.latent.training import is_tonal
 from unitsel.text.context import STATES, context_of
 from unitsel.training.align import Alignment, align_senones, observations
 from unitsel.training.analyse import SPEECH_LEVEL_DB, Tracks
 from unitsel.training.lattice import Transcript
-from unitsel.training.listeners import Listeners
 from unitsel.training.takes import AlignedTake
+from unitsel.training.tones.listeners import Listeners
 from unitsel.utterance import Ending, Phrase, Utterance, Word
 from unitsel.voice.hmms import Hmms
 from unitsel.workers import Workers

@@ -12,10 +12,16 @@ import numpy as np
 
 from unitsel.arrays import Array, Bools, Doubles
 from unitsel.phones import PhoneSet
-from unitsel.prosody import latent_syllables as syllables
 from unitsel.prosody.example import Example
-from unitsel.prosody.latent import EDGE, LINKS, PROSODIC_STATES, LatentProsody, tone_pairs
-from unitsel.prosody.latent_durations import SyllableDurations
+from unitsel.prosody.latent import (
+    EDGE,
+    LINKS,
+    PROSODIC_STATES,
+    LatentProsody,
+    syllables,
+    tone_pairs,
+)
+from unitsel.prosody.latent.durations import SyllableDurations
 from unitsel.stats.gaussian import sum_by
 from unitsel.stats.network import train_network
 from unitsel.stats.vq import quantise, train_codebook

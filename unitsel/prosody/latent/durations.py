@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 
 from unitsel.arrays import Array, Doubles, Floats, Longs, require, within
-from unitsel.prosody import latent_syllables as syllables
 from unitsel.prosody.example import Example
+from unitsel.prosody.latent import syllables
 from unitsel.stats.gaussian import sum_by
 from unitsel.text.context import STATES, Column, Context
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from unitsel.arrays import Array, Doubles
 from unitsel.dsp.features import span_means
-from unitsel.prosody import latent_syllables as syllables
 from unitsel.prosody.example import Example
-from unitsel.prosody.latent_durations import SyllableDurations
-from unitsel.prosody.latent_training import is_tonal
+from unitsel.prosody.latent import syllables
+from unitsel.prosody.latent.durations import SyllableDurations
+from unitsel.prosody.latent.training import is_tonal
 from unitsel.stats.network import Network, train_network
 
 _LONGEST_PAUSE_FRAMES = 30

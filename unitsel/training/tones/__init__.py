@@ -1,0 +1,1 @@
+"""Hearing tones, and aligning again by them."""
