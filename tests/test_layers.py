@@ -9,8 +9,19 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # Each may import those before it, and no other.
 LAYERS = (
-    *("errors", "arrays", "utterance", "phones", "files", "textfile", "container", "workers"),
-    *("cluster", "dsp", "stats", "text", "formats", "prosody", "voice", "training", "synthesis"),
+    *("errors", "extras", "arrays", "utterance", "phones", "files", "textfile", "container"),
+    *(
+        "workers",
+        "cluster",
+        "dsp",
+        "stats",
+        "text",
+        "formats",
+        "prosody",
+        "voice",
+        "training",
+        "synthesis",
+    ),
     *("shrinking", "evaluation", "reading", "speech", "catalog", "api", "server", "cli"),
 )
 SPEAKING = ("synthesis", "reading", "speech", "server")

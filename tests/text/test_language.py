@@ -58,7 +58,7 @@ def test_an_english_voice_imports_no_other_language(voice_path):
     code = "import sys, unitsel; unitsel.load(sys.argv[1]).say('Hi.'); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code, voice_path], capture_output=True, check=True)
     assert b"english.reader" in done.stdout
-    assert not re.search(rb"mandarin|espeak|listed|phones_only|latent_training", done.stdout)
+    assert not re.search(rb"mandarin|espeak|listed|phones_only|latent.training", done.stdout)
 
 
 def test_the_language_of_the_manual_works(pytestconfig):

@@ -11,7 +11,7 @@ from tests import toned
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import Choices, read_corpus
-from unitsel.prosody.latent import syllables as latent_syllables
+from unitsel.prosody.latent import syllables
 from unitsel.text.english import arpabet
 from unitsel.training.align import align
 from unitsel.training.analyse import analyse
@@ -92,9 +92,9 @@ def test_a_lexicon_with_no_stress_has_its_vowels_learnt(english_takes, small_cor
 def test_the_classifiers_hear_known_tones_and_boundaries():
     listeners = Listeners.train(toned.examples(80), len(toned.PHONES.names))
     for example in toned.examples(5, seed=1):
-        tones = latent_syllables.marks(example.context, tonal=True)
+        tones = syllables.marks(example.context, tonal=True)
         assert listeners.hear_tones(example).argmax(axis=1).tolist() == tones.tolist()
-        at_comma = latent_syllables.boundaries(example.context)[:-1] == 2
+        at_comma = syllables.boundaries(example.context)[:-1] == 2
         assert ((listeners.hear_boundaries(example).argmax(axis=1) == 2) == at_comma).all()
 
 
@@ -122,7 +122,7 @@ def test_the_tones_of_new_sentences_are_heard(mandarin):
         speech = voice.say(text)
         _, found, tracks = heard(voice, text, speech.samples, speech.sample_rate)
         tones = rescorer.listeners.hear_tones(found.example(tracks)).argmax(axis=1)
-        right += list(tones == latent_syllables.marks(found.context, tonal=True))
+        right += list(tones == syllables.marks(found.context, tonal=True))
     assert np.mean(right) > 0.52  # chance is 0.3
 
 
