@@ -35,11 +35,24 @@ class _Commands(click.Group):
         command: click.Command = getattr(import_module(f"unitsel.cli.{cmd_name}"), cmd_name)
         return command
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            ctx.fail(f"There is no command {args[0]!r:.40}. Use one of: {', '.join(COMMANDS)}.")
+        return super().resolve_command(ctx, args)
+
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except UnitselError as error:
             raise click.ClickException(str(error)) from error
+        except click.UsageError as error:
+            if error.ctx and error.message.startswith("Got unexpected extra argument"):
+                error.message += ". Put quotes around text or a path that has spaces."
+                if any("-v" in parameter.opts for parameter in error.ctx.command.params):
+                    error.message += " A voice is named with -v."
+            raise
 
 
 class _Notes(logging.Handler):

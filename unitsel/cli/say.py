@@ -1,4 +1,6 @@
 import json
+import logging
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
@@ -21,6 +23,8 @@ from unitsel.voice.data import open_voice
 from unitsel.voice.weights import TARGET_MODELS
 
 _CHARACTERS_WORTH_A_BAR = 5000
+
+log = logging.getLogger(__name__)
 
 
 @click.command()
@@ -127,6 +131,12 @@ def say(
     record = _Record(timings, traced=bool(trace))
     for path in filter(None, (timings, trace)):
         check_writable(path)
+    if file and not file.exists():  # one that exists may be a device or a pipe
+        check_writable(file)
+    if play:
+        streams.find_player()
+    if text is not None and not how["ssml"]:
+        _note_a_likely_slip(text)
 
     source = options.input_name(text, labels or text_file)
     given: str | Iterable[str]
@@ -155,6 +165,13 @@ def say(
             traced.write(
                 json.dumps({"cost": how["cost"], "units": record.units}, indent=1).encode()
             )
+
+
+def _note_a_likely_slip(text: str) -> None:
+    if text.lstrip().startswith(("<speak", "<?xml")):
+        log.warning("The tags are read as text. To have them obeyed, add --ssml.")
+    elif "." in text and os.path.isfile(text):  # noqa: PTH113 - Path raises for a long name
+        log.warning("The file's name is spoken. To speak what it holds, put -i before it.")
 
 
 def _read_bans(path: Path, voice: str | None) -> frozenset[int]:

@@ -23,6 +23,8 @@ def bytes_of(size: str) -> int:
     )
     if not match or not float(match[1]):
         raise click.BadParameter(f"{size!r} is no size. Give one such as 1MB, 500kB or 2.5MiB.")
+    if not match[2] and float(match[1]) < 1000:
+        raise click.BadParameter(f"{size!r} counts bytes. Add a unit, as in {match[1]}MB.")
     power = " kmg".index(match[2] or " ")
     return int(Decimal(match[1]) * (1024 if match[3] else 1000) ** power)
 

@@ -52,16 +52,22 @@ def arriving_text() -> Iterator[str]:
     yield decode(bytes(waiting), STDIN)
 
 
-@contextmanager
-def player() -> Iterator[IO[bytes]]:
-    """Where to write a WAV to have it played. Leaving waits for its end."""
+def find_player() -> tuple[str, ...]:
     import shutil
-    import subprocess
 
     command = next((command for command in _PLAYERS if shutil.which(command[0])), None)
     if command is None:
         names = ", ".join(command[0] for command in _PLAYERS)
         raise UnitselError(f"there is nothing to play sound with. Install one of {names}.")
+    return command
+
+
+@contextmanager
+def player() -> Iterator[IO[bytes]]:
+    """Where to write a WAV to have it played. Leaving waits for its end."""
+    import subprocess
+
+    command = find_player()
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL)
     assert process.stdin is not None
     try:
