@@ -43,3 +43,4 @@ def test_help(run, command):
     result = run(f"{command} --help")
     assert result.exit_code == 0
     assert f" {command}" in result.stdout.splitlines()[0]
+    assert "...\n" not in result.stdout.partition("Commands:")[2]

@@ -10,7 +10,7 @@ from unitsel.text.language import load_language
 from unitsel.text.user_lexicon import UserLexicon
 
 
-@click.command()
+@click.command(short_help="Print labelled text, to edit and give to `say --labels`.")
 @click.argument("text", required=False)
 @click.option(
     "-v",

@@ -13,7 +13,7 @@ _EXTRA = ("starlette", "uvicorn", "wyoming")
 _PORT = click.IntRange(0, 65_535)
 
 
-@click.command()
+@click.command(short_help="Serve MaryTTS, OpenAI and Wyoming clients, and a page.")
 @click.option(
     "-v",
     "--voice",

@@ -29,7 +29,7 @@ def bytes_of(size: str) -> int:
     return int(Decimal(match[1]) * (1024 if match[3] else 1000) ** power)
 
 
-@click.command()
+@click.command(short_help="Make a smaller voice.")
 @click.argument("voice")
 @click.option(
     "--size",

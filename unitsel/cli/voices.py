@@ -24,7 +24,7 @@ def voices(context: click.Context) -> None:
         click.echo(f"{name:{width}}  {state:9}  {descriptions.get(name, 'your own voice')}")
 
 
-@voices.command()
+@voices.command(short_help="Fetch and build a voice, and make it the default.")
 @click.argument("name")
 @click.option("--jobs", type=click.IntRange(min=1), help="Processes to use.  [default: all cores]")
 def install(name: str, jobs: int | None) -> None:
