@@ -14,17 +14,13 @@ from unittest.mock import patch
 import unitsel
 from tests.released import description, speaker
 from unitsel.shrinking.budget import shrink_voice
-from unitsel.shrinking.encode import Waveform, Whistler
 from unitsel.stats.network import train_network
 from unitsel.stats.vq import train_grid
 from unitsel.voice.data import FORMAT_VERSION, open_voice
 from unitsel.workers import Workers
 
-# For each coded form: its budget in bytes, and its codec.
-CODINGS = {
-    "whistler": (30_000, Whistler(speaker.PITCH_HZ, entries=32)),
-    "opus": (50_000, Waveform(24_000, bytes_a_second=3_500)),
-}
+# For each coded form: its budget in bytes, and the largest that would get Whistler's codec.
+CODINGS = {"whistler": (30_000, 30_000), "opus": (45_000, 0)}
 
 
 def narrow_network(*arguments, hidden, **options):
@@ -50,8 +46,11 @@ def main():
     folder = Path(__file__).parent / f"format-{FORMAT_VERSION}"
     build_small(folder / "whole.voice")
     whole = open_voice(folder / "whole.voice")
-    for name, (budget, codec) in CODINGS.items():
-        shrink_voice(whole, budget, Workers(), codec)[0].save(folder / f"{name}.voice")
+    for name, (budget, limit) in CODINGS.items():
+        with patch("unitsel.shrinking.budget.WHISTLER_UP_TO", limit):
+            small, codec = shrink_voice(whole, budget, Workers())
+        small.save(folder / f"{name}.voice")
+        print(f"{name}.voice: {codec}")
     described = {
         "classes": description.stored_classes(),
         "definitions": description.definitions(),
