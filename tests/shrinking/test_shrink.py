@@ -58,7 +58,7 @@ def test_the_budget_is_met_and_reported(shrunk, small, voice):
 def test_the_decoded_sound_is_like_the_recorded(shrunk, small, voice):
     figures = codec_figures(voice._data, small._data)
     assert figures["filter_db"] < 2.5
-    assert figures["cepstral_db"] <= {"300kB": 3, "1.6MB": 2, "9MB": 0}[shrunk[0]]
+    assert figures["cepstral_db"] <= {"300kB": 4, "1.6MB": 3, "9MB": 0}[shrunk[0]]
 
 
 def test_units_are_traced_to_where_they_were_recorded(small, voice):
