@@ -239,3 +239,8 @@ def test_the_small_corpus_is_four_minutes_of_sentences(small_corpus):
 def test_the_reference_corpora(shared, name, layout, count):
     corpus = read_corpus(shared / "corpora" / name / "train")
     assert (corpus.layout, len(corpus.takes), corpus.skipped) == (layout, count, ())
+
+
+def test_recordings_from_a_phone_are_to_be_converted(read):
+    with pytest.raises(UnitselError, match=r"a\.m4a: .* `ffmpeg -i take\.m4a take\.wav`"):
+        read({"a.txt": "Hello."}, "a.m4a")

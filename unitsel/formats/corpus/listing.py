@@ -99,7 +99,14 @@ class Files:
 
     @cached_property
     def recordings(self) -> dict[str, Path]:
-        return self.index(AUDIO_SUFFIXES)
+        found = self.index(AUDIO_SUFFIXES)
+        if not found and (others := self.find(r".*\.(m4a|aac|mp4|wma|webm|amr|3gp|gsm)")):
+            raise UnitselError(
+                "this kind of sound cannot be read. Convert the recordings to WAV or FLAC, "
+                f"as with `ffmpeg -i take{others[0].suffix} take.wav`.",
+                others[0],
+            )
+        return found
 
     def recording_called(self, written: str) -> Path | None:
         """The one recording that `x`, `x.wav`, `wavs/x.wav` or another machine's path means."""
