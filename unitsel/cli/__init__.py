@@ -49,9 +49,10 @@ class _Commands(click.Group):
             raise click.ClickException(str(error)) from error
         except click.UsageError as error:
             if error.ctx and error.message.startswith("Got unexpected extra argument"):
-                error.message += ". Put quotes around text or a path that has spaces."
+                message = f"{error.message}. Put quotes around text or a path that has spaces."
                 if any("-v" in parameter.opts for parameter in error.ctx.command.params):
-                    error.message += " A voice is named with -v."
+                    message += " A voice is named with -v."
+                raise click.UsageError(message, error.ctx) from error
             raise
 
 
