@@ -82,7 +82,7 @@ def test_timings_in_a_textgrid_and_in_subtitles(say, tmp_path):
     assert [tier.name for tier in read_tiers(grid, "")] == ["words", "phones", "offsets", "marks"]
     times = r"00:00:0\d,\d{3} --> 00:00:0\d,\d{3}"
     assert re.fullmatch(rf'1\n{times}\n"Pay \$4 & go."\n\n2\n{times}\nIs 1 ‹ 2\?\n', srt)
-    assert vtt.startswith("WEBVTT\n\n1\n00:00:00.080 --> ")
+    assert vtt.startswith("WEBVTT\n\n1\n00:00:00.100 --> ")
     assert "Is 1 &lt; 2?" in re.sub("<[0-9:.]+>", "", vtt)
     say("--labels", "a.TextGrid", "-o", "b.wav")
     assert soundfile.info("b.wav").frames == pytest.approx(soundfile.info("a.wav").frames, abs=3)

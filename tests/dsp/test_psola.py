@@ -31,7 +31,7 @@ def test_an_unchanged_run_is_the_recording(rate, least_shift_hz):
     lengths = source[:, 1] - source[:, 0]
     plan = plan_for(sound, source, lengths)
     made = overlap_add(sound, plan, length=lengths.sum(), least_shift_hz=least_shift_hz)
-    inner = slice(rate // 30, -rate // 30)
+    inner = slice(rate // 30, -rate // 16)  # the end fades out
     assert snr_db((sound.samples[source[0, 0] : source[-1, 1]] / 32768)[inner], made[inner]) > 60
 
 

@@ -23,7 +23,7 @@ _BYTES_AN_ENTRY, _FEWEST_ENTRIES = 1500, 16  # a small budget has smaller codebo
 _OPUS_BIT_RATES = (24_000, 32_000, 48_000, 64_000)  # at 16 kHz. Units go before the lowest does.
 _COARSE_STEP, _FINE_STEP = 10.0, 4.0  # of the unit tables' spectra
 _UNIT_BYTES = {_COARSE_STEP: 35, _FINE_STEP: 60}  # a first guess
-_FEWEST_UNIT_BYTES = 190  # with Whistler: expanded, the units of 1 MB must fit 3 MB of memory
+_FEWEST_UNIT_BYTES = 197  # with Whistler: expanded, the units of 1 MB must fit 3 MB of memory
 _SLACK = 0.01  # of the budget, for what an estimate misses
 
 
