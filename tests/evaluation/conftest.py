@@ -10,7 +10,7 @@ from unitsel.formats.corpus import read_corpus
 from unitsel.workers import Workers
 
 SENTENCES = {
-    "plain": "Please enter your password, and then press the pound key.",
+    "plain": "Seven old boats were waiting in the harbour, and nobody came to sail them.",
     "two": "Nobody is here. Would you like to leave a message?",
     "a&b'": '</script><script>document.title="run"</script> <img src=x> {{ 7 }} <!-- & more',
 }

@@ -87,5 +87,5 @@ def test_it_is_stored_as_a_language_and_a_foreign_class_is_refused(russian, tmp_
     stored = container.read(tmp_path / "language", Language, version=1)
     assert list(stored.read(TEXT)) == list(russian.read(TEXT))
     container.write(tmp_path / "language", russian.phone_set, version=1)
-    with pytest.raises(UnitselError, match="damaged"):
+    with pytest.raises(UnitselError, match="does not know"):
         container.read(tmp_path / "language", Language, version=1)

@@ -87,8 +87,9 @@ def test_a_full_disk_costs_only_time(analyse, entries, copy_takes, tmp_path, mon
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_build_resumes_and_spares_the_old_voice(
-    how, analyse, entries, copy_takes, tmp_path
+    how, analyse, entries, copy_takes, tmp_path, monkeypatch
 ):
+    monkeypatch.setattr(takes, "_SURVEYED_TAKES", 12)  # all of them, as the other process does
     copy_takes(tmp_path / "corpus", 12)
     (voice := tmp_path / "me.voice").write_bytes(b"the earlier voice")
     command = [sys.executable, "-m", "unitsel", "build", tmp_path / "corpus", "-o", voice]

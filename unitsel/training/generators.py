@@ -48,7 +48,9 @@ def start_generators(
         joint = workers.start(partial(JointProsody.train, baseline, learnt, aside, phone_set))
         register = workers.start(partial(RegisterProsody.train, baseline, learnt, aside, phone_set))
         trained = {name: model for name, wait in waits.items() if (model := wait()) is not None}
-        if is_tonal(examples):  # its tones are the clearest, so it goes first
+        if "latent" in trained and is_tonal(
+            examples
+        ):  # its tones are the clearest, so it goes first
             trained = {"latent": trained["latent"], **trained}
         return {**trained, "state": baseline, "joint": joint(), "register": register()}
 
