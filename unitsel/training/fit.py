@@ -47,14 +47,14 @@ def fit_voice(
     phone_set = language.phone_set
     examples = [take.example for take in takes]
     has_tones = is_tonal(examples)
-    generators = start_generators(examples, phone_set, workers)
 
     sounds = [take.analysis.sound for take in takes]
     origins = np.cumsum([0, *(len(sound.samples) for sound in sounds[:-1])], dtype=np.int64)
     code = fit_spectrum_code(takes)
     cuts = Cuts.joined([cut_take(t, o, hmms, code) for t, o in zip(takes, origins, strict=True)])
     rows = np.concatenate([e.context.rows[e.context.is_speech] for e in examples])
-    spectra = workers.start(partial(_fit_spectra, rows, cuts.spectra, phone_set))
+    spectra = workers.start(partial(_fit_spectra, rows, cuts.spectra, phone_set))  # the longest
+    generators = start_generators(examples, phone_set, workers)
     language = language.preferring(spoken_pronunciations(takes))
     phrasing = Phrasing.of(take.alignment.utterance for take in takes)
     recitals = Recitals.of(
@@ -64,6 +64,7 @@ def fit_voice(
     job = partial(_fit_cost_model, examples, phone_set, measures)
     fitted = list(workers.map(job, trees.MODELS, "Fitting models"))
     evidence = np.column_stack([column for _, column in fitted if column is not None])
+    trained = generators()
     spectrum_model, expected = spectra()
     inventory = make_inventory(cuts, expected, evidence.repeat(STATES, axis=0), hmms)
 
@@ -93,7 +94,7 @@ def fit_voice(
         spectrum_code=code,
         spectrum_model=spectrum_model,
         cost_models={name: model for name, (model, _) in zip(trees.MODELS, fitted, strict=True)},
-        generators=generators(),
+        generators=trained,
         weights=dict.fromkeys(COSTS, _weights(has_tones)),
         inventory=replace(inventory, keys=inventory.make_keys(has_tones=has_tones)),
         sound=Sound(
