@@ -6,10 +6,10 @@ VOICE was built from CORPUS. GLOTTAL holds `id.pm` for each take, with the laryn
 times in seconds in the first column.
 """
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
+import click
 import numpy as np
 
 import unitsel
@@ -81,6 +81,10 @@ def own_sentences(voice: unitsel.Voice, takes: tuple[Take, ...]) -> None:
     print(f"median {np.median(ratios):.0f} dB, lowest {min(ratios):.0f} dB")
 
 
+@click.command(help=__doc__)
+@click.argument("voice_path")
+@click.argument("corpus")
+@click.argument("glottal")
 def main(voice_path: str, corpus: str, glottal: str) -> None:
     voice, takes = unitsel.load(voice_path), read_corpus(corpus).takes
     own_sentences(voice, takes[:: len(takes) // 50][:50])
@@ -88,4 +92,4 @@ def main(voice_path: str, corpus: str, glottal: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

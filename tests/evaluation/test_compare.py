@@ -72,7 +72,8 @@ def test_a_corpus_adds_the_measures_of_eval(
         evaluate(voice._engine, references, Delivery(cost, "trees"))["spoken"] for cost in SIDES
     )
     for name in first["intervals"]:
-        assert found["difference"][name] == pytest.approx(second[name] - first[name])
+        # The features are single precision, and the command sums them on one thread.
+        assert found["difference"][name] == pytest.approx(second[name] - first[name], abs=1e-5)
     low, high = found["difference"]["intervals"]["mcd_db"]
     assert high - low < np.ptp(first["intervals"]["mcd_db"])
     assert (tmp_path / "report.html").read_text().count("<audio") == 2 * 3
