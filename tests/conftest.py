@@ -14,10 +14,11 @@ from unitsel.catalog import FIRST_VOICE
 from unitsel.catalog.fetch import fetch_corpus
 from unitsel.catalog.recipe import load_recipe
 from unitsel.evaluation.references import read_references
-from unitsel.files import cache_folder, replacing
 from unitsel.formats.audio import audio_info
 from unitsel.formats.corpus import read_corpus
-from unitsel.workers import Workers
+from unitsel.parallel.workers import Workers
+from unitsel.storage.files import replacing
+from unitsel.storage.folders import cache_folder
 
 ROOT = Path(__file__).parent.parent
 SMALL_CORPUS_SECONDS = 240

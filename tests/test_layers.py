@@ -1,7 +1,9 @@
 """Imports go one way, and every package is shipped."""
 
 import ast
+import graphlib
 import tomllib
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -9,55 +11,55 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # Each may import those before it, and no other.
 LAYERS = (
-    *("errors", "extras", "arrays", "utterance", "phones", "files", "textfile", "mapping"),
-    *(
-        "container",
-        "workers",
-        "cluster",
-        "dsp",
-        "stats",
-        "text",
-        "formats",
-        "prosody",
-        "costs",
-        "voice",
-        "training",
-        "synthesis",
-    ),
-    *("shrinking", "evaluation", "reading", "beeps", "speech", "catalog", "api", "server"),
-    *("speechd", "recording", "cli"),
+    *("errors", "arrays", "utterance", "storage", "parallel", "dsp", "stats", "phonetics"),
+    *("text", "formats", "prosody", "costs", "voice", "training", "synthesis", "shrinking"),
+    *("evaluation", "speech", "catalog", "api", "server", "speechd", "recording", "cli"),
 )
-SPEAKING = ("synthesis", "reading", "beeps", "speech", "server", "speechd")
+SPEAKING = ("synthesis", "speech", "server", "speechd")
 NOT_FOR_SPEAKING = {"training", "shrinking", "evaluation"}
-EXCEPTIONS = {
-    ("catalog", "api"),  # loading a voice may install it, and installing builds it
-    ("workers", "cluster"),  # the executor that is loaded only for a scheduler
-}
+
+
+@cache
+def import_graph():
+    """The modules of unitsel that each one imports, at its top or inside a function."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in ROOT.glob("unitsel/**/*.py")
+    }
+    graph = {}
+    for module, path in paths.items():
+        names = set()
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                names.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                members = (f"{node.module}.{alias.name}" for alias in node.names)
+                names.update(member if member in paths else node.module for member in members)
+        graph[module] = names.intersection(paths) - {module}
+    return graph
+
+
+def layer_of(module):
+    return "api" if module == "unitsel" else module.split(".")[1]
 
 
 def imported_by(layer):
-    """The other parts of unitsel that it imports, at the top of a file or inside a function."""
-    place = ROOT / "unitsel" / layer
-    names = []
-    for path in place.rglob("*.py") if place.is_dir() else [place.with_suffix(".py")]:
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                names += [prefix + alias.name for alias in node.names]
-    names = ["unitsel.api" if name == "unitsel" else name for name in names]
-    return {name.split(".")[1] for name in names if name.startswith("unitsel.")} - {layer}
+    modules = (names for module, names in import_graph().items() if layer_of(module) == layer)
+    return {layer_of(name) for names in modules for name in names} - {layer}
 
 
 def test_every_module_has_a_layer():
-    package = ROOT / "unitsel"
-    found = {path.relative_to(package).parts[0] for path in package.rglob("*.py")}
-    assert {name.removesuffix(".py") for name in found} == {*LAYERS, "__init__", "__main__"}
+    assert set(map(layer_of, import_graph())) == {*LAYERS, "__main__"}
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_before_it(layer):
-    later = imported_by(layer).difference(LAYERS[: LAYERS.index(layer)])
-    assert {(layer, other) for other in later} <= EXCEPTIONS
+    assert imported_by(layer) <= set(LAYERS[: LAYERS.index(layer)])
+
+
+def test_no_modules_import_each_other():
+    order = graphlib.TopologicalSorter(import_graph()).static_order()  # raises for a circle
+    assert set(order) == set(import_graph())
 
 
 @pytest.mark.parametrize("layer", SPEAKING)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from unitsel.extras import missing_extra
+from unitsel.errors import missing_extra
 
 ROOT = Path(__file__).parent.parent
 SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import context_of
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.example import Example
-from unitsel.text.context import context_of
 from unitsel.utterance import Ending, Phone, Phrase, Syllable, Utterance, Word
 
 PHONES = PhoneSet(("pau", "s", "a", "i"), {"vowel": ("a", "i")})

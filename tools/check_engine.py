@@ -17,8 +17,8 @@ from unitsel.arrays import Array
 from unitsel.dsp.psola import overlap_add
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import Take, read_corpus
+from unitsel.synthesis.constraints import constraints_of
 from unitsel.synthesis.delivery import Delivery
-from unitsel.synthesis.demands import demands_of
 from unitsel.synthesis.render import make_plan
 from unitsel.training.align import align
 from unitsel.training.analyse import analyse
@@ -65,9 +65,9 @@ def own_sentences(voice: unitsel.Voice, takes: tuple[Take, ...]) -> None:
         piece = speech._pieces[0]
         if piece.path.joins.sum() > 1:
             continue
-        demands = demands_of(piece.utterance, Delivery(), data)
+        constraints = constraints_of(piece.utterance, Delivery(), data)
         sound, plan, length, *_ = make_plan(
-            data, piece.targets, piece.path, demands, engine.shaping
+            data, piece.targets, piece.path, constraints, engine.shaping
         )
         plan = replace(plan, lsf_shift=np.zeros_like(plan.lsf_shift))
         made = overlap_add(sound, plan, length=length, least_shift_hz=-1)

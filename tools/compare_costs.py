@@ -36,12 +36,12 @@ from unitsel.evaluation.tables import Table, shown
 from unitsel.evaluation.tally import Tallies
 from unitsel.formats.corpus import read_corpus
 from unitsel.formats.sentences import read_sentences
+from unitsel.parallel.workers import Workers
 from unitsel.prosody import trees
 from unitsel.prosody.example import Example
 from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.engine import Engine
 from unitsel.voice.data import VoiceData, open_voice
-from unitsel.workers import Workers
 
 SET_ASIDE = 10  # one take in this many is left out of the voice, to tune on
 OVERSIZES = (4, 16)

@@ -5,7 +5,7 @@ import zlib
 
 import click
 
-from unitsel.container import stored_bytes
+from unitsel.storage.container import stored_bytes
 from unitsel.text.english.dictionary import cmudict_path, flatten, read_entries
 from unitsel.text.letter_to_sound import LetterToSound
 from unitsel.text.lexicon import Symbols

@@ -20,7 +20,6 @@ import click
 
 from unitsel.errors import UnitselError
 from unitsel.formats.labels import parse_labels
-from unitsel.reading import Reading
 from unitsel.server.app import make_app
 from unitsel.server.arriving import ArrivingText
 from unitsel.server.limits import Limits
@@ -28,6 +27,7 @@ from unitsel.server.service import Service
 from unitsel.server.voices import Served, Voices
 from unitsel.speechd.messages import Writer, nodes_of
 from unitsel.speechd.settings import Settings
+from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import Language, load_language
 from unitsel.text.ssml.documents import may_open_document
 from unitsel.text.ssml.parser import written_characters
@@ -159,7 +159,7 @@ def _cpu_seconds(read: Callable[[str], object], text: str) -> float:
 
 
 def _plain(language: Language) -> Callable[[str], object]:
-    return lambda text: list(Reading(language, language.read).plain(text))
+    return lambda text: list(FrontEnd(language, language.read).plain(text))
 
 
 def _arrive(language: Language, text: str) -> None:

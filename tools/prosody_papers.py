@@ -18,13 +18,14 @@ import numpy as np
 
 import unitsel
 from unitsel.arrays import Array, Bytes
-from unitsel.container import stored_bytes
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.evaluation import tally
 from unitsel.evaluation.measures import predicted_tallies, score_generator
 from unitsel.evaluation.references import read_references
 from unitsel.evaluation.tables import Table, with_interval
-from unitsel.phones import PhoneSet
+from unitsel.parallel.pool import start_workers
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.clauses import specification
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, spoken_rows
@@ -34,8 +35,8 @@ from unitsel.prosody.state import StateProsody
 from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.template import clauses_of
 from unitsel.stats.goodness import chi_squares
+from unitsel.storage.container import stored_bytes
 from unitsel.training.generators import set_aside, start_generators
-from unitsel.workers import Workers, start_workers
 
 RMSE, CORRELATION = "f0_rmse_hz", "f0_corr"
 PHONE, SYLLABLE = "phone_duration_rmse_ms", "syllable_duration_rmse_ms"

@@ -19,12 +19,12 @@ import click
 import numpy as np
 
 import unitsel
-from unitsel import container
 from unitsel.cli.shrink import bytes_of
 from unitsel.dsp import features
 from unitsel.dsp.lpc import LSF_STEP, lpc_from_lsf
 from unitsel.dsp.resampling import resample
 from unitsel.formats.sentences import read_sentences
+from unitsel.storage import container
 from unitsel.voice.coded import TICKS, stable
 from unitsel.voice.data import VoiceData, open_voice
 

@@ -19,9 +19,9 @@ import text_sets
 import wordnet
 from homographs import readings_of_labels
 
-from unitsel import container
 from unitsel.arrays import Array
 from unitsel.stats import _network
+from unitsel.storage import container
 from unitsel.text.english import tagger
 from unitsel.text.english.homographs import HOMOGRAPHS, senses_of
 from unitsel.text.english.numbers import cardinal, ordinal

@@ -13,8 +13,8 @@ import numpy as np
 
 from unitsel.formats.audio import audio_info
 from unitsel.formats.corpus import Choices, Corpus, Stretch
+from unitsel.parallel.pool import start_workers
 from unitsel.training.build import align_corpus, build_voice, open_corpus
-from unitsel.workers import start_workers
 
 SHARE = 0.04  # of the takes, for each kind
 KINDS = ("swapped", "word dropped", "word added", "word substituted", "cut off")

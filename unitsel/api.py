@@ -5,14 +5,14 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Unpack, cast
 
-from unitsel.beeps import with_beeps
 from unitsel.costs.presets import TREES
 from unitsel.errors import UnitselError
-from unitsel.files import check_writable
-from unitsel.reading import Reading, something, written_out
 from unitsel.speech import Speech
+from unitsel.storage.files import check_writable
+from unitsel.synthesis.beeps import with_beeps
 from unitsel.synthesis.delivery import Delivery, Options
-from unitsel.synthesis.engine import Engine, Spoken
+from unitsel.synthesis.engine import Engine, SpokenUtterance
+from unitsel.synthesis.frontend import FrontEnd, require_speech, written_out
 from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData, open_voice
@@ -86,8 +86,8 @@ class Voice:
         read_code: bool = False,
     ) -> str:
         """The labelled text that `say` would speak, or only its `words`."""
-        reading = self._reading(lexicon, read_code)
-        return written_out((reading.ssml if ssml else reading.plain)(text, source), words=words)
+        front_end = self._front_end(lexicon, read_code)
+        return written_out((front_end.ssml if ssml else front_end.plain)(text, source), words=words)
 
     def info(self) -> dict[str, Any]:
         data = self._data
@@ -108,31 +108,33 @@ class Voice:
 
     def _speak(
         self, text: str | Iterable[str], labelled: bool, source: str | None, request: Request
-    ) -> tuple[Iterator[Spoken], int]:
+    ) -> tuple[Iterator[SpokenUtterance], int]:
         ssml, lexicon = request.pop("ssml", False), request.pop("lexicon", None)
         read_code = request.pop("read_code", False)
         delivery = Delivery(**cast(Options, request))
         self._engine.check(delivery)
-        reading = self._reading(lexicon, read_code)
+        front_end = self._front_end(lexicon, read_code)
         texts = [text] if isinstance(text, str) else text
         utterances: Iterable[Utterance]
         if labelled and (ssml or lexicon or read_code):
             names = "`read_code`" if read_code else "`ssml` and `lexicon`"
             raise UnitselError(f"labels give their own phones. Leave out {names}.")
         if labelled:
-            utterances = reading.labelled("".join(texts), source)
+            utterances = front_end.labelled("".join(texts), source)
         else:
             utterances = (
-                reading.ssml("".join(texts), source) if ssml else reading.pieces(texts, source)
+                front_end.ssml("".join(texts), source) if ssml else front_end.pieces(texts, source)
             )
-        pieces = (self._engine.speak(utterance, delivery) for utterance in something(utterances))
+        pieces = (
+            self._engine.speak(utterance, delivery) for utterance in require_speech(utterances)
+        )
         rate = delivery.sample_rate or self.sample_rate
         return (with_beeps(piece, rate, delivery.volume) for piece in pieces), rate
 
-    def _reading(self, lexicon: str | PathLike[str] | None, read_code: bool) -> Reading:
+    def _front_end(self, lexicon: str | PathLike[str] | None, read_code: bool) -> FrontEnd:
         data = self._data
         own = None if lexicon is None else self._lexicon(Path(lexicon))
-        return Reading(data.language, data.read, own, data.speaker.typical_hz, read_code)
+        return FrontEnd(data.language, data.read, own, data.speaker.typical_hz, read_code)
 
     def _lexicon(self, path: Path) -> UserLexicon:
         """Read again only when the file has changed."""
@@ -182,8 +184,8 @@ def build(
     `credit` is stored in the voice. Skipped takes are logged as warnings.
     """
     from unitsel.formats.corpus import Choices
+    from unitsel.parallel.pool import start_workers
     from unitsel.training.build import build_voice, open_corpus
-    from unitsel.workers import start_workers
 
     path = Path(output)
     check_writable(path)

@@ -1,6 +1,7 @@
 """Names for array types. A stored field is checked against its type when a voice is opened."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,17 @@ Longs = NDArray[np.int64]
 Halves = NDArray[np.float16]
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
+
+T = TypeVar("T")
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+def array_dataclass(cls: type[T]) -> type[T]:
+    """A frozen dataclass that holds arrays, and so is compared by identity and not printed.
+
+    Leaving out those methods halves the time to define it, which every start-up pays.
+    """
+    return dataclass(frozen=True, eq=False, repr=False)(cls)
 
 
 def require(condition: object, what: str) -> None:

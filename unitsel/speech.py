@@ -12,8 +12,8 @@ from unitsel.arrays import Floats
 from unitsel.costs.weights import SUB_COSTS
 from unitsel.dsp.resampling import resample
 from unitsel.formats.output import format_of, rate_for, save_audio
-from unitsel.synthesis.engine import Spoken
-from unitsel.text.context import STATES
+from unitsel.phonetics.phones import STATES
+from unitsel.synthesis.engine import SpokenUtterance
 from unitsel.utterance import PAUSE, Hertz, Seconds, Utterance
 from unitsel.voice.data import VoiceData
 
@@ -50,7 +50,9 @@ class SpokenUnit:
 class Speech:
     """What `Voice.say` returns, and each chunk of `Voice.stream`. Times count from its start."""
 
-    def __init__(self, voice: VoiceData, pieces: Sequence[Spoken], sample_rate: int) -> None:
+    def __init__(
+        self, voice: VoiceData, pieces: Sequence[SpokenUtterance], sample_rate: int
+    ) -> None:
         self._voice, self._pieces = voice, pieces
         self.sample_rate = sample_rate
         self.samples: Floats = (
@@ -111,7 +113,7 @@ class Speech:
             units += [
                 SpokenUnit(
                     int(path.units[n]),
-                    voice.phone_set.names[targets.kinds[n] // STATES],
+                    voice.phone_set.names[targets.phone_states[n] // STATES],
                     n % STATES,
                     int(targets.senones[n]),
                     times[n][0],
@@ -133,7 +135,7 @@ class Speech:
         rate = rate_for(format_of(Path(path)), self.sample_rate)
         save_audio(Path(path), [resample(self.samples, self.sample_rate, rate)], rate)
 
-    def _timed_pieces(self) -> Iterator[tuple[Spoken, list[list[float]]]]:
+    def _timed_pieces(self) -> Iterator[tuple[SpokenUtterance, list[list[float]]]]:
         before = 0
         for piece in self._pieces:
             yield piece, (piece.seconds + before / self.sample_rate).tolist()

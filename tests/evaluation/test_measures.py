@@ -16,9 +16,9 @@ from unitsel.evaluation.measures import (
 )
 from unitsel.evaluation.references import read_references
 from unitsel.formats.audio import read_audio
+from unitsel.parallel.workers import Workers
 from unitsel.prosody.example import Example
 from unitsel.synthesis.delivery import Delivery
-from unitsel.workers import Workers
 
 
 @dataclass

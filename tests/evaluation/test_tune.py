@@ -8,9 +8,9 @@ import pytest
 from unitsel.costs.weights import COSTS, SUB_COSTS, Weights
 from unitsel.evaluation import tune
 from unitsel.evaluation.tally import Estimate
+from unitsel.parallel.workers import Workers
 from unitsel.synthesis.delivery import Delivery
 from unitsel.voice.data import open_voice
-from unitsel.workers import Workers
 
 
 @pytest.fixture(scope="module")

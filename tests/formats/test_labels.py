@@ -8,11 +8,11 @@ from praatio.utilities.textgrid_io import parseTextgridStr
 from unitsel.errors import UnitselError
 from unitsel.formats.labels import label_format, parse_labels, read_labels, utterance_of
 from unitsel.formats.labels.textgrid import read_tiers, write_textgrid
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
+from unitsel.storage.textfile import read_text
 from unitsel.text.english.arpabet import PHONE_SET
 from unitsel.text.pronunciation import pronunciation_of
 from unitsel.text.symbols import split_ipa
-from unitsel.textfile import read_text
 
 TIMES = [0, 0.1, 0.15, 0.2, 0.3, 0.5, 0.6]
 HELLO = [("pau", 0.1), ("hh", 0.05), ("ax", 0.05), ("l", 0.1), ("ow", 0.2), ("pau", 0.1)]

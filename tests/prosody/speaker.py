@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import Column, context_of
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody.example import Example
-from unitsel.text.context import STATES, Column, context_of
 from unitsel.utterance import Ending, Phone, Phrase, Syllable, Utterance, Word
 
 PHONE_SET = PhoneSet(("pau", "s", "m", "a"), {"vowel": ("a",)})

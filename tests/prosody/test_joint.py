@@ -9,13 +9,13 @@ import scipy.optimize
 import scipy.stats
 
 from tests.prosody.speaker import PHONE_SET, corpus, sentence, true_frames
+from unitsel.phonetics.context import Column
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.joint.durations import DurationProblem, DurationWeights
 from unitsel.prosody.joint.pitch import PitchWeights
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
-from unitsel.text.context import Column
 
 LEARNT, ASIDE = corpus(80), corpus(6, seed=1)
 CONTEXT = sentence(".'.'", "'.", onsets="smm")

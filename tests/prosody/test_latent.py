@@ -6,12 +6,12 @@ import pytest
 from scipy.optimize import minimize
 
 from tests.toned import LENGTHS, PHONES, SHAPES, TONE_FRAMES, examples, word
-from unitsel import container
 from unitsel.errors import UnitselError
+from unitsel.phonetics.context import context_of
 from unitsel.prosody.latent import EDGE, LINKS, LatentProsody, syllables
 from unitsel.prosody.latent.durations import fit_factors
 from unitsel.prosody.latent.training import Labelling, Observed, train_latent
-from unitsel.text.context import context_of
+from unitsel.storage import container
 from unitsel.utterance import Ending, Phrase, Utterance
 
 

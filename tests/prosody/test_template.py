@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from tests.prosody.speaker import PHONE_SET, corpus, read, sentence, true_frames
-from unitsel import container
 from unitsel.prosody.clauses import ACCENT, Clauses, change_costs, gap_costs, specification
 from unitsel.prosody.template import TemplateProsody
+from unitsel.storage import container
 from unitsel.utterance import Ending
 
 

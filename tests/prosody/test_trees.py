@@ -1,9 +1,9 @@
 import numpy as np
 
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import Column, context_of
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody import trees
 from unitsel.prosody.example import Example
-from unitsel.text.context import Column, context_of
 from unitsel.utterance import Ending, Phone, Phrase, Syllable, Utterance, Word
 
 PHONES = PhoneSet(("pau", "t", "a"), {"vowel": ("a",)})

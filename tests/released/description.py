@@ -8,12 +8,14 @@ from typing import Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from tests.signals import noise, vowel
-from unitsel import container
 from unitsel.dsp import features, lpc
 from unitsel.dsp.envelope import Spectrogram
+from unitsel.phonetics import context
+from unitsel.phonetics.phones import STATES
 from unitsel.prosody import trees
+from unitsel.storage import container
+from unitsel.storage.stored_names import stored_name
 from unitsel.synthesis.targets import TargetMaker
-from unitsel.text import context
 from unitsel.text.english import arpabet
 from unitsel.text.labelled import read_labelled
 from unitsel.text.mandarin import pinyin
@@ -50,12 +52,12 @@ def stored_classes():
         if not is_dataclass(kind):
             return f"array[{np.dtype((get_args(arguments[-1]) or arguments)[0]).name}]"
         hints = get_type_hints(kind)
-        classes[kind.__name__] = {
-            f.name: name_of(hints[f.name])
+        classes[stored_name(kind)] = {
+            stored_name(kind, f.name): name_of(hints[f.name])
             + " =" * (f.default is not MISSING or f.default_factory is not MISSING)
             for f in fields(kind)
         }
-        return kind.__name__
+        return stored_name(kind)
 
     name_of(VoiceData)
     return dict(sorted(classes.items()))
@@ -65,7 +67,7 @@ def definitions():
     """Names and numbers that files rely on and do not hold."""
     return {
         "pause": PAUSE,
-        "states": context.STATES,
+        "states": STATES,
         "columns": {column.name: column.value for column in context.Column},
         "endings": {ending.name: ending.value for ending in Ending},
         "parts of speech": {part.name: part.value for part in PartOfSpeech},
@@ -99,7 +101,7 @@ def readings(voice):
     """What the code makes of each part of a voice. None of it depends on search or rendering."""
     (utterance,) = read_labelled(LABELLED, "a test")
     found = context.context_of(utterance, voice.phone_set)
-    units, frames = voice.inventory.units, np.full((len(found.rows), context.STATES), 3, np.int32)
+    units, frames = voice.inventory.units, np.full((len(found.rows), STATES), 3, np.int32)
     start = int(units.spans[0, 0])
     sound = voice.sound.between(start, start + 4000).astype(float).reshape(-1, 400)
     keys = voice.inventory.make_keys(has_tones=False)
@@ -107,7 +109,7 @@ def readings(voice):
         "context": found.rows[:, : context.Column.PART_OF_SPEECH],
         "tagged context": found.rows[:, context.Column.PART_OF_SPEECH :],
         "senones": voice.hmms.senones_of(found),
-        "leaves": TargetMaker(voice).targets(found, [], None, "senone").leaves[:: context.STATES],
+        "leaves": TargetMaker(voice).targets(found, [], None, "senone").leaves[::STATES],
         "spectra": voice.spectrum_model.predict(found.rows[1:3]),
         "unit spectra": units.spectra[:2],
         "unit edges": units.edges[0],
@@ -116,7 +118,7 @@ def readings(voice):
         "sound db": 10 * np.log10((sound**2).mean(axis=1) + 1),
     }
     if model := voice.envelope_model:
-        pitch = np.log(np.linspace(140, 160, 2 * context.STATES))
+        pitch = np.log(np.linspace(140, 160, 2 * STATES))
         result["envelopes"] = (
             model.mean + model.deviations(found.rows[1:3], frames[1:3], pitch)[::5]
         )

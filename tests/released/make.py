@@ -13,11 +13,11 @@ from unittest.mock import patch
 
 import unitsel
 from tests.released import description, speaker
+from unitsel.parallel.workers import Workers
 from unitsel.shrinking.budget import shrink_voice
 from unitsel.stats.network import train_network
 from unitsel.stats.vq import train_grid
 from unitsel.voice.data import FORMAT_VERSION, open_voice
-from unitsel.workers import Workers
 
 # For each coded form: its budget in bytes, and the largest that would get Whistler's codec.
 CODINGS = {"whistler": (30_000, 30_000), "opus": (45_000, 0)}

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
+from unitsel.phonetics.context import context_of
 from unitsel.shrinking.encode import _lsf_borders
 from unitsel.shrinking.prune import best_subset
 from unitsel.shrinking.tables import fewer_senones, packed
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.split_vq import SplitCodebook
-from unitsel.text.context import context_of
 from unitsel.voice.packed import Packed
 
 TEXT = "The quick brown fox jumps over the lazy dog, and nobody is surprised."
@@ -70,7 +70,7 @@ def test_a_merged_senone_is_where_the_smaller_tree_leads(voice):
 def test_packed_tables_are_close_to_the_whole_ones(voice):
     whole = voice._data.inventory
     small = packed(whole, voice._data, step=4.0)
-    for name in ("spans", "kinds", "continued", "rooms"):
+    for name in ("spans", "phone_states", "continued", "pause_samples"):
         assert np.array_equal(getattr(small.units, name), getattr(whole.units, name))
     assert np.array_equal(small.members, whole.members)
     for name, most in {"spectra": 2.5, "expected": 1, "edges": 2, "edge_log_f0": 0.005}.items():

@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from unitsel.reading import Reading
 from unitsel.server.voices import Served, Voices
 from unitsel.speechd.messages import Writer, nodes_of, text_and_marks
 from unitsel.speechd.settings import Settings
+from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import load_language
 
 
 def read(markup, code="en"):
     language = load_language(code)
-    utterances = Reading(language, language.read).ssml(markup, None)
+    utterances = FrontEnd(language, language.read).ssml(markup, None)
     return " ".join(word.text for utterance in utterances for word in utterance.words())
 
 

@@ -4,7 +4,7 @@ import scipy.fft
 import scipy.stats
 
 from unitsel.stats.goodness import chi_squares
-from unitsel.stats.trajectory import Windows, most_likely
+from unitsel.stats.trajectory import Windows, mlpg
 
 
 def dense(windows, length):
@@ -44,12 +44,12 @@ def test_the_kernel_agrees_with_dense_least_squares(seed):
     precisions[:25] *= random.random(25) < 0.8
     scale = np.sqrt(precisions)
     expected = np.linalg.lstsq(dense(windows, length) * scale[:, None], means * scale)[0]
-    np.testing.assert_allclose(most_likely(length, windows, means, precisions), expected, atol=1e-6)
+    np.testing.assert_allclose(mlpg(length, windows, means, precisions), expected, atol=1e-6)
 
 
 def test_a_window_past_the_end_is_refused():
     with pytest.raises(ValueError, match="spans"):
-        most_likely(2, Windows(np.array([[0, 3]]), np.ones(3)), np.ones(1), np.ones(1))
+        mlpg(2, Windows(np.array([[0, 3]]), np.ones(3)), np.ones(1), np.ones(1))
 
 
 def test_chi_square_tells_gamma_from_gaussian():

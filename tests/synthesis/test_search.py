@@ -57,7 +57,7 @@ def reference_costs(data, targets, step, previous, unit, cost, *, exact=False):
             parts[name] = share * tree_cost(data.cost_models[name], leaf, x, cost, exact=exact)
     doubt = min(squared(units.expected[unit], targets.spectra[step]) / 260, 1)
     wanted = distinct(targets.spectra[step])
-    misfit, log_f0, log_frames = units.traits[unit]
+    misfit, log_f0, log_frames = units.target_features[unit]
     parts["hmm"] = doubt * misfit
     parts["spectrum"] = doubt * squared(units.spectra[unit], wanted) / 4000
     parts["context"] = doubt * squared(units.expected[unit], wanted) / 4000
@@ -65,14 +65,14 @@ def reference_costs(data, targets, step, previous, unit, cost, *, exact=False):
     longer = log_frames - np.log(targets.contour.frames[step])
     parts["duration"] = doubt * max(longer, -3 * longer)
     if not targets.opens[step] and not (unit == previous + 1 and units.continued[previous]):
-        parts["join"] = place = 1 if targets.kinds[step] % 3 else 2.6
+        parts["join"] = place = 1 if targets.phone_states[step] % 3 else 2.6
         parts["join_spectrum"] = (
             np.sqrt(squared(units.edges[unit, 0], units.edges[previous, 1])) / 64
         )
         parts["join_spectrum"] *= place
         parts["join_pitch"] = abs(units.edge_log_f0[unit, 0] - units.edge_log_f0[previous, 1])
     beside_pause = [targets.opens[step], np.append(targets.opens, True)[step + 1]]
-    if np.any(beside_pause & (units.rooms[unit] == 0)):
+    if np.any(beside_pause & (units.pause_samples[unit] == 0)):
         parts["join"] += doubt * 2.6 * (1 + WEIGHTS.join_spectrum / WEIGHTS.join)
     return np.array([getattr(WEIGHTS, name) * part for name, part in parts.items()])
 
@@ -134,7 +134,7 @@ def test_an_unpruned_search_is_exhaustive(voice, cost, first):
         successors = {
             u + 1
             for u in offered
-            if units.continued[u] and units.kinds[u + 1] == targets.kinds[step]
+            if units.continued[u] and units.phone_states[u + 1] == targets.phone_states[step]
         }
         before, offered = offered or {0}, {*inventory.members[slice(*pools[senone])], *successors}
         costs = {

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from unitsel import container
+from unitsel.storage import container
 from unitsel.text.english import dictionary
 from unitsel.text.english.arpabet import syllabify
 from unitsel.text.language import Language, load_language

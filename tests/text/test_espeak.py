@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from unitsel import container
 from unitsel.errors import UnitselError
+from unitsel.phonetics.context import context_of
+from unitsel.storage import container
 from unitsel.text import ipa
-from unitsel.text.context import context_of
 from unitsel.text.espeak.process import transcribe
 from unitsel.text.espeak.reader import Espeak
 from unitsel.text.language import Language, load_language

@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
-from unitsel import container
 from unitsel.errors import UnitselError
-from unitsel.files import cache_folder
-from unitsel.text.context import context_of
+from unitsel.phonetics.context import context_of
+from unitsel.storage import container
+from unitsel.storage.folders import cache_folder
 from unitsel.text.english import dictionary
 from unitsel.text.language import Language, load_language
 

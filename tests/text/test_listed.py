@@ -3,8 +3,8 @@ from itertools import product
 
 import pytest
 
-from unitsel import container
 from unitsel.errors import UnitselError
+from unitsel.storage import container
 from unitsel.text.language import load_language
 from unitsel.text.listed import Listed
 

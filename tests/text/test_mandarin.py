@@ -8,8 +8,8 @@ from pypinyin.constants import PINYIN_DICT
 from pypinyin.contrib.tone_convert import to_finals, to_initials
 
 from unitsel.formats.corpus import read_corpus
-from unitsel.reading import Reading
-from unitsel.text.context import context_of
+from unitsel.phonetics.context import context_of
+from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.labelled import read_labelled, write_labelled
 from unitsel.text.language import load_language
 from unitsel.text.mandarin import numbers
@@ -165,7 +165,7 @@ def test_a_lexicon_may_be_in_pinyin(tmp_path):
 @pytest.mark.parametrize("alphabet", ["", 'alphabet="pinyin"'])
 def test_ssml_takes_pinyin(alphabet):
     markup = f'<speak>他姓<phoneme {alphabet} ph="shàn">单</phoneme><break/>你好</speak>'
-    (utterance,) = Reading(ZH, ZH.read).ssml(markup, None)
+    (utterance,) = FrontEnd(ZH, ZH.read).ssml(markup, None)
     assert [[s for word in p.words for s in word.syllables] for p in utterance.phrases] == [
         list(parse("ta1 xing4 shan4")),
         list(parse("ni2 hao3")),

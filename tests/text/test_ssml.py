@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.signals import median_f0
 from unitsel import UnitselError
-from unitsel.reading import Reading
+from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import load_language
 from unitsel.utterance import Style
 
@@ -16,7 +16,7 @@ from unitsel.utterance import Style
 @pytest.fixture(scope="module")
 def read():
     english = load_language("en")
-    return lambda markup: list(Reading(english, english.read, None, 200).ssml(markup, "x.ssml"))
+    return lambda markup: list(FrontEnd(english, english.read, None, 200).ssml(markup, "x.ssml"))
 
 
 def words(utterances):
@@ -123,7 +123,7 @@ def test_alphabets_and_foreign_phones(read, caplog, alphabet, written, expected,
 def test_sapi_in_mandarin():
     mandarin = load_language("zh")
     given = '<phoneme alphabet="sapi" ph="zu 3 - zhi 1">组织</phoneme>'
-    (word,) = words(Reading(mandarin, mandarin.read).ssml(given, None))
+    (word,) = words(FrontEnd(mandarin, mandarin.read).ssml(given, None))
     assert [syllable.tone for syllable in word.syllables] == [3, 1]
 
 
@@ -158,7 +158,7 @@ def test_it_works_in_another_language(tmp_path):
     (tmp_path / "own.dict").write_text("kia k i1 a0\nora o1 r a0\n")
     language = load_language("mi", lexicon=tmp_path / "own.dict")
     markup = '<emphasis>Kia</emphasis><break time="1s"/>ora <phoneme ph="r o1 k">x</phoneme>'
-    (utterance,) = Reading(language, language.read).ssml(markup, None)
+    (utterance,) = FrontEnd(language, language.read).ssml(markup, None)
     kia, _, given = utterance.words()
     assert (kia.style.rate < 1, utterance.phrases[0].pause_seconds) == (True, 1)
     assert [phone.name for phone in given.phones()] == ["r", "o", "k"]

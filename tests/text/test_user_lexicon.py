@@ -1,7 +1,8 @@
 import pytest
 
-from unitsel import UnitselError, container
+from unitsel import UnitselError
 from unitsel.formats.corpus import read_corpus
+from unitsel.storage import container
 from unitsel.text.corrected import Corrected
 from unitsel.text.language import load_language
 from unitsel.text.mandarin.reader import Mandarin

@@ -3,8 +3,8 @@ from scipy.special import logsumexp
 
 from tools.compare_costs import with_oversized_trees
 from unitsel.evaluation.references import read_references
+from unitsel.parallel.workers import Workers
 from unitsel.prosody.trees import MEASURES, TARGETS
-from unitsel.workers import Workers
 
 
 def test_oversized_trees_come_with_their_own_denominators(voice, small_corpus):

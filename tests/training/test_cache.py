@@ -12,11 +12,12 @@ import pytest
 import soundfile
 
 from unitsel import UnitselError
-from unitsel.files import cache_folder
 from unitsel.formats.corpus import read_corpus
+from unitsel.parallel.pool import start_workers
+from unitsel.parallel.workers import Workers
+from unitsel.storage.folders import cache_folder
 from unitsel.training import takes
 from unitsel.training.checks.scan import scan
-from unitsel.workers import Workers, start_workers
 
 
 @pytest.fixture
@@ -80,7 +81,9 @@ def test_a_full_disk_costs_only_time(analyse, entries, copy_takes, tmp_path, mon
         raise OSError(errno.ENOSPC, "No space left on device")
 
     copy_takes(tmp_path / "corpus", 2)
-    monkeypatch.setattr("unitsel.container.PREAMBLE", type("Full", (), {"size": 32, "pack": full}))
+    monkeypatch.setattr(
+        "unitsel.storage.container.PREAMBLE", type("Full", (), {"size": 32, "pack": full})
+    )
     assert (analyse()[1], entries()) == (2, [])
     assert "No space left" in caplog.text
 

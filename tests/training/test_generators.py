@@ -5,12 +5,12 @@ import pytest
 
 from tests.prosody.speaker import PHONE_SET, corpus, read, sentence, true_frames
 from unitsel import UnitselError
-from unitsel.container import stored_bytes
 from unitsel.evaluation.measures import score_generator, spoken_f0_hz
+from unitsel.parallel.workers import Workers
+from unitsel.storage.container import stored_bytes
 from unitsel.synthesis.delivery import Delivery
 from unitsel.training import generators
 from unitsel.training.generators import set_aside, start_generators
-from unitsel.workers import Workers
 
 NAMES = ("template", "state", "joint", "register")
 TEXT = "The old bridge was closed to traffic, and nobody knew why."

@@ -10,9 +10,9 @@ import unitsel
 from unitsel.cli import cli
 from unitsel.formats.corpus import Choices, read_corpus
 from unitsel.formats.labels.textgrid import write_textgrid
+from unitsel.parallel.workers import Workers
 from unitsel.training.build import align_corpus
 from unitsel.training.checks.scan import scan
-from unitsel.workers import Workers
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from tests import toned
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import Choices, read_corpus
+from unitsel.parallel.pool import start_workers
 from unitsel.prosody.latent import syllables
 from unitsel.text.english import arpabet
 from unitsel.training.align import align
@@ -20,7 +21,6 @@ from unitsel.training.phone_classes import with_classes
 from unitsel.training.takes import transcript_of
 from unitsel.training.tones.listeners import Listeners
 from unitsel.training.tones.rescore import Rescorer
-from unitsel.workers import start_workers
 
 # Symbols that no alphabet has.
 CIPHER = {name: f"{n}ж" for n, name in enumerate(arpabet.PHONE_SET.names)} | {"pau": "sil"}

@@ -9,7 +9,8 @@ from click.testing import CliRunner
 
 import unitsel
 from unitsel.cli import cli
-from unitsel.workers import Workers, start_workers
+from unitsel.parallel.pool import start_workers
+from unitsel.parallel.workers import Workers
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
@@ -40,7 +41,7 @@ def test_three_takes_and_eight_jobs(three_takes, tmp_path):
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("unitsel.cluster.WAIT_SECONDS", 0.2)
+    monkeypatch.setattr("unitsel.parallel.cluster.WAIT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         workers = start_workers(None, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

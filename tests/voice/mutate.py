@@ -19,7 +19,7 @@ import numpy as np
 import xxhash
 
 import unitsel
-from unitsel.container import ALIGNMENT, PREAMBLE
+from unitsel.storage.container import ALIGNMENT, PREAMBLE
 
 TEXT = "Please enter the zorblatt's number, then hold. Is it 42?"
 NUMBERS = [0, -1, 1, 2, 255, 2**15, 2**31 - 1, -(2**31), 2**63, 1e-30, 0.5, 1e9, 1e300, -1e300]

@@ -4,7 +4,7 @@ import pytest
 
 from unitsel import UnitselError
 from unitsel.costs.weights import COSTS, Weights
-from unitsel.textfile import decode
+from unitsel.storage.textfile import decode
 from unitsel.voice.bans import parse_bans, write_bans
 from unitsel.voice.data import open_voice
 

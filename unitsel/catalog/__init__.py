@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from unitsel.errors import UnitselError
-from unitsel.files import check_writable, data_folder
+from unitsel.storage.files import check_writable
+from unitsel.storage.folders import data_folder
 
 log = logging.getLogger(__name__)
 
@@ -52,23 +53,20 @@ def find_voice(name_or_path: str | os.PathLike[str] | None) -> Path:
 
 def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Path:
     """Fetch a recipe's recordings, build its voice, and store it as the new default."""
-    import unitsel
     from unitsel.catalog.fetch import fetch_corpus
     from unitsel.catalog.recipe import load_recipe
+    from unitsel.formats.corpus import Choices
+    from unitsel.parallel.pool import start_workers
+    from unitsel.training.build import build_voice, open_corpus
 
     recipe = load_recipe(name)
     path = voices_folder() / f"{name}.voice"
     check_writable(path)
-    corpus = fetch_corpus(recipe, progress=progress)
+    folder = fetch_corpus(recipe, progress=progress)
     with _without_notes_on_takes():
-        unitsel.build(
-            corpus,
-            path,
-            language=recipe.language,
-            jobs=jobs,
-            credit=recipe.credit,
-            progress=progress,
-        )
+        corpus, language = open_corpus(folder, recipe.language, Choices())
+        with start_workers(jobs, progress=progress) as workers:
+            build_voice(corpus, language, workers, credit=recipe.credit).save(path)
     log.info("Installed %s, now the default voice. Credit: %s", name, recipe.credit)
     return path
 

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from unitsel.catalog import archive
 from unitsel.catalog.recipe import Debian, Recipe, Selection, Upstream
 from unitsel.errors import UnitselError
-from unitsel.files import cache_folder
+from unitsel.storage.folders import cache_folder
 
 log = logging.getLogger(__name__)
 

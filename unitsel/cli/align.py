@@ -5,11 +5,11 @@ import click
 
 from unitsel.cli.corpus_options import corpus_options
 from unitsel.cli.options import PATH, jobs_option
-from unitsel.files import check_writable, replacing
 from unitsel.formats.corpus import Choices
+from unitsel.parallel.pool import start_workers
+from unitsel.storage.files import check_writable, replacing
 from unitsel.training.build import align_corpus, open_corpus, warn_of
 from unitsel.training.grids import grid_path, textgrids
-from unitsel.workers import start_workers
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from unitsel.api import Request, Voice, load
 from unitsel.catalog import find_voice
 from unitsel.errors import UnitselError
-from unitsel.files import check_writable
 from unitsel.formats.output import FORMATS, rate_for
 from unitsel.formats.sentences import read_sentences
-from unitsel.workers import start_workers
+from unitsel.parallel.pool import start_workers
+from unitsel.storage.files import check_writable
 
 _ROWS_WORTH_A_PROCESS = 300  # starting one takes as long as speaking a hundred sentences
 

@@ -10,12 +10,12 @@ from unitsel.cli.corpus_options import corpus_options, is_small
 from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, NoTakes, Problem
-from unitsel.textfile import read_text
+from unitsel.parallel.pool import start_workers
+from unitsel.storage.textfile import read_text
 from unitsel.training.build import open_corpus
 from unitsel.training.checks.coverage import RARE, Coverage, propose, unknown_words
 from unitsel.training.checks.scan import scan
 from unitsel.training.cutting import cut_scripts
-from unitsel.workers import start_workers
 
 _PROPOSALS = 20
 

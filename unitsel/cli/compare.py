@@ -14,9 +14,9 @@ from unitsel.cli.options import (
     voice_option,
 )
 from unitsel.costs.presets import PAPER, TREES
-from unitsel.files import check_writable
+from unitsel.parallel.pool import start_workers
+from unitsel.storage.files import check_writable
 from unitsel.synthesis.delivery import Delivery
-from unitsel.workers import start_workers
 
 
 @click.command()

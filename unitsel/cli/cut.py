@@ -5,12 +5,12 @@ import click
 from unitsel.cli.corpus_options import is_small, text_options
 from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
-from unitsel.files import check_writable
 from unitsel.formats.corpus import Choices, NoTakes, Problem, Take
+from unitsel.parallel.pool import start_workers
+from unitsel.storage.files import check_writable
 from unitsel.training.build import open_corpus, warn_of
 from unitsel.training.cutting import cut_takes, long_takes
 from unitsel.training.cutting.export import check_empty, write_takes
-from unitsel.workers import start_workers
 
 _LONGEST_WHOLE_SECONDS = 20  # a shorter recording is a take already
 

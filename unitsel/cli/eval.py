@@ -43,7 +43,7 @@ def eval(
     from unitsel.evaluation.measures import evaluate
     from unitsel.evaluation.references import read_references, warn_of_training_takes
     from unitsel.evaluation.tables import measures_table
-    from unitsel.workers import start_workers
+    from unitsel.parallel.pool import start_workers
 
     delivery = Delivery(cost, prosody, prosody_strength, preset=preset, correction=correction)
     engine = open_engine(voice, delivery)

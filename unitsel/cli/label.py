@@ -5,7 +5,7 @@ import click
 from unitsel.api import load
 from unitsel.catalog import installed_voices
 from unitsel.cli import options
-from unitsel.reading import Reading, written_out
+from unitsel.synthesis.frontend import FrontEnd, written_out
 from unitsel.text.language import load_language
 from unitsel.text.user_lexicon import UserLexicon
 
@@ -43,6 +43,8 @@ def label(
     else:
         english = load_language("en")
         own = UserLexicon.read(lexicon, english.phone_set) if lexicon else None
-        reading = Reading(english, english.read, own, read_code=read_code)
-        written = written_out((reading.ssml if ssml else reading.plain)(text, source), words=words)
+        front_end = FrontEnd(english, english.read, own, read_code=read_code)
+        written = written_out(
+            (front_end.ssml if ssml else front_end.plain)(text, source), words=words
+        )
     click.echo(written, nl=False)

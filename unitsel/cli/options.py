@@ -11,9 +11,9 @@ import click
 from unitsel.catalog import find_voice
 from unitsel.costs.presets import DEFAULT, PRESETS
 from unitsel.costs.weights import COSTS
+from unitsel.storage.textfile import decode, read_text
 from unitsel.synthesis.delivery import LIMITS, Delivery
 from unitsel.synthesis.engine import Engine
-from unitsel.textfile import decode, read_text
 from unitsel.voice.data import open_voice
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -15,12 +15,12 @@ from unitsel.catalog import find_voice
 from unitsel.cli import options, streams
 from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, limited
 from unitsel.costs.presets import TARGET_MODELS
-from unitsel.files import check_writable, replacing
 from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
 from unitsel.speech import Speech
+from unitsel.storage.files import check_writable, replacing
+from unitsel.storage.textfile import read_text
 from unitsel.synthesis.delivery import SAMPLE_RATES
 from unitsel.text.ssml.documents import is_document
-from unitsel.textfile import read_text
 from unitsel.voice.data import open_voice
 
 _CHARACTERS_WORTH_A_BAR = 5000

@@ -5,7 +5,7 @@ from importlib import import_module
 import click
 
 from unitsel.cli import options
-from unitsel.extras import missing_extra
+from unitsel.errors import missing_extra
 from unitsel.server.limits import Limits
 
 log = logging.getLogger(__name__)

@@ -6,15 +6,15 @@ from typing import Any
 
 import click
 
-from unitsel import container
 from unitsel.catalog import find_voice
 from unitsel.cli.options import PATH, jobs_option, json_option
 from unitsel.errors import UnitselError
-from unitsel.files import check_writable
+from unitsel.parallel.pool import start_workers
 from unitsel.prosody.template import TemplateProsody
 from unitsel.shrinking.budget import shrink_voice
+from unitsel.storage import container
+from unitsel.storage.files import check_writable
 from unitsel.voice.data import VoiceData, open_voice
-from unitsel.workers import start_workers
 
 
 def bytes_of(size: str) -> int:

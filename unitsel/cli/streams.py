@@ -11,7 +11,7 @@ from typing import IO
 
 from unitsel.cli.options import STDIN
 from unitsel.errors import UnitselError
-from unitsel.textfile import MAX_BYTES, decode
+from unitsel.storage.textfile import MAX_BYTES, decode
 
 # What comes within this time is read together, so that a wrapped sentence is not cut at each line.
 _GATHERING_SECONDS = 0.1

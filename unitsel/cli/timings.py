@@ -9,8 +9,8 @@ from itertools import groupby
 from pathlib import Path
 
 from unitsel.errors import UnitselError
-from unitsel.files import replacing
 from unitsel.speech import Speech, Timing
+from unitsel.storage.files import replacing
 from unitsel.text.ssml import BEEP
 from unitsel.text.ssml.documents import is_document
 from unitsel.text.ssml.parser import written_characters

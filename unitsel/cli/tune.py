@@ -16,9 +16,9 @@ from unitsel.costs.weights import COSTS
 from unitsel.evaluation.references import read_references
 from unitsel.evaluation.tables import tuning_table
 from unitsel.evaluation.tune import STEPS, held_out, tune_weights
-from unitsel.files import check_writable
+from unitsel.parallel.pool import start_workers
+from unitsel.storage.files import check_writable
 from unitsel.synthesis.delivery import Delivery
-from unitsel.workers import start_workers
 
 
 @click.command()

@@ -43,7 +43,7 @@ cdef struct Leaves:  # a row of `Targets.leaves`
 
 
 cdef struct Target:  # what one state of the sentence should be like
-    int kind  # phone * STATES + state
+    int phone_state  # phone * STATES + state
     bint opens, closes  # a pause comes before it; after it
     const Leaves *leaves
     float syllable_share  # one over the states in its syllable
@@ -52,23 +52,23 @@ cdef struct Target:  # what one state of the sentence should be like
     int8_t wanted[SPECTRUM_WIDTH]  # the same times the contrast
 
 
-cdef struct Traits:  # a row of `Units.traits`
+cdef struct TargetFeatures:  # a row of `Units.target_features`
     float hmm_misfit, log_f0, log_frames
 
 
-cdef struct Pauses:  # a row of `Units.rooms`: the samples of recorded pause beside a unit
+cdef struct PauseSamples:  # a row of `Units.pause_samples`: the samples of recorded pause beside a unit
     int16_t before, after
 
 
 cdef struct Unit:  # a candidate's rows in the inventory
     const int8_t *recorded  # spectrum
     const int8_t *expected  # the spectrum that was predicted for its own context
-    const Traits *traits
-    const Pauses *pauses
+    const TargetFeatures *target_features
+    const PauseSamples *pause_samples
     const float *measures
 
 
-cdef inline float fit(
+cdef inline float target_cost(
     const Objective *o, const Target *target, const Unit *unit, Terms *terms
 ) noexcept nogil:
     cdef const Terms *w = &o.weights
@@ -84,11 +84,11 @@ cdef inline float fit(
         terms.spectrum = novelty * w.spectrum * per_step * squared_distance(
             target.wanted, unit.recorded, SPECTRUM_WIDTH
         )
-    terms.hmm = novelty * w.hmm * unit.traits.hmm_misfit
-    terms.pitch = novelty * pitch_cost(o, target, unit.traits.log_f0)
-    terms.duration = novelty * duration_cost(o, target, unit.traits.log_frames)
+    terms.hmm = novelty * w.hmm * unit.target_features.hmm_misfit
+    terms.pitch = novelty * pitch_cost(o, target, unit.target_features.log_f0)
+    terms.duration = novelty * duration_cost(o, target, unit.target_features.log_frames)
     # Beside a pause, a unit that was recorded beside none is a join to silence.
-    if target.opens and not unit.pauses.before or target.closes and not unit.pauses.after:
+    if target.opens and not unit.pause_samples.before or target.closes and not unit.pause_samples.after:
         terms.join = novelty * o.constants.between_phones * (w.join + w.join_spectrum)
     return terms.hmm + terms.spectrum + terms.context + terms.pitch + terms.duration + terms.join
 
@@ -104,7 +104,7 @@ cdef inline float duration_cost(
     return o.weights.duration * max(excess, -o.constants.too_short * excess)
 
 
-cdef inline void tree_targets(
+cdef inline void tree_target_costs(
     const Objective *o, const Target *target, const Block *units, float *totals, Terms *terms
 ) noexcept nogil:
     cdef const Terms *w = &o.weights
@@ -123,12 +123,12 @@ cdef inline void tree_targets(
     )
 
 
-cdef inline float join(
+cdef inline float join_cost(
     const Objective *o, const Target *target, float spectral_distance, float log_f0_jump,
     Terms *terms,
 ) noexcept nogil:
     cdef const Terms *w = &o.weights
-    cdef float place = 1 if target.kind % STATES else o.constants.between_phones
+    cdef float place = 1 if target.phone_state % STATES else o.constants.between_phones
     terms.join = place * w.join
     terms.join_spectrum = (
         place * w.join_spectrum * o.constants.join_spectrum_scale * spectral_distance
@@ -137,7 +137,7 @@ cdef inline float join(
     return terms.join + terms.join_spectrum + terms.join_pitch
 
 
-cdef inline void tree_transitions(
+cdef inline void tree_transition_costs(
     const Objective *o, const Target *target, const Block *previous, const Unit *unit,
     float *totals, Terms *terms,
 ) noexcept nogil:
@@ -159,10 +159,10 @@ cdef inline void tree_transitions(
 
 cdef inline bint has_transitions(const Target *target) noexcept nogil:
     """They fall between two phones."""
-    return target.kind % STATES == 0 and not target.opens
+    return target.phone_state % STATES == 0 and not target.opens
 
 
-cdef inline float estimated_fit(
+cdef inline float preselection_cost(
     const Objective *o, const Target *target, int squared_steps, float log_f0, float log_frames
 ) noexcept nogil:
     """`fit` from a unit's key alone, to choose the candidates. A key blends the two spectra."""

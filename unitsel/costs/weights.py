@@ -2,8 +2,8 @@
 
 The search chooses a unit u(t) for each HMM state t of the sentence, so as to minimise
 
-    Σ_t  fit(t, u(t)) + tree_targets(t, u(t))                        (target costs)
-       + join(u(t-1), u(t)) + tree_transitions(t, u(t-1), u(t))      (concatenation costs)
+    Σ_t  target_cost(t, u(t)) + tree_target_costs(t, u(t))                        (target costs)
+       + join_cost(u(t-1), u(t)) + tree_transition_costs(t, u(t-1), u(t))      (concatenation costs)
 
 No concatenation cost spans a pause. Each of the four is a weighted sum of the sub-costs listed
 under its name in `Weights`, and is the function of that name in `_objective.pxd`.
@@ -26,7 +26,7 @@ _TONE_FACTOR = 5  # a wrong pitch makes a wrong word in a tone language
 class Weights:
     """A voice stores these, and `tune` searches them. A field's name is part of the format."""
 
-    # tree_targets and tree_transitions: -log P(leaf | x), or -log P(x | leaf) under `likelihood`.
+    # The trees: -log P(leaf | x), or -log P(x | leaf) under `likelihood`.
     # `prosody/trees.py` defines each x. A target is shared among its phone's or syllable's states.
     pitch_target: float = 0.2
     pitch_transition: float = 0.2

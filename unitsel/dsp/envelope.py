@@ -5,13 +5,12 @@ envelope holds no trace of the harmonics. It is kept as mel cepstra in decibels:
 level, and the distance between two cepstra is the root mean square difference of their envelopes.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from typing import cast
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats, require
+from unitsel.arrays import Array, Doubles, Floats, array_dataclass, require
 from unitsel.dsp import _envelope
 from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE, mel
 
@@ -22,7 +21,7 @@ _PADDED_ORDER = 32  # the kernel works out this many cepstra at once
 _HIGHEST_HZ = 8_000  # above it, a filter keeps the gain that it has there
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Bands:
     """The tables for one sample rate. Frequencies are in FFT bins."""
 

@@ -5,12 +5,10 @@ So the marks follow the phase of the fundamental, which is smooth, and the resid
 which phase the closures fall. Where the fundamental is weak, the residual's envelope leads.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
-from unitsel.arrays import Bools, Doubles, Floats
+from unitsel.arrays import Bools, Doubles, Floats, array_dataclass
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.lpc import residual
 from unitsel.dsp.pitch import PITCH_RATE, continuous_log_f0
@@ -21,7 +19,7 @@ _STEPS = 4  # the phase is measured this often a cycle
 _SMOOTHING = np.hanning(4 * _STEPS + 1)[1:-1]  # whole cycles, which cancels the other harmonics
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Epochs:
     seconds: Doubles  # glottal closures, with evenly spaced marks where there is no voice
     voiced: Bools

@@ -4,14 +4,13 @@ The phase turns once from each epoch to the next, so an epoch's harmonics are th
 excitation, whatever the pitch does. The filter includes the de-emphasis.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from unitsel.arrays import Array, Doubles, Floats, Int8s, Int16s, require
+from unitsel.arrays import Array, Doubles, Floats, Int8s, Int16s, array_dataclass, require
 from unitsel.dsp import _excitation
 from unitsel.dsp.lpc import LSF_STEP, MAX_ORDER, lpc_from_lsf
 
@@ -24,7 +23,7 @@ _NOISE_TAPS = 48
 _OVERSAMPLING = 8
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Frames:
     """A row for each epoch."""
 

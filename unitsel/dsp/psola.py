@@ -1,10 +1,8 @@
 """Pitch-synchronous overlap-add, with an LPC filter that can reshape each period."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Doubles, Floats, Int16s, require
+from unitsel.arrays import Array, Bools, Doubles, Floats, Int16s, array_dataclass, require
 from unitsel.dsp import _psola
 from unitsel.dsp.lpc import MAX_ORDER
 
@@ -14,7 +12,7 @@ CONTINUES = -1.0  # in `Plan.fades`
 _INAUDIBLE_SHIFT_HZ = 50.0
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Sound:
     """Recordings end to end, with their epochs."""
 
@@ -39,7 +37,7 @@ class Sound:
         return self.samples[start:end]
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Plan:
     """What to make of each segment. A pair gives its start and its end; places are in samples."""
 

@@ -7,13 +7,13 @@ concatenative text-to-speech", §4.
 import logging
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from unitsel.arrays import Doubles, Floats
+from unitsel.arrays import Doubles, Floats, array_dataclass
 from unitsel.costs.presets import with_tree_weight
 from unitsel.costs.weights import SUB_COSTS
 from unitsel.errors import UnitselError
@@ -22,14 +22,14 @@ from unitsel.evaluation.measures import spoken_tallies
 from unitsel.evaluation.references import Reference, read_references, warn_of_training_takes
 from unitsel.evaluation.tally import Tallies
 from unitsel.formats.sentences import read_sentences
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.phones import STATES
 from unitsel.prosody.trees import MODELS, TARGETS
 from unitsel.synthesis.delivery import Delivery
-from unitsel.synthesis.engine import Engine, Spoken
+from unitsel.synthesis.engine import Engine, SpokenUtterance
 from unitsel.synthesis.targets import Targets
-from unitsel.text.context import STATES
 from unitsel.utterance import Seconds, Utterance
 from unitsel.voice.data import VoiceData
-from unitsel.workers import Workers
 
 SIDES = ("likelihood", "posterior")
 
@@ -49,7 +49,7 @@ PAPER_SHARES = {
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Sentence:
     id: str
     text: str
@@ -61,11 +61,11 @@ class Sentence:
         return cls(reference.take.id, reference.take.text, (reference.utterance,), reference)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Version:
     """A sentence under one cost."""
 
-    pieces: list[Spoken]
+    pieces: list[SpokenUtterance]
     cpu_seconds: Seconds  # from the utterance to the samples
     search_seconds: Seconds
 
@@ -74,7 +74,7 @@ class Version:
         return np.concatenate([piece.samples for piece in self.pieces])
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Pair:
     sentence: Sentence
     versions: dict[str, Version]  # for each of SIDES

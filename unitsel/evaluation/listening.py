@@ -20,7 +20,7 @@ from unitsel.errors import UnitselError
 from unitsel.evaluation import tally
 from unitsel.evaluation.compare import SIDES, Pair
 from unitsel.evaluation.pages import sound_address, write_page
-from unitsel.textfile import read_text
+from unitsel.storage.textfile import read_text
 
 NEITHER = "neither"
 

@@ -13,11 +13,11 @@ from unitsel.dsp.resampling import resample
 from unitsel.evaluation import tally
 from unitsel.evaluation.references import Reference
 from unitsel.evaluation.tally import Tallies
+from unitsel.phonetics.phones import STATES
 from unitsel.prosody.example import Example
 from unitsel.prosody.generator import Generator
 from unitsel.synthesis.delivery import Delivery
-from unitsel.synthesis.engine import Engine, Spoken
-from unitsel.text.context import STATES
+from unitsel.synthesis.engine import Engine, SpokenUtterance
 from unitsel.voice.data import VoiceData
 
 # What each figure is called, and its decimals.
@@ -68,7 +68,7 @@ def predicted_tallies(generator: Generator, example: Example) -> Tallies:
     }
 
 
-def spoken_tallies(voice: VoiceData, speech: Spoken, reference: Reference) -> Tallies:
+def spoken_tallies(voice: VoiceData, speech: SpokenUtterance, reference: Reference) -> Tallies:
     """Measured on the samples of `speech`, which says the reference's utterance.
 
     Both have the same states, so frames are paired by stretching each state to its twin.
@@ -123,12 +123,12 @@ def _duration_tallies(state_frames: Array, example: Example) -> Tallies:
     }
 
 
-def inner_joins(speech: Spoken) -> Bools:
+def inner_joins(speech: SpokenUtterance) -> Bools:
     """Which units follow a join. One that follows a pause is joined to nothing."""
     return speech.path.joins & ~speech.targets.opens
 
 
-def _recorded_jumps(speech: Spoken, reference: Reference) -> Tallies:
+def _recorded_jumps(speech: SpokenUtterance, reference: Reference) -> Tallies:
     """How much the recording itself changes at the borders where `speech` has its joins."""
     places = reference.example.spoken_spans[inner_joins(speech), 0]
     return _jump_tallies(reference.cepstra_db, recorded_f0_hz(reference.example), places)

@@ -9,7 +9,7 @@ import soundfile
 
 from unitsel.arrays import Floats
 from unitsel.dsp.level import to_pcm16
-from unitsel.files import replacing
+from unitsel.storage.files import replacing
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),

@@ -1,29 +1,28 @@
 """Recordings to measure against, aligned by the voice's own HMMs."""
 
 import logging
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from unitsel.arrays import Floats
+from unitsel.arrays import Floats, array_dataclass
 from unitsel.errors import UnitselError, first_few
 from unitsel.formats.corpus import Problem, Take, read_corpus
+from unitsel.parallel.workers import Workers, batches
 from unitsel.prosody.example import Example
 from unitsel.training.align import align
 from unitsel.training.checks.scan import scan
 from unitsel.training.takes import ScannedTake, analyse_takes
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData
-from unitsel.workers import Workers, batches
 
 _TAKES_IN_MEMORY = 256
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Reference:
     take: Take
     utterance: Utterance  # with the pronunciations and the pauses that were spoken

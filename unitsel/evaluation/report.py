@@ -17,14 +17,14 @@ from unitsel.evaluation.listening import write_listening_page
 from unitsel.evaluation.measures import inner_joins, recorded_f0_hz, spoken_f0_hz
 from unitsel.evaluation.pages import sound_address, write_page
 from unitsel.evaluation.tables import comparison_tables
-from unitsel.files import replacing
 from unitsel.formats.audio import read_audio
 from unitsel.formats.output import save_audio
+from unitsel.parallel.workers import Workers
 from unitsel.prosody.trees import MODELS
+from unitsel.storage.files import replacing
 from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.engine import Engine
 from unitsel.voice.data import VoiceData
-from unitsel.workers import Workers
 
 REPORT, LISTENING_PAGE, FIGURES = "report.html", "listen.html", "compare.json"
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles
+from unitsel.arrays import Array, Doubles, array_dataclass
 
 RESAMPLES = 2000
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Tally:
     """One take's part in one figure."""
 

@@ -21,10 +21,10 @@ from unitsel.evaluation import tally
 from unitsel.evaluation.measures import spoken_tallies
 from unitsel.evaluation.references import Reference
 from unitsel.evaluation.tally import Estimate, Tallies
+from unitsel.parallel.workers import Workers
 from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.engine import Engine
 from unitsel.voice.data import VoiceData
-from unitsel.workers import Workers
 
 STEPS = 100
 MIN_TAKES = 6

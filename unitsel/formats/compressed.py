@@ -3,12 +3,11 @@
 import struct
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from io import BytesIO
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Int16s, Ints, Longs, require, within
+from unitsel.arrays import Array, Bytes, Int16s, Ints, Longs, array_dataclass, require, within
 from unitsel.errors import UnitselError
 
 _OPUS_RATES = (8_000, 12_000, 16_000, 24_000, 48_000)
@@ -16,7 +15,7 @@ _OPUS_BIT_RATES = 6_000, 256_000  # at libsndfile's compression levels one and z
 _REVERSED_BITS = bytes(int(f"{n:08b}"[::-1], 2) for n in range(256))
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Compressed:
     files: Bytes  # end to end
     file_starts: Longs  # (files + 1,) in bytes

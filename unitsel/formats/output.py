@@ -13,8 +13,8 @@ import numpy as np
 from unitsel.arrays import Floats
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
-from unitsel.files import replacing
 from unitsel.formats import wav
+from unitsel.storage.files import replacing
 
 
 class Format(NamedTuple):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from unitsel.errors import UnitselError
-from unitsel.textfile import Source, read_rows
+from unitsel.storage.textfile import Source, read_rows
 
 MAX_ID_BYTES = 200  # file systems allow 255, with the suffix
 

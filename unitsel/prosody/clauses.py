@@ -6,14 +6,13 @@ section 2.2. The paper gives the order of the costs, and no values.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Halves, Int16s, Ints, require, within
+from unitsel.arrays import Array, Bytes, Halves, Int16s, Ints, array_dataclass, require, within
+from unitsel.phonetics.context import Column
 from unitsel.prosody import _clauses
-from unitsel.text.context import Column
 from unitsel.utterance import Ending
 
 ANCHORS = 3  # pitches for each syllable
@@ -42,13 +41,13 @@ _MAX_CLAUSES = 10_000
 _MAX_SYLLABLES = 60
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Match:
     cost: int  # zero if it is exact
     sources: Ints  # for each syllable, the stored one that is aligned with it, or -1
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Clauses:
     symbols: Int16s  # (syllables,) the vectors S, end to end
     pitches: Halves  # (syllables, ANCHORS) the vectors P, in log F0 relative to the take's mean

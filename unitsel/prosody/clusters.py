@@ -1,15 +1,14 @@
 """Contexts clustered by a tree that MDL stops, with a diagonal Gaussian in each leaf."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Doubles, require, within
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Bytes, Doubles, array_dataclass, require, within
+from unitsel.phonetics.context import ALL_COLUMNS, Column, questions_for
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.stats.gaussian import Gaussians, sum_by
 from unitsel.stats.tree import Tree, grow_tree
-from unitsel.text.context import ALL_COLUMNS, Column, questions_for
 
 MIN_ROWS = 10
 
@@ -19,7 +18,7 @@ _LARGEST = 1e6
 _PRIOR_COUNT = 0.5  # of values like the whole data's, so that a leaf with none has a Gaussian
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Clusters:
     tree: Tree
     gaussians: Gaussians

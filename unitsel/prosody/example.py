@@ -1,19 +1,18 @@
 """One aligned recording, as every prosody model learns from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from unitsel.arrays import Bools, Bytes, Doubles, Floats, Ints, require
-from unitsel.text.context import Context
+from unitsel.arrays import Bools, Bytes, Doubles, Floats, Ints, array_dataclass, require
+from unitsel.phonetics.context import Context
 
 _MEDIAN_FRAMES = 3
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Example:
     """Tracks have a value for each 10 ms frame."""
 

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from unitsel.arrays import Floats, Ints
-from unitsel.text.context import Context
+from unitsel.phonetics.context import Context
 
 
 class Generator(Protocol):

@@ -1,23 +1,22 @@
 """Durations and pitch from a small network over each phone's context."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Floats, Ints, require
+from unitsel.arrays import Floats, Ints, array_dataclass, require
 from unitsel.dsp.features import span_means
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import Column, Context, questions_for
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody.example import Example, spoken_rows
 from unitsel.stats.network import Network, train_network
 from unitsel.stats.tree import Questions
-from unitsel.text.context import STATES, Column, Context, questions_for
 
 _FRAMES_PER_UNIT = 2.0  # brings the spread of state durations near one
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class NetworkProsody:
     questions: Questions
     network: Network  # a phone's answers to its states' durations, then their standardised log F0

@@ -4,13 +4,14 @@ Zou, Bao and Luo, "Integration of intonation in F0 trajectory prediction using M
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, Ints, require
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Floats, Ints, array_dataclass, require
+from unitsel.phonetics.context import SYLLABLE_COLUMNS, Context, questions_for
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody import clusters
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, voiced_hertz
@@ -18,13 +19,12 @@ from unitsel.prosody.joint.pitch import VoicedSyllables
 from unitsel.prosody.state import StateProsody
 from unitsel.stats.trajectory import Windows
 from unitsel.stats.tree import grow_tree
-from unitsel.text.context import SYLLABLE_COLUMNS, Context, questions_for
 
 _GRID = np.arange(11) / 10
 _UNTUNED_WEIGHT = 0.5
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class RegisterProsody:
     state: StateProsody
     registers: Clusters

@@ -5,25 +5,24 @@ longer units", section II. F0 is in natural log Hz, relative to the mean of its 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Doubles, Floats, Ints, require, within
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Bools, Doubles, Floats, Ints, array_dataclass, require, within
+from unitsel.phonetics.context import Context, questions_for
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody import clusters
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, check_log_f0, mean_log_f0, spoken_rows
 from unitsel.stats.gaussian import sum_by
-from unitsel.stats.trajectory import Windows, most_likely
+from unitsel.stats.trajectory import Windows, mlpg
 from unitsel.stats.tree import grow_tree
-from unitsel.text.context import STATES, Context, questions_for
 
 _STREAMS = 3  # log F0, its delta and its delta-delta
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class PitchProblem:
     """Gaussians over weighted sums of the voiced frames. The first windows are the states':
     three for each frame, the static one first."""
@@ -39,12 +38,12 @@ class PitchProblem:
         frames = np.flatnonzero(self.voiced)
         if not frames.size:
             return np.full(len(self.voiced), self.mean_log_f0, np.float32)
-        track = most_likely(len(frames), self.windows, self.means, self.precisions)
+        track = mlpg(len(frames), self.windows, self.means, self.precisions)
         contour = np.interp(np.arange(len(self.voiced)), frames, track)
         return np.asarray(contour + self.mean_log_f0, np.float32)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class StateProsody:
     frames: Clusters  # of a phone's states
     log_f0: Clusters  # a tree for each state, over the voiced space of the MSD
@@ -71,8 +70,8 @@ class StateProsody:
         return self.problem(context, state_frames).solve()
 
     def problem(self, context: Context, state_frames: Ints) -> PitchProblem:
-        rows, kinds = context.by_state()
-        leaves = self.log_f0.tree.leaves(rows, kinds % STATES)
+        rows, phone_states = context.by_state()
+        leaves = self.log_f0.tree.leaves(rows, phone_states % STATES)
         voiced = (self.voicing[leaves] > 0.5) & context.is_speech.repeat(STATES)
         frames = state_frames.ravel()
         means, variances = self.log_f0.of_leaves(leaves[voiced].repeat(frames[voiced]))

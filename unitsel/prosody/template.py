@@ -5,19 +5,19 @@ section 2.2.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from random import Random
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Doubles, Floats, Ints, require
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Bytes, Doubles, Floats, Ints, array_dataclass, require
+from unitsel.phonetics.context import Column, Context
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody.clauses import ACCENT, ANCHORS, TONE, Clauses, specification
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, check_log_f0, mean_log_f0, spoken_rows
-from unitsel.text.context import STATES, Column, Context
 
 _TABLE_ROWS = 96
 _DURATION_ROWS = 160
@@ -25,7 +25,7 @@ _PLACES = (np.arange(ANCHORS) + 0.5) / ANCHORS  # in the rhyme
 _SMOOTHER = np.array([1, 3, 4, 3, 1]) / 12
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class TemplateProsody:
     table: Clusters  # the phrase specification table: a syllable's anchors by its phrase context
     frames: Clusters  # the default durations of a phone's states

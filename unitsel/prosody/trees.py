@@ -6,20 +6,19 @@ energies in decibels; a likelihood depends on these units, and a posterior does 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Floats, require
+from unitsel.arrays import Array, Bytes, Floats, array_dataclass, require
 from unitsel.dsp.features import FRAME_RATE, span_means
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import Column, Context, questions_for
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.stats.gaussian import moments
 from unitsel.stats.mixture import Mixtures, fit_mixtures
 from unitsel.stats.tree import Tree, grow_tree
 from unitsel.stats.vq import Grid, train_grid
-from unitsel.text.context import Column, Context, questions_for
 
 # The columns of a phone's measures. The first five are those of its syllable.
 F0_1, F0_2, F0_3, F0_4, SYLLABLE_MS, PHONE_MS, FIRST_HALF_DB, SECOND_HALF_DB = range(8)
@@ -52,7 +51,7 @@ _MS_PER_FRAME = 1000 / FRAME_RATE
 _MIN_ROWS = 30
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class CostModel:
     tree: Tree
     mixtures: Mixtures

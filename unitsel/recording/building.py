@@ -15,10 +15,11 @@ from typing import Any, TypeVar
 
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Problem
+from unitsel.parallel.pool import start_workers
+from unitsel.parallel.workers import Workers
 from unitsel.recording.folder import LAYOUT, Notes
 from unitsel.training.build import build_voice, open_corpus
 from unitsel.training.checks.scan import scan
-from unitsel.workers import Workers, start_workers
 
 T = TypeVar("T")
 

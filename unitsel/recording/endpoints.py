@@ -6,11 +6,10 @@ is found first, here by voicing, and then extended over the weak consonants besi
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from unitsel.arrays import Bools, Floats
+from unitsel.arrays import Bools, Floats, array_dataclass
 from unitsel.dsp.features import FEATURE_RATE, FRAME_RATE
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
 from unitsel.dsp.resampling import resample
@@ -30,7 +29,7 @@ _CLICK_DB = 12.0  # a rise in one frame, and a fall soon after, that speech seld
 _FADE: Seconds = 0.01
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Capture:
     """What the microphone heard around a take."""
 
@@ -41,7 +40,7 @@ class Capture:
     keys: Sequence[Seconds] = ()  # when any key or button went down or up
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Trimmed:
     samples: Floats  # the speech, with a margin
     speech_seconds: Seconds

@@ -11,12 +11,12 @@ from pathlib import Path
 from unitsel.arrays import Floats
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
-from unitsel.files import check_writable, replacing
 from unitsel.formats.corpus import Choices, Take, read_corpus
 from unitsel.formats.corpus.listing import Files
 from unitsel.server.messages import field as typed_field
 from unitsel.server.messages import json_object, sound_file
-from unitsel.textfile import read_text
+from unitsel.storage.files import check_writable, replacing
+from unitsel.storage.textfile import read_text
 
 LAYOUT = "side-by-side"
 

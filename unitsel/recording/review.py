@@ -1,12 +1,11 @@
 """What is wrong with a take, said at once and with the remedy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Floats
+from unitsel.arrays import Floats, array_dataclass
 from unitsel.dsp import features
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
 from unitsel.dsp.resampling import resample
@@ -46,7 +45,7 @@ ADVICE = {
 }
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Manner:
     """What should stay the same from take to take."""
 
@@ -77,7 +76,7 @@ class Manner:
         return cls.of(speech, rate, phones) if speech else None
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Reviewed:
     """A take that has speech in it."""
 

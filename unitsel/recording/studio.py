@@ -17,9 +17,9 @@ from unitsel.recording.prompts import Prompts
 from unitsel.recording.review import ADVICE, COMPARED_TAKES, Manner, Reviewed, review
 from unitsel.server.limits import Refusal
 from unitsel.server.messages import sound_file
+from unitsel.storage.textfile import read_text
 from unitsel.text.language import load_language
 from unitsel.text.phones_only import UNDETERMINED
-from unitsel.textfile import read_text
 from unitsel.training.checks.coverage import (
     ENOUGH_SECONDS,
     Coverage,

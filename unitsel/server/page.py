@@ -21,7 +21,7 @@ from unitsel.server.messages import choice, field, json_object, sound_file
 from unitsel.server.service import Service, Work
 from unitsel.server.voices import Served
 from unitsel.speech import Speech, mean_pitch_factor, target_pitch
-from unitsel.textfile import decode
+from unitsel.storage.textfile import decode
 from unitsel.utterance import Hertz, Seconds
 from unitsel.voice.bans import describe_unit, parse_bans, write_bans
 

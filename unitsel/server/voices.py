@@ -3,11 +3,11 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from unitsel.api import Voice
+from unitsel.arrays import array_dataclass
 from unitsel.catalog import find_voice, installed_voices
 from unitsel.errors import UnitselError
 from unitsel.server.limits import Refusal
@@ -17,7 +17,7 @@ _REGIONS = {"en": "US", "zh": "CN"}  # of the readers that unitsel has itself
 _LOWEST_FEMALE_HZ = 160
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Served:
     name: str
     data: VoiceData

@@ -24,12 +24,12 @@ from wyoming.tts import (
 from unitsel.arrays import Int16s
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
-from unitsel.reading import NothingToSay
 from unitsel.server.arriving import ArrivingText
 from unitsel.server.limits import Limits, Refusal
 from unitsel.server.messages import choice, field
 from unitsel.server.service import Service
 from unitsel.server.voices import Served, Voices
+from unitsel.synthesis.frontend import NothingToSay
 from unitsel.text.ssml.documents import may_open_document
 from unitsel.utterance import Seconds
 

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from unitsel import container
 from unitsel.arrays import Bools
 from unitsel.dsp.psola import Sound
 from unitsel.errors import UnitselError
+from unitsel.parallel.workers import Workers
 from unitsel.shrinking import tables
 from unitsel.shrinking.encode import Codec, Stretches, Waveform, Whistler, encode, estimate
 from unitsel.shrinking.models import with_smaller_models
 from unitsel.shrinking.prune import Pruner
 from unitsel.stats.split_vq import MAX_ENTRIES
+from unitsel.storage import container
 from unitsel.voice.data import VoiceData
-from unitsel.voice.recitals import Recitals
-from unitsel.workers import Workers
+from unitsel.voice.recorded_sentences import RecordedSentences
 
 WHISTLER_UP_TO = 1_500_000  # bytes
 
@@ -85,7 +85,11 @@ class _Fitting:
                 sound = encode(self._stretches(kept, codec), codec, workers)
                 small = replace(voice, inventory=packed, sound=sound, hmms=hmms)
                 if (excess := small.inventory_bytes - self._budget) <= 0:
-                    return small if kept.mean() > 0.9 else replace(small, recitals=Recitals())
+                    return (
+                        small
+                        if kept.mean() > 0.9
+                        else replace(small, recorded_sentences=RecordedSentences())
+                    )
                 if is_fewest:
                     raise UnitselError(
                         f"one unit for each senone takes more than {self._budget:,} bytes. "
@@ -95,5 +99,7 @@ class _Fitting:
             kept, is_first = pruner.within(aim, size), False
 
     def _stretches(self, kept: Bools, codec: Codec) -> Stretches:
-        rooms = np.minimum(self._units.rooms[kept], int(codec.longest_room * self._sound.rate))
-        return Stretches.around(self._sound, self._units.spans[kept], rooms, codec.margin)
+        pause_samples = np.minimum(
+            self._units.pause_samples[kept], int(codec.longest_room * self._sound.rate)
+        )
+        return Stretches.around(self._sound, self._units.spans[kept], pause_samples, codec.margin)

@@ -8,11 +8,12 @@ from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Bytes, Floats, Int16s, Longs
+from unitsel.arrays import Array, Bools, Bytes, Floats, Int16s, Longs, array_dataclass
 from unitsel.dsp import excitation
 from unitsel.dsp.excitation import MAX_HARMONICS, NOISE_BANDS, NOISE_KNOTS, Frames
 from unitsel.dsp.psola import Sound
 from unitsel.formats.compressed import Compressed, compress
+from unitsel.parallel.workers import Workers
 from unitsel.stats.split_vq import MAX_ENTRIES, SplitCodebook
 from unitsel.utterance import Hertz, Seconds
 from unitsel.voice.coded import (
@@ -27,7 +28,6 @@ from unitsel.voice.coded import (
     steadied,
 )
 from unitsel.voice.packed import Packed
-from unitsel.workers import Workers
 
 _LSFS_A_CODEBOOK = 14 / 4
 _HIGHEST_HARMONIC_HZ = 6000  # at the speaker's typical pitch; above it there is only noise
@@ -41,7 +41,7 @@ _SAMPLE_SECONDS = 60
 _BLOCK = 2048  # epochs
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Stretches:
     """Ranges of a sound's epochs, in order and apart."""
 
@@ -49,8 +49,8 @@ class Stretches:
     ranges: Longs  # (stretches, 2)
 
     @classmethod
-    def around(cls, sound: Sound, spans: Longs, rooms: Array, margin: Seconds) -> Self:
-        reach = (rooms + margin * sound.rate) * (-1, 1)
+    def around(cls, sound: Sound, spans: Longs, pause_samples: Array, margin: Seconds) -> Self:
+        reach = (pause_samples + margin * sound.rate) * (-1, 1)
         firsts, ends = (np.searchsorted(sound.marks, spans + reach) + np.array([-1, 1])).T
         firsts = np.minimum.accumulate(firsts.clip(0, len(sound.marks) - 1)[::-1])[::-1]
         ends = np.maximum.accumulate(ends.clip(1, len(sound.marks)))

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from unitsel import container
 from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.template import TemplateProsody
 from unitsel.prosody.trees import CostModel
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.network import Network
+from unitsel.storage import container
 from unitsel.voice.data import VoiceData
 
 _SMALLEST_BYTES = 1_000_000  # up to this budget, prosody is the phrase table alone

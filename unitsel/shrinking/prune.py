@@ -21,7 +21,7 @@ class Pruner:
         self._units, self._rehearsal = voice.inventory.units, Rehearsal(voice)
         self._is_member = np.zeros(len(self._units), bool)
         self._is_member[voice.inventory.members] = True
-        self._fit = np.exp(-self._units.traits[:, MISFIT].astype(float))
+        self._fit = np.exp(-self._units.target_features[:, MISFIT].astype(float))
         self._left = self._is_member | np.roll(self._units.continued, 1)
         self._usage: Usage | None = None
 
@@ -46,9 +46,9 @@ class Pruner:
         """Find the price of a unit at which what is worth keeping just fits."""
         left = np.flatnonzero(self._left)
         worth = ((usage.uses + _UNSEEN_USES * self._is_member) * self._fit)[left]
-        kinds = self._units.kinds[left]
-        ranked = np.lexsort((-worth, ~self._is_member[left], kinds))
-        worth[ranked[np.unique(kinds[ranked], return_index=True)[1]]] = _ESSENTIAL
+        phone_states = self._units.phone_states[left]
+        ranked = np.lexsort((-worth, ~self._is_member[left], phone_states))
+        worth[ranked[np.unique(phone_states[ranked], return_index=True)[1]]] = _ESSENTIAL
         adjacent = self._units.continued[left] & np.append(np.diff(left) == 1, False)
         links = _LINK_WORTH * usage.links[left]
 

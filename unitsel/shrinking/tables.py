@@ -9,6 +9,7 @@ from unitsel.arrays import Array, Bools, Ints
 from unitsel.prosody.trees import MEASURES, TARGETS
 from unitsel.stats.gaussian import Gaussians, fitted_log_likelihood
 from unitsel.stats.tree import Tree
+from unitsel.storage.stored_names import stored_name
 from unitsel.voice.data import VoiceData
 from unitsel.voice.hmms import Hmms
 from unitsel.voice.inventory import MISFIT, POOL_SIZE, Inventory, Units
@@ -16,16 +17,24 @@ from unitsel.voice.packed import BASIS_STEPS, LISTS, SPECTRAL_WEIGHTS, Packed, P
 from unitsel.voice.spectra import FRAME_WIDTH, to_bytes
 
 _MEMBERS_A_SENONE = 16  # on average, at the least
-_STEPS = {"traits": 0.02, "edge_log_f0": 0.008, "edge_db": 0.5, "measures": 1 / 64, "evidence": 0.1}
+_STEPS = {
+    "target_features": 0.02,
+    "edge_log_f0": 0.008,
+    "edge_db": 0.5,
+    "measures": 1 / 64,
+    "evidence": 0.1,
+}
 _WHOLE_MEASURES = slice(4, None)  # milliseconds and decibels
 _SPECTRAL = ("spectra", "expected", "edges")
 
 
 def senones_of_units(voice: VoiceData) -> Ints:
     """An outlier is under no senone, and gets the first of its phone's state."""
-    inventory, kinds = voice.inventory, voice.hmms.tree.groups_of_leaves()
-    senones = np.searchsorted(kinds, inventory.units.kinds).astype(np.int32)
-    senones[inventory.members] = np.arange(len(kinds)).repeat(np.diff(inventory.senone_starts))
+    inventory, phone_states = voice.inventory, voice.hmms.tree.groups_of_leaves()
+    senones = np.searchsorted(phone_states, inventory.units.phone_states).astype(np.int32)
+    senones[inventory.members] = np.arange(len(phone_states)).repeat(
+        np.diff(inventory.senone_starts)
+    )
     return senones
 
 
@@ -33,7 +42,9 @@ def filed(units: Units, members: Array, senones: Array, tree: Tree) -> Inventory
     """The inventory in which these members have these senones."""
     sizes = np.bincount(senones, minlength=tree.leaf_count)
     starts = np.append(0, np.cumsum(sizes)).astype(np.int32)
-    ordered = members[np.lexsort((units.traits[members, MISFIT], senones))].astype(np.int32)
+    ordered = members[np.lexsort((units.target_features[members, MISFIT], senones))].astype(
+        np.int32
+    )
     return Inventory(units, ordered, starts, starts[tree.backed_off(sizes, at_least=POOL_SIZE)])
 
 
@@ -42,7 +53,7 @@ def pruned(voice: VoiceData, kept: Bools, *, longest_room: int) -> tuple[Invento
     cut = replace(
         whole.units,
         continued=whole.units.continued & np.roll(kept, -1),
-        rooms=np.minimum(whole.units.rooms, longest_room),
+        pause_samples=np.minimum(whole.units.pause_samples, longest_room),
     )
     units = Units(*(getattr(cut, field.name)[kept] for field in fields(Units)))
     members = whole.members[kept[whole.members]]
@@ -129,7 +140,10 @@ def packed(inventory: Inventory, voice: VoiceData, *, step: float) -> PackedInve
     basis = to_bytes(axes.T[::-1][:count] * BASIS_STEPS)
     components = vectors @ np.linalg.pinv(basis / BASIS_STEPS).astype(np.float32)
     return PackedInventory(
-        {name: Packed.of(array, _STEPS.get(name, 1.0)) for name, array in arrays.items()},
+        {
+            stored_name(Units, name): Packed.of(array, _STEPS.get(name, 1.0))
+            for name, array in arrays.items()
+        },
         Packed.of(components.clip(-127 * step, 127 * step), step),
         basis,
         centre,

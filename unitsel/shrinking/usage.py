@@ -4,17 +4,17 @@ Each recorded phrase is asked for again, by the spectra that the voice predicted
 takes of its own fold are kept from the search. So it is as new to the voice as any sentence.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Doubles
+from unitsel.arrays import Array, Bools, Doubles, array_dataclass
 from unitsel.costs.weights import COSTS
+from unitsel.phonetics.phones import STATES
 from unitsel.prosody.trees import MODELS
 from unitsel.shrinking.tables import filed, senones_of_units
 from unitsel.synthesis.search import Search
 from unitsel.synthesis.targets import Contour, Targets
-from unitsel.text.context import STATES
 from unitsel.voice.data import VoiceData
 from unitsel.voice.inventory import LOG_F0, LOG_FRAMES
 
@@ -24,7 +24,7 @@ _CANDIDATES, _BEAM = 20, 10
 _RARITY = 0.5  # a pair of phones counts as its frequency to the power of one less this
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Usage:
     uses: Doubles  # of each unit; the use for a rare pair of phones counts for more
     links: Doubles  # those that went on to the next unit of the recording
@@ -45,9 +45,9 @@ class Rehearsal:
         self._worth = self._worth_of_states()
         # A generator draws the usual, and not what happened to be recorded.
         count = np.bincount(self._senones)[self._senones]
-        frames = np.exp(units.traits[:, LOG_FRAMES])
+        frames = np.exp(units.target_features[:, LOG_FRAMES])
         self._frames = np.bincount(self._senones, frames)[self._senones] / count
-        log_f0 = units.traits[:, LOG_F0]
+        log_f0 = units.target_features[:, LOG_F0]
         self._log_f0 = (log_f0 + np.bincount(self._senones, log_f0)[self._senones] / count) / 2
 
     def count(self, kept: Bools) -> Usage:
@@ -59,7 +59,7 @@ class Rehearsal:
         for fold in np.unique(self._folds):
             others = members[self._folds[members] != fold]
             # A phone that no other fold has is still said.
-            alone = ~np.isin(units.kinds[members], units.kinds[others])
+            alone = ~np.isin(units.phone_states[members], units.phone_states[others])
             allowed = np.concatenate([others, members[alone]])
             inventory = filed(units, allowed, self._senones[allowed], voice.hmms.tree)
             keys = replace(self._keys, table=self._keys.table[self._key_rows[inventory.members]])
@@ -84,7 +84,7 @@ class Rehearsal:
         leaves[:, 1::2] = -1
         return Targets(
             rows=np.zeros((0, 0), np.uint8),  # the search reads no context
-            kinds=units.kinds[states].astype(np.int32),
+            phone_states=units.phone_states[states].astype(np.int32),
             senones=self._senones[states],
             opens=self._opens[states] | np.append(True, np.diff(states) > 1),
             spectra=units.expected[states],
@@ -95,7 +95,7 @@ class Rehearsal:
 
     def _worth_of_states(self) -> Doubles:
         """Counts alone would spend the budget on many versions of "the", and none of "oy"."""
-        phones = self._voice.inventory.units.kinds[::STATES].astype(int) // STATES
+        phones = self._voice.inventory.units.phone_states[::STATES].astype(int) // STATES
         before = np.roll(phones, 1) * ~self._opens[::STATES]
         after = np.roll(phones * ~self._opens[::STATES], -1)
         worth = []

@@ -14,7 +14,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from unitsel.errors import UnitselError
-from unitsel.files import data_folder, replacing
+from unitsel.storage.files import replacing
+from unitsel.storage.folders import config_folder, data_folder
 
 SYSTEM_FOLDER = Path("/etc/speech-dispatcher")
 
@@ -40,7 +41,7 @@ def install(voices: Sequence[Path]) -> list[str]:
 
 
 def user_folder() -> Path:
-    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "speech-dispatcher"
+    return config_folder("speech-dispatcher")
 
 
 def _own_command() -> list[str]:

@@ -12,12 +12,12 @@ import numpy as np
 from unitsel.arrays import Int16s
 from unitsel.catalog import find_voice, installed_voices
 from unitsel.errors import UnitselError
-from unitsel.reading import NothingToSay
 from unitsel.server.voices import Served, Voices
 from unitsel.speechd.channel import Channel
 from unitsel.speechd.messages import Writer, mark_names, nodes_of, opens_with_break, text_and_marks
 from unitsel.speechd.settings import Settings
 from unitsel.speechd.sound import blocks_and_marks
+from unitsel.synthesis.frontend import NothingToSay
 from unitsel.text.ssml.markup import Node
 from unitsel.utterance import Seconds
 

@@ -1,5 +1,5 @@
 from unitsel.arrays import Array, Doubles
 
-def most_likely(
+def mlpg(
     length: int, spans: Array, weights: Doubles, means: Doubles, precisions: Doubles, /
 ) -> Doubles: ...

@@ -5,7 +5,7 @@ cdef enum:
     BAND = 3
 
 
-def most_likely(Py_ssize_t length, spans_array, const double[::1] weights,
+def mlpg(Py_ssize_t length, spans_array, const double[::1] weights,
                 const double[::1] means, precisions_array):
     """Narrow windows are summed into a band B. Each wide one, a row of G, becomes an unknown of
     its own, placed just after its last frame. The system [[B, G'], [G, -variances]] then has a

@@ -1,17 +1,16 @@
 """A network with a byte for each weight."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, Int8s, require
+from unitsel.arrays import Array, Floats, Int8s, array_dataclass, require
 from unitsel.stats import _network
 from unitsel.stats.network import Network
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class ByteNetwork:
     """Stands in for a `Network`."""
 

@@ -1,11 +1,10 @@
 """Diagonal Gaussians, and the sums that they are estimated from."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats, require
+from unitsel.arrays import Array, Doubles, Floats, array_dataclass, require
 
 
 def moments(vectors: Array) -> Array:
@@ -30,7 +29,7 @@ def fitted_log_likelihood(sums: Array, floor: Array | float = 0.01) -> Array:
     return np.asarray(-0.5 * sums[..., 0] * np.log(mean_and_variance(sums, floor)[1]).sum(axis=-1))
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Gaussians:
     means: Floats  # (count, dimensions)
     variances: Floats

@@ -1,16 +1,14 @@
 """Paths through a graph of HMM states: the best one, or all of them weighted."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats, Ints, require
+from unitsel.arrays import Array, Doubles, Floats, Ints, array_dataclass, require
 from unitsel.stats import _kernels
 
 _ALWAYS = (0, 2**31 - 1)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Graph:
     """Node n is reached by the arcs first_arc[n] up to first_arc[n + 1]."""
 

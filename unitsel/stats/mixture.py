@@ -1,10 +1,8 @@
 """A small Gaussian mixture for each leaf of a tree."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats, require
+from unitsel.arrays import Array, Doubles, Floats, array_dataclass, require
 from unitsel.stats.gaussian import mean_and_variance, moments, sum_by
 
 COMPONENTS = 3
@@ -15,7 +13,7 @@ _ROWS_PER_COMPONENT = 15
 _ABSENT = -1e30  # the log weight of a component that a leaf does without
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Mixtures:
     log_priors: Floats  # (leaves,) from the counts
     log_peaks: Floats  # (leaves, COMPONENTS): log of weight times density at the mean

@@ -1,11 +1,10 @@
 """A small multi-layer perceptron for regression."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, require
+from unitsel.arrays import Array, Floats, array_dataclass, require
 from unitsel.stats import _network
 
 _BATCH = 128
@@ -14,7 +13,7 @@ _IDLE = 0.01  # of the largest effect in its layer
 _LANES = 8  # a layer is kept in whole vectors
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Network:
     """Each layer is (inputs + 1, outputs), bias last, and takes its inputs rectified."""
 

@@ -1,18 +1,17 @@
 """Split vector quantisation: each group of columns has a codebook of its own, and takes a byte."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Int16s, require
+from unitsel.arrays import Array, Bytes, Int16s, array_dataclass, require
 from unitsel.stats.vq import quantise, train_codebook
 
 MAX_ENTRIES = 256
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class SplitCodebook:
     borders: tuple[int, ...]  # of the groups
     entries: Int16s  # (entries, columns): the codebooks side by side

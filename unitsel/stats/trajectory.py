@@ -1,18 +1,17 @@
 """The most likely track, given a Gaussian for each of some weighted sums of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Doubles, require, within
+from unitsel.arrays import Array, Bools, Doubles, array_dataclass, require, within
 from unitsel.stats import _trajectory
 
 _DYNAMICS = np.array([1, -0.5, 0, 0.5, -1, 2, -1])  # static; delta; delta-delta
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Windows:
     """A sparse matrix. Each row is a weighted sum of consecutive values of a track."""
 
@@ -64,7 +63,7 @@ class Windows:
         return window, self.spans[window, 0] + step
 
 
-def most_likely(length: int, windows: Windows, means: Array, precisions: Array) -> Doubles:
+def mlpg(length: int, windows: Windows, means: Array, precisions: Array) -> Doubles:
     """The track x that minimises the sum of precisions * (windows(x) - means)².
 
     The windows of up to three values must determine it on their own.
@@ -75,7 +74,7 @@ def most_likely(length: int, windows: Windows, means: Array, precisions: Array) 
     require(widths.sum() == len(windows.weights), "window weights")
     spans = np.ascontiguousarray(windows.spans, np.intp)
     means, precisions = (np.ascontiguousarray(x, float) for x in (means, precisions))
-    return _trajectory.most_likely(length, spans, windows.weights, means, precisions)
+    return _trajectory.mlpg(length, spans, windows.weights, means, precisions)
 
 
 def _ragged(widths: Array) -> tuple[Array, Array]:

@@ -8,12 +8,12 @@ from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Bytes, Ints, require, within
+from unitsel.arrays import Array, Bools, Bytes, Ints, array_dataclass, require, within
 from unitsel.stats import _kernels
 from unitsel.stats.gaussian import fitted_log_likelihood
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Questions:
     """Each asks whether one column's value is in a set."""
 
@@ -46,7 +46,7 @@ class Questions:
         return _kernels.answers(self.columns, self.accepts, np.ascontiguousarray(contexts))
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Tree:
     """One tree for each group of rows. A link is a later node, or ~n for leaf n.
 

@@ -1,10 +1,8 @@
 """Vector quantisation. Codebooks are trained by faiss, which only training imports."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Array, Floats, Int16s, Ints, require, within
+from unitsel.arrays import Array, Floats, Int16s, Ints, array_dataclass, require, within
 
 
 def train_codebook(vectors: Array, size: int, *, iterations: int = 12) -> Floats:
@@ -31,7 +29,7 @@ def quantise(vectors: Array, codebook: Floats) -> Ints:
     return np.asarray(nearest[:, 0], np.int32)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Grid:
     """A codebook of one or two dimensions, under a raster that finds a node in constant time."""
 

@@ -1,21 +1,23 @@
 from unitsel.arrays import Bools, Doubles
 from unitsel.dsp.psola import Sound
-from unitsel.synthesis.demands import Demands
+from unitsel.synthesis.constraints import Constraints
 from unitsel.synthesis.render import Shaping
-from unitsel.synthesis.search import Path
+from unitsel.synthesis.search import UnitSequence
 from unitsel.synthesis.targets import Contour
 from unitsel.voice.inventory import Units
 
 class Planner:
     voiced: Bools
     def __init__(
-        self, table: Units, sound: Sound, source: Doubles, path: Path, opens: Bools
+        self, table: Units, sound: Sound, source: Doubles, path: UnitSequence, opens: Bools
     ) -> None: ...
     def freedom(self) -> Doubles: ...
     def lengths(
-        self, contour: Contour | None, demands: Demands, shaping: Shaping, freedom: Doubles
+        self, contour: Contour | None, constraints: Constraints, shaping: Shaping, freedom: Doubles
     ) -> Doubles: ...
-    def lay_out(self, lengths: Doubles, demands: Demands) -> tuple[Doubles, Doubles, int]: ...
+    def lay_out(
+        self, lengths: Doubles, constraints: Constraints
+    ) -> tuple[Doubles, Doubles, int]: ...
     def edges(self) -> tuple[Doubles, Doubles, Doubles]: ...
     def pitch_pull(
         self, log_f0: Doubles, target: Doubles, lengths: Doubles, freedom: Doubles, shaping: Shaping

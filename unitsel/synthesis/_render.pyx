@@ -71,7 +71,7 @@ cdef class Planner:
 
     def freedom(self):
         """From 1 in a short run, to 0 in a long one or in a phrase that was recorded whole."""
-        cdef const short[:, ::1] rooms = self.table.rooms
+        cdef const short[:, ::1] pause_samples = self.table.pause_samples
         result = np.empty(self.count)
         cdef double[::1] freedom = result
         cdef int i, first, last
@@ -80,14 +80,14 @@ cdef class Planner:
             freedom[i] = clamp(
                 (KEPT_RUN_UNITS - (last + 1 - first)) / (KEPT_RUN_UNITS - FREE_RUN_UNITS), 0, 1
             )
-            if self.opens[first] and rooms[self.units[first], START]:
-                if self.closes(last) and rooms[self.units[last], END]:
+            if self.opens[first] and pause_samples[self.units[first], START]:
+                if self.closes(last) and pause_samples[self.units[last], END]:
                     freedom[i] = 0
         return result
 
-    def lengths(self, contour, demands, shaping, const double[::1] freedom):
+    def lengths(self, contour, constraints, shaping, const double[::1] freedom):
         """Each phone is stretched as a whole, which keeps the pace of the transitions inside it."""
-        cdef const double[::1] seconds = demands.seconds, rates = demands.rates, frames
+        cdef const double[::1] seconds = constraints.seconds, rates = constraints.rates, frames
         cdef double lengthening = shaping.lengthening, shortening = shaping.shortening
         cdef double slowing = shaping.slowing, per_frame = self.rate / FRAME_RATE
         cdef double recorded, wanted, lack
@@ -113,10 +113,10 @@ cdef class Planner:
                 lengths[i] *= wanted / recorded
         return result
 
-    def lay_out(self, const double[::1] lengths, demands):
+    def lay_out(self, const double[::1] lengths, constraints):
         """Each unit's start and end, how far it rings into a pause on each side, and the end."""
-        cdef const double[::1] pauses = demands.pauses, leeway = demands.leeway
-        cdef const short[:, ::1] rooms = self.table.rooms
+        cdef const double[::1] pauses = constraints.pauses, leeway = constraints.leeway
+        cdef const short[:, ::1] pause_samples = self.table.pause_samples
         placed, reaches = np.zeros((2, self.count, 2))
         cdef double[:, ::1] output = placed, margins = reaches
         cdef double time = 0, silence, room
@@ -127,9 +127,9 @@ cdef class Planner:
                 # A pause between two phrases is shared.
                 room = min(leeway[pause] * self.rate, silence / 2 if 0 < i < self.count else silence)
                 if i > 0:
-                    margins[i - 1, END] = min(room, rooms[self.units[i - 1], END])
+                    margins[i - 1, END] = min(room, pause_samples[self.units[i - 1], END])
                 if i < self.count:
-                    margins[i, START] = min(room, rooms[self.units[i], START])
+                    margins[i, START] = min(room, pause_samples[self.units[i], START])
                 time, pause = time + silence, pause + 1
             if i < self.count:
                 output[i, START], output[i, END] = time, time + lengths[i]

@@ -9,8 +9,8 @@ from libc.stdint cimport int8_t
 from libc.string cimport memset
 
 from unitsel.costs._objective cimport (
-    SPECTRUM_WIDTH, Constants, Leaves, Objective, Pauses, Target, Terms, Traits, Trees, Unit,
-    estimated_fit, fit, has_transitions, join, tree_targets, tree_transitions,
+    SPECTRUM_WIDTH, Constants, Leaves, Objective, PauseSamples, Target, Terms, TargetFeatures, Trees, Unit,
+    preselection_cost, target_cost, has_transitions, join_cost, tree_target_costs, tree_transition_costs,
 )
 from unitsel.costs._trees cimport LANES, MEASURES, TARGET_TREES, Block, Tree
 from unitsel.vector cimport bound_for, distances_to_blocks, prefetch, scan_rows, squared_distance
@@ -59,20 +59,20 @@ cdef class Tables:
     cdef list kept_alive
     cdef Trees trees
     cdef const int[::1] members
-    cdef const short[::1] kinds
+    cdef const short[::1] phone_states
     cdef const unsigned char[::1] continued
-    cdef const short[:, ::1] rooms
+    cdef const short[:, ::1] pause_samples
     cdef const int8_t[:, ::1] keys, spectra, expected
     cdef const int8_t[:, :, ::1] edges
-    cdef const float[:, ::1] traits, edge_log_f0, measures, evidence
+    cdef const float[:, ::1] target_features, edge_log_f0, measures, evidence
     cdef float mean_log_f0, log_f0_step, log_frames_step  # of the keys
 
     def __init__(self, inventory, keys, models):
         units = inventory.units
-        self.members, self.kinds, self.rooms = inventory.members, units.kinds, units.rooms
+        self.members, self.phone_states, self.pause_samples = inventory.members, units.phone_states, units.pause_samples
         self.continued = units.continued.view(np.uint8)
         self.spectra, self.expected, self.edges = units.spectra, units.expected, units.edges
-        self.traits, self.edge_log_f0 = units.traits, units.edge_log_f0
+        self.target_features, self.edge_log_f0 = units.target_features, units.edge_log_f0
         self.measures, self.evidence = units.measures, units.evidence
         self.keys, self.mean_log_f0 = keys.table, keys.mean_log_f0
         self.log_f0_step, self.log_frames_step = 1 / STEPS_PER_LOG_F0, 1 / STEPS_PER_LOG_FRAMES
@@ -115,8 +115,8 @@ cdef class Tables:
         return Unit(
             recorded=&self.spectra[n, 0],
             expected=&self.expected[n, 0],
-            traits=<const Traits *>&self.traits[n, 0],
-            pauses=<const Pauses *>&self.rooms[n, 0],
+            target_features=<const TargetFeatures *>&self.target_features[n, 0],
+            pause_samples=<const PauseSamples *>&self.pause_samples[n, 0],
             measures=&self.measures[n, 0],
         )
 
@@ -135,10 +135,10 @@ cdef class Tables:
         prefetch(&self.spectra[n, SPECTRUM_WIDTH - 1])
         prefetch(&self.expected[n, 0])
         prefetch(&self.expected[n, SPECTRUM_WIDTH - 1])
-        prefetch(&self.traits[n, 0])
+        prefetch(&self.target_features[n, 0])
         prefetch(&self.measures[n, 0])
         prefetch(&self.evidence[n, 0])
-        prefetch(&self.kinds[n])
+        prefetch(&self.phone_states[n])
         prefetch(&self.continued[n])
 
 
@@ -226,19 +226,19 @@ cdef class Beam:
         return integers.base, options.base, rows.base, blocks.base
 
     cdef describe(self, targets, Target *states):
-        cdef const int[::1] kinds = targets.kinds
+        cdef const int[::1] phone_states = targets.phone_states
         cdef const unsigned char[::1] opens = targets.opens.view(np.uint8)
         cdef const int8_t[:, ::1] spectra = targets.spectra
         cdef const int[:, ::1] leaves = targets.leaves
         cdef const float[::1] shares = targets.syllable_shares
         cdef const double[::1] frames
         cdef const double[:, :] log_f0
-        cdef int count = kinds.shape[0], t, i
+        cdef int count = phone_states.shape[0], t, i
         cdef float contrast = self.objective.constants.contrast
         cdef Target *state
         for t in range(count):
             state = &states[t]
-            state.kind, state.syllable_share = kinds[t], shares[t]
+            state.phone_state, state.syllable_share = phone_states[t], shares[t]
             state.opens, state.closes = t == 0 or opens[t], t + 1 == count or opens[t + 1]
             state.leaves, state.predicted = <const Leaves *>&leaves[t, 0], &spectra[t, 0]
             state.log_f0 = state.log_frames = 0
@@ -255,7 +255,7 @@ cdef class Beam:
         cdef int b, i, unit, successors = 0, count
         for b in range(0 if target.opens else size):
             unit = before[b].unit
-            if self.tables.continued[unit] and self.tables.kinds[unit + 1] == target.kind:
+            if self.tables.continued[unit] and self.tables.phone_states[unit + 1] == target.phone_state:
                 self.options[successors] = Entry(0, unit + 1, b)
                 self.tables.prefetch_unit(unit + 1)
                 successors += 1
@@ -277,7 +277,7 @@ cdef class Beam:
         prefetch(&self.tables.members[pool[0]])
 
     cdef void preselect(self, const Target *target, const int *pool) noexcept nogil:
-        """Choose the pool's members of the lowest `estimated_fit`, the earlier ones among equals."""
+        """Choose the pool's members of the lowest `preselection_cost`, the earlier ones among equals."""
         cdef const int *members = &self.tables.members[pool[0]]
         cdef int *ranks = self.ranks
         cdef int *chosen = self.chosen
@@ -306,7 +306,7 @@ cdef class Beam:
         if objective.weights.spectrum or objective.weights.context:
             scan_rows(ranks, target.wanted, keys[0].spectrum, size)
             for i in range(size):
-                estimate = RANKS_PER_COST * estimated_fit(
+                estimate = RANKS_PER_COST * preselection_cost(
                     &objective, target, ranks[i], mean_log_f0 + log_f0_step * keys[i].log_f0,
                     frames_step * keys[i].log_frames,
                 )
@@ -350,11 +350,11 @@ cdef class Beam:
         for i in range(count):
             number = self.options[i].unit
             unit = self.tables.unit(number)
-            self.target_costs[i] = fit(&self.objective, target, &unit, &terms)
+            self.target_costs[i] = target_cost(&self.objective, target, &unit, &terms)
             self.target_costs[i] += BANNED * self.is_banned(number)
             self.tables.put_in_lane(number, self.option_blocks, i)
         for i in range(blocks_for(count)):
-            tree_targets(
+            tree_target_costs(
                 &self.objective, target, &self.option_blocks[i], self.target_costs + i * LANES, &terms
             )
 
@@ -389,7 +389,7 @@ cdef class Beam:
             totals, &self.tables.edges[option.unit, START, 0], self.end_spectra, blocks, FRAME_WIDTH
         )
         for b in range(size):
-            totals[b] = self.path_costs[b] + join(
+            totals[b] = self.path_costs[b] + join_cost(
                 objective, target, totals[b], log_f0 - self.end_log_f0[b], &terms
             )
         if 0 <= option.back < size:
@@ -399,7 +399,7 @@ cdef class Beam:
             if has_transitions(target):
                 if objective.posterior and not any_below(totals + first, best.cost):
                     continue
-                tree_transitions(
+                tree_transition_costs(
                     objective, target, &self.beam_blocks[block], &unit, totals + first, &terms
                 )
             if any_below(totals + first, best.cost):
@@ -421,14 +421,14 @@ cdef class Beam:
         cdef float jump = (
             self.tables.edge_log_f0[number, START] - self.tables.edge_log_f0[previous, END]
         )
-        fit(&self.objective, target, &unit, &own)
+        target_cost(&self.objective, target, &unit, &own)
         self.tables.put_in_lane(number, self.option_blocks, 0)
-        tree_targets(&self.objective, target, self.option_blocks, self.totals, &own)
+        tree_target_costs(&self.objective, target, self.option_blocks, self.totals, &own)
         if has_transitions(target):
             self.tables.put_in_lane(previous, self.beam_blocks, 0)
-            tree_transitions(&self.objective, target, self.beam_blocks, &unit, self.totals, &link)
+            tree_transition_costs(&self.objective, target, self.beam_blocks, &unit, self.totals, &link)
         if is_join and not target.opens:
-            join(&self.objective, target, sqrtf(squared_steps), jump, &link)
+            join_cost(&self.objective, target, sqrtf(squared_steps), jump, &link)
         for i in range(COLUMN_OF_TERM.shape[0]):
             row[COLUMN_OF_TERM[i]] = (<float *>&own)[i] + (<float *>&link)[i]
 

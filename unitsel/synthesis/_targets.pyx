@@ -10,7 +10,7 @@ from unitsel.costs._objective cimport STATES, Leaves
 from unitsel.stats._tree cimport Node, leaf_of
 
 from unitsel.prosody.trees import MODELS
-from unitsel.text.context import Column
+from unitsel.phonetics.context import Column
 
 cdef int PHONE = Column.PHONE, PREVIOUS = Column.PREVIOUS, COLUMNS = len(Column)
 cdef double FEWEST_FRAMES = 0.1, MOST_FRAMES = 200  # of a state, whatever a generator or label says
@@ -53,7 +53,7 @@ cdef class Trees:
         ) = [Walker(models[name].tree) for name in MODELS]
 
     def states(self, const unsigned char[:, ::1] rows, const int[:, ::1] syllables):
-        """For each state of the spoken phones: kind, senone, opens, leaves and syllable share."""
+        """For each state of the spoken phones: phone_state, senone, opens, leaves and syllable share."""
         cdef int count = 0, state = 0, s, phone, place
         for s in range(syllables.shape[0]):
             count += STATES * (syllables[s, END] - syllables[s, FIRST])
@@ -63,7 +63,7 @@ cdef class Trees:
             np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count, bool),
             np.empty((count, len(MODELS)), np.int32), np.empty(count, np.float32),
         )
-        cdef int[::1] kinds = arrays[0], senones = arrays[1]
+        cdef int[::1] phone_states = arrays[0], senones = arrays[1]
         cdef unsigned char[::1] opens = arrays[2].view(np.uint8)
         cdef int[:, ::1] table = arrays[3]
         cdef float[::1] shares = arrays[4]
@@ -83,8 +83,8 @@ cdef class Trees:
                     if phone == syllables[s, FIRST]:
                         leaves.pitch_transition = self.pitch_transition.leaf(nucleus)
                 for place in range(STATES):
-                    kinds[state] = row[PHONE] * STATES + place
-                    senones[state] = self.senones.leaf(row, kinds[state])
+                    phone_states[state] = row[PHONE] * STATES + place
+                    senones[state] = self.senones.leaf(row, phone_states[state])
                     opens[state] = place == 0 and not row[PREVIOUS]
                     shares[state] = 1.0 / (STATES * (syllables[s, END] - syllables[s, FIRST]))
                     (<Leaves *>&table[state, 0])[0] = leaves

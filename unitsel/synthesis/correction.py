@@ -4,19 +4,17 @@ A small inventory seldom has a unit of just the right shape. So a smooth filter 
 difference, frame by frame, and the excitation and the fine detail stay those of the recording.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Doubles, Floats
+from unitsel.arrays import Doubles, Floats, array_dataclass
 from unitsel.dsp.envelope import ORDER, Spectrogram
 from unitsel.dsp.features import FRAME_RATE
+from unitsel.phonetics.phones import STATES
 from unitsel.synthesis import _correction
-from unitsel.synthesis.demands import Demands
-from unitsel.synthesis.exact import given_log_f0
+from unitsel.synthesis.constraints import Constraints
+from unitsel.synthesis.enforcement import given_log_f0
 from unitsel.synthesis.render import Rendering
 from unitsel.synthesis.targets import Targets
-from unitsel.text.context import STATES
 from unitsel.utterance import Seconds
 from unitsel.voice.envelopes import EnvelopeModel, knot_times
 
@@ -26,7 +24,7 @@ _LEVEL_AND_TILT = 2  # the first cepstra
 _TAIL_SECONDS = 0.08  # of the last pause, over which the correction dies away
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Corrector:
     model: EnvelopeModel
     # A prediction is an average, and sounds muffled. Its formants are therefore scaled about the
@@ -43,7 +41,7 @@ class Corrector:
         samples: Floats,
         targets: Targets,
         rendering: Rendering,
-        demands: Demands,
+        constraints: Constraints,
         strength: float,
     ) -> Doubles:
         """Change `samples`, and return each unit's root mean square change, in decibels."""
@@ -53,13 +51,13 @@ class Corrector:
 
         # 1. Measure the envelope of each frame.
         spectrogram = Spectrogram(samples[: int(output[-1, 1] + _TAIL_SECONDS * rate)], rate)
-        measured = spectrogram.envelopes(_log_f0_at(spectrogram.centres, rendering, demands))
+        measured = spectrogram.envelopes(_log_f0_at(spectrogram.centres, rendering, constraints))
 
         # 2. Predict the envelopes at each phone's knots.
-        wanted = self._predicted(targets, rendering, demands)
+        wanted = self._predicted(targets, rendering, constraints)
 
         # 3. Take the difference where units may be changed, and smooth it over time.
-        pace = demands.rates.sum() / len(demands.rates)
+        pace = constraints.rates.sum() / len(constraints.rates)
         changes = _correction.differences(
             measured,
             spectrogram.centres,
@@ -76,10 +74,12 @@ class Corrector:
         spectrogram.filter(changes, least_db=-self.most_cut_db, most_db=self.most_gain_db)
         return _correction.sizes(changes, spectrogram.centres, output)
 
-    def _predicted(self, targets: Targets, rendering: Rendering, demands: Demands) -> Floats:
+    def _predicted(
+        self, targets: Targets, rendering: Rendering, constraints: Constraints
+    ) -> Floats:
         """Fast speech is given the envelopes of speech at the speaker's own rate."""
         starts, ends = rendering.plan.output.T
-        frames = (ends - starts) * demands.rates.repeat(STATES)
+        frames = (ends - starts) * constraints.rates.repeat(STATES)
         frames *= self.slowing * FRAME_RATE / rendering.sound.rate
         first, last = rendering.log_f0.T
         contrast = self.model.spread_ratio**self.contrast
@@ -88,10 +88,10 @@ class Corrector:
         return np.asarray(self.model.mean + deviations * contrast)
 
 
-def _log_f0_at(times: Doubles, rendering: Rendering, demands: Demands) -> Doubles:
+def _log_f0_at(times: Doubles, rendering: Rendering, constraints: Constraints) -> Doubles:
     """Of the rendered sound."""
-    ends, shifts = rendering.plan.output.ravel(), demands.log_pitch.repeat(2)
-    if len(demands.pitch_points):
-        given = given_log_f0(times, rendering.plan.output, demands)
+    ends, shifts = rendering.plan.output.ravel(), constraints.log_pitch.repeat(2)
+    if len(constraints.pitch_points):
+        given = given_log_f0(times, rendering.plan.output, constraints)
         return np.asarray(given + np.interp(times, ends, shifts))
     return np.asarray(np.interp(times, ends, rendering.log_f0.ravel() + shifts))

@@ -1,37 +1,38 @@
 """One utterance to samples: targets, search, render, correct."""
 
 import logging
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
-from unitsel.arrays import Doubles, Floats
+from unitsel.arrays import Doubles, Floats, array_dataclass
 from unitsel.costs.presets import PRESETS, TREES
 from unitsel.dsp.level import limit
 from unitsel.dsp.resampling import resample
 from unitsel.errors import UnitselError
+from unitsel.phonetics.context import context_of
+from unitsel.phonetics.phones import STATES
 from unitsel.prosody.generator import Generator
+from unitsel.synthesis.constraints import constraints_of
 from unitsel.synthesis.correction import Corrector
 from unitsel.synthesis.delivery import Delivery
-from unitsel.synthesis.demands import demands_of
-from unitsel.synthesis.exact import clear_pauses, set_volume
+from unitsel.synthesis.enforcement import clear_pauses, set_volume
 from unitsel.synthesis.render import Shaping, make_plan, render
-from unitsel.synthesis.search import Path, Search
+from unitsel.synthesis.search import Search, UnitSequence
 from unitsel.synthesis.targets import TargetMaker, Targets
-from unitsel.text.context import STATES, context_of
 from unitsel.utterance import PAUSE, Phone, Utterance, Word
 from unitsel.voice.data import VoiceData
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Spoken:
+@array_dataclass
+class SpokenUtterance:
     """An utterance's sound, and how it came about."""
 
     utterance: Utterance
     targets: Targets
-    path: Path
+    path: UnitSequence
     seconds: Doubles  # (units, 2): the start and the end of each
     corrections_db: Doubles  # (units,) the root mean square change in each one's envelope
     samples: Floats = field(repr=False)
@@ -48,31 +49,35 @@ class Engine:
             has_tones=voice.speaker.has_tones, liveliness=voice.inventory.units.liveliness
         )
         self.corrector = Corrector(voice.envelope_model) if voice.envelope_model else None
-        pools, kinds = voice.inventory.pools, voice.hmms.tree.groups_of_leaves()
-        lacking = set((kinds[pools[:, 0] >= pools[:, 1]] // STATES).tolist())
+        pools, phone_states = voice.inventory.pools, voice.hmms.tree.groups_of_leaves()
+        lacking = set((phone_states[pools[:, 0] >= pools[:, 1]] // STATES).tolist())
         names = voice.phone_set.names
         self.recorded_phones = [name for n, name in enumerate(names) if n and n not in lacking]
         self._stand_ins = {name: name for name in self.recorded_phones}
         self._sayable_names = frozenset([PAUSE, *self.recorded_phones])
 
-    def speak(self, utterance: Utterance, delivery: Delivery) -> Spoken:
+    def speak(self, utterance: Utterance, delivery: Delivery) -> SpokenUtterance:
         voice, own_rate = self.voice, self.voice.sound.rate
         targets = self.targets(utterance, delivery)
-        demands = demands_of(utterance, delivery, voice)
+        constraints = constraints_of(utterance, delivery, voice)
         path = self.choose(targets, delivery)
         shaping = self.shaping.at_strength(delivery.prosody_strength)
-        rendering = make_plan(voice, targets, path, demands, shaping)
-        samples, borders = render(rendering, demands), rendering.plan.output
+        rendering = make_plan(voice, targets, path, constraints, shaping)
+        samples, borders = render(rendering, constraints), rendering.plan.output
         corrections_db = np.zeros(len(borders))
         if self.corrector and (strength := delivery.chosen_correction):
-            corrections_db = self.corrector.correct(samples, targets, rendering, demands, strength)
-        set_volume(samples, borders, demands.volumes, own_rate)
-        clear_pauses(samples, borders, targets.opens, demands.leeway * own_rate)
+            corrections_db = self.corrector.correct(
+                samples, targets, rendering, constraints, strength
+            )
+        set_volume(samples, borders, constraints.volumes, own_rate)
+        clear_pauses(samples, borders, targets.opens, constraints.leeway * own_rate)
         if not np.isfinite(samples.sum()):  # checking every table would slow each start
             raise UnitselError("the voice file is damaged. Copy it or build it again.")
         rate = delivery.sample_rate or own_rate
         samples = limit(resample(samples, own_rate, rate), rate=rate)
-        return Spoken(utterance, targets, path, borders / own_rate, corrections_db, samples)
+        return SpokenUtterance(
+            utterance, targets, path, borders / own_rate, corrections_db, samples
+        )
 
     def check(self, delivery: Delivery) -> None:
         """Fail now for what this voice cannot do, and say what it will do without."""
@@ -80,7 +85,7 @@ class Engine:
         if delivery.correction and self.corrector is None:
             log.warning("This voice is too old to be corrected. Build it again to gain that.")
 
-    def choose(self, targets: Targets, delivery: Delivery) -> Path:
+    def choose(self, targets: Targets, delivery: Delivery) -> UnitSequence:
         preset = PRESETS[delivery.preset]
         return self.search.best_path(
             targets,

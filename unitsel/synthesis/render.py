@@ -8,11 +8,11 @@ import numpy as np
 from unitsel.arrays import Bools, Doubles, Floats
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.psola import Plan, Sound, bridge, overlap_add
-from unitsel.prosody.questions import rise_to
+from unitsel.prosody.final_rise import rise_to
 from unitsel.synthesis import _render
-from unitsel.synthesis.demands import Demands
-from unitsel.synthesis.exact import with_contour
-from unitsel.synthesis.search import Path
+from unitsel.synthesis.constraints import Constraints
+from unitsel.synthesis.enforcement import with_contour
+from unitsel.synthesis.search import UnitSequence
 from unitsel.synthesis.targets import Targets
 from unitsel.utterance import Seconds
 from unitsel.voice.data import VoiceData
@@ -66,15 +66,19 @@ class Rendering(NamedTuple):
     freedom: Doubles  # (units,) from 1, to 0 where a run is left as recorded
 
 
-def render(rendering: Rendering, demands: Demands) -> Floats:
+def render(rendering: Rendering, constraints: Constraints) -> Floats:
     sound, plan = rendering.sound, rendering.plan
-    if len(demands.pitch_points):
-        plan = with_contour(plan, sound, demands)
+    if len(constraints.pitch_points):
+        plan = with_contour(plan, sound, constraints)
     return overlap_add(sound, plan, length=rendering.length)
 
 
 def make_plan(
-    voice: VoiceData, targets: Targets, path: Path, demands: Demands, shaping: Shaping
+    voice: VoiceData,
+    targets: Targets,
+    path: UnitSequence,
+    constraints: Constraints,
+    shaping: Shaping,
 ) -> Rendering:
     sound, source = voice.sound_of(path.units, path.joins)
     planner = _render.Planner(voice.inventory.units, sound, source, path, targets.opens)
@@ -84,8 +88,8 @@ def make_plan(
     movable = freedom if shaping.spares_long_runs else np.ones_like(freedom)
 
     # 2. Stretch each phone toward its predicted length, and lay phrases and pauses end to end.
-    lengths = planner.lengths(targets.contour, demands, shaping, movable)
-    output, margins, length = planner.lay_out(lengths, demands)
+    lengths = planner.lengths(targets.contour, constraints, shaping, movable)
+    output, margins, length = planner.lay_out(lengths, constraints)
 
     # 3. Pull the pitch toward its predicted contour, and raise the ends of questions.
     log_f0, log_level, lsfs = planner.edges()
@@ -93,7 +97,7 @@ def make_plan(
         log_pitch = np.zeros(log_f0.shape)
     else:
         log_pitch = planner.pitch_pull(log_f0, targets.contour.log_f0, lengths, movable, shaping)
-        for states, height in demands.questions:
+        for states, height in constraints.final_rises:
             if path.joins[states][1:].any():  # else it was recorded whole
                 frames = lengths[states] * (FRAME_RATE / sound.rate)
                 voiced = np.asarray(planner.voiced[states].all(axis=1))
@@ -113,6 +117,6 @@ def make_plan(
     _render.drop_inaudible(log_gain)
 
     # 5. Add the caller's own change of pitch.
-    shifted = log_pitch + demands.log_pitch[:, None]
+    shifted = log_pitch + constraints.log_pitch[:, None]
     plan = Plan(source, output, fades, margins, shifted, log_gain, lsf_shift)
     return Rendering(sound, plan, length, log_f0 + log_pitch, freedom)

@@ -1,11 +1,10 @@
 """Beam search for the cheapest sequence of units."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 
 import numpy as np
 
-from unitsel.arrays import Bools, Floats, Ints, require
+from unitsel.arrays import Bools, Floats, Ints, array_dataclass, require
 from unitsel.costs.presets import DEFAULT, PRESETS
 from unitsel.costs.weights import CONSTANTS, CONTOUR_COSTS, NETWORK_COSTS, Weights
 from unitsel.errors import UnitselError
@@ -16,8 +15,8 @@ from unitsel.voice.data import VoiceData
 _LARGEST_POOL = 1024
 
 
-@dataclass(frozen=True)
-class Path:
+@array_dataclass
+class UnitSequence:
     units: Ints  # one for each target
     costs: Floats  # (targets, SUB_COSTS), weighted
     joins: Bools  # the unit does not go on from the one before it in a recording
@@ -42,7 +41,7 @@ class Search:
         banned: Collection[int] = (),
         candidates: int = PRESETS[DEFAULT].candidates,
         beam: int = PRESETS[DEFAULT].beam,
-    ) -> Path:
+    ) -> UnitSequence:
         """A banned unit is chosen only where there is no other."""
         require(candidates > 0 and beam > 0, "beam")
         units = self._inventory.units
@@ -58,7 +57,7 @@ class Search:
             candidates,
             beam,
         )
-        return Path(*search.search(targets, self._pools[target]))
+        return UnitSequence(*search.search(targets, self._pools[target]))
 
 
 def _narrowed(pools: Ints, own: Ints) -> Ints:

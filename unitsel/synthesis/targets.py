@@ -1,20 +1,18 @@
 """What the voice's models want of each state of an utterance."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Bools, Bytes, Doubles, Floats, Int8s, Ints
+from unitsel.arrays import Bools, Bytes, Doubles, Floats, Int8s, Ints, array_dataclass
 from unitsel.dsp.features import FRAME_RATE
+from unitsel.phonetics.context import Context
 from unitsel.prosody.generator import Generator
 from unitsel.synthesis import _targets
-from unitsel.text.context import Context
 from unitsel.utterance import Phone
 from unitsel.voice.data import VoiceData
 from unitsel.voice.spectra import SPECTRUM_WIDTH
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Contour:
     """A generator's prediction for each state."""
 
@@ -22,12 +20,12 @@ class Contour:
     log_f0: Doubles  # (states, 2) at its start and its end
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Targets:
     """A row for each state of the spoken phones. Pauses have no units."""
 
     rows: Bytes  # the context, a row for each phone
-    kinds: Ints
+    phone_states: Ints
     senones: Ints
     opens: Bools  # a phrase begins here
     spectra: Int8s
@@ -46,13 +44,15 @@ class TargetMaker:
     ) -> Targets:
         """`phones` are those of the utterance, pauses included."""
         rows = context.rows[context.is_speech]
-        kinds, senones, opens, leaves, shares = self._trees.states(context.rows, context.syllables)
+        phone_states, senones, opens, leaves, shares = self._trees.states(
+            context.rows, context.syllables
+        )
         if target == "network":
             spectra = self._voice.spectrum_model.predict(rows)
         else:
-            spectra = np.zeros((len(kinds), SPECTRUM_WIDTH), np.int8)
+            spectra = np.zeros((len(phone_states), SPECTRUM_WIDTH), np.int8)
         contour = None if generator is None else self._contour(generator, context, phones)
-        return Targets(rows, kinds, senones, opens, spectra, leaves, shares, contour)
+        return Targets(rows, phone_states, senones, opens, spectra, leaves, shares, contour)
 
     def _contour(self, generator: Generator, context: Context, phones: list[Phone]) -> Contour:
         frames = np.array(generator.durations(context), float, order="C")

@@ -2,18 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
-from unitsel.arrays import require
-from unitsel.phones import PhoneSet
+from unitsel.arrays import array_dataclass, require
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.english.reader import English
 from unitsel.text.mandarin.reader import Mandarin
 from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Pronunciation, Utterance, Word
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Corrected:
     language: English | Mandarin
     lexicon: UserLexicon

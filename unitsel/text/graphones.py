@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from unitsel.arrays import Doubles, Longs
+from unitsel.arrays import Doubles, Longs, array_dataclass
 from unitsel.text.lexicon import Symbols
 
 ITERATIONS = 4
@@ -15,7 +14,7 @@ MAX_PHONES_A_LETTER = 2
 Graphone = tuple[str, Symbols]  # a letter and its sound
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class _Batch:
     """Entries with as many letters and as many phones as each other, which align in step."""
 

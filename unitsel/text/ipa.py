@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from unitsel.phones import VOWEL, PhoneSet
+from unitsel.phonetics.phones import VOWEL, PhoneSet
 from unitsel.utterance import PAUSE
 
 _VOWELS = "iyɨʉɯuɪʏʊᵻeøɘɵɤoəɚɛœɜɝɞʌɔæɐaɶɑɒε"

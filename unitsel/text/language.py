@@ -8,10 +8,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, Self
 
-from unitsel import container
 from unitsel.errors import UnitselError
-from unitsel.files import cache_folder
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
+from unitsel.storage import container
+from unitsel.storage.folders import cache_folder
 from unitsel.utterance import Ending, Pronunciation, Utterance, Word
 
 if TYPE_CHECKING:
@@ -112,6 +112,6 @@ def expects_yes_or_no(language: Language, words: Sequence[Word]) -> bool:
     """Whether the words end in a question that rises. Give the whole sentence, not a phrase."""
     if words[-1].ending != Ending.QUESTION:
         return False
-    from unitsel.text.questions import rises
+    from unitsel.text.interrogatives import rises
 
     return rises(language.code, words)

@@ -2,13 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Ints, require
+from unitsel.arrays import Ints, array_dataclass, require
 from unitsel.text.lexicon import Symbols
 from unitsel.text.ngram import BOUNDARY, NGram
 
@@ -20,7 +19,7 @@ BEAM_NATS = 9.0
 STRESS_PENALTY_NATS = 5.0  # for each primary stress more or less than one
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class LetterToSound:
     """Words are read from the end, since in English it is the suffix that places the stress."""
 

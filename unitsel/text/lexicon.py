@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import xxhash
 
-from unitsel.arrays import Bytes, Ints, require
+from unitsel.arrays import Bytes, Ints, array_dataclass, require
 
 Symbols = tuple[str, ...]  # one pronunciation as a dictionary spells it: ("HH", "AY1")
 
@@ -17,7 +16,7 @@ MAX_SYMBOLS = 127  # a byte's top bit marks fingerprints, and zero parts pronunc
 _FINGERPRINT_BYTE = re.compile(rb"[\x80-\xff]")
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Lexicon:
     """A hash table that keeps a 28-bit fingerprint of each word in place of its spelling.
 

@@ -5,7 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.textfile import Source, read_rows
+from unitsel.storage.textfile import Source, read_rows
 
 MAX_WORD_CHARACTERS = 100
 MAX_PHONES = 100

@@ -5,13 +5,13 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from typing import Self
 
-from unitsel.arrays import require
+from unitsel.arrays import array_dataclass, require
 from unitsel.errors import UnitselError
-from unitsel.phones import VOWEL, PhoneSet
+from unitsel.phonetics.phones import VOWEL, PhoneSet
 from unitsel.text.document import read_document
 from unitsel.text.letter_to_sound import LetterToSound
 from unitsel.text.lexicon import MAX_SYMBOLS, Lexicon, Symbols
@@ -28,7 +28,7 @@ _MAX_PHONES = MAX_SYMBOLS - 10  # the digits are symbols too
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Listed:
     code: str
     phone_set: PhoneSet
@@ -36,7 +36,8 @@ class Listed:
     letter_to_sound: LetterToSound | None
     has_tones: bool  # the digits are tones, not stresses
     trial_sentence: str
-    habits: dict[str, int] = field(default_factory=dict)  # the speaker's variant, if not the first
+    # The speaker's usual pronunciation of each word, where that is not its first.
+    preferred_variants: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         sounds = " ".join(self.letter_to_sound.sounds).split() if self.letter_to_sound else []
@@ -87,12 +88,12 @@ class Listed:
         return list(dict.fromkeys([word.syllables, *self._variants(word.text)]))
 
     def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
-        habits = dict(self.habits)
+        preferred_variants = dict(self.preferred_variants)
         for text, heard in sorted(counts.items()):
             tally = [heard[variant] for variant in self._variants(text)]
             if tally and (best := tally.index(max(tally))):
-                habits[text] = best
-        return replace(self, habits=habits)
+                preferred_variants[text] = best
+        return replace(self, preferred_variants=preferred_variants)
 
     def _words(self, text: str) -> Iterator[Word | Ending]:
         for item in written_words(text):
@@ -108,7 +109,7 @@ class Listed:
 
     def _pronounce(self, word: str) -> Pronunciation:
         if variants := self._variants(word):
-            return variants[self.habits.get(word, 0) % len(variants)]
+            return variants[self.preferred_variants.get(word, 0) % len(variants)]
         guess = self.letter_to_sound.pronounce(word) if self.letter_to_sound else ()
         return self._syllables([_parts(symbol) for symbol in guess])
 

@@ -1,11 +1,10 @@
 """A pruned Kneser-Ney n-gram model over small integers, six bytes an n-gram."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Bools, Bytes, Doubles, Ints, Longs, require
+from unitsel.arrays import Bools, Bytes, Doubles, Ints, Longs, array_dataclass, require
 
 BOUNDARY = 0  # the token before and after every sequence
 ROOT = 0  # the node of the empty history
@@ -16,7 +15,7 @@ STEPS_A_NAT = 16
 _PROBABILITIES = np.exp(-np.arange(256) / STEPS_A_NAT)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class NGram:
     """A trie in level order, in which P(t|h) = share(h t) + backoff(h) P(t|h without its oldest).
 
@@ -68,7 +67,7 @@ class NGram:
         return cls(order, counts.vocabulary, keys.astype(np.int32), *steps)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class _Counts:
     """Every n-gram seen, in level order."""
 

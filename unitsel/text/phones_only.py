@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from unitsel.errors import UnitselError
-from unitsel.phones import MAX_PHONES, PhoneSet
+from unitsel.phonetics.phones import MAX_PHONES, PhoneSet
 from unitsel.utterance import PAUSE, Pronunciation, Utterance, Word
 
 UNDETERMINED = "und"  # the ISO 639 code for it

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.english import arpabet
 from unitsel.text.symbols import listed, map_symbols
 from unitsel.utterance import Phone, Pronunciation, Syllable

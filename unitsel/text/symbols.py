@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 
 
 class Reading(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Self
 
 from unitsel.arrays import require
 from unitsel.errors import UnitselError
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.english import arpabet
 from unitsel.text.english.endings import with_suffix
 from unitsel.utterance import Pronunciation, Utterance, Word

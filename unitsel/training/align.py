@@ -1,17 +1,17 @@
 """Finds where each state of a transcript lies in its recording, given trained HMMs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, Ints
+from unitsel.arrays import Array, Floats, Ints, array_dataclass
 from unitsel.dsp.features import span_means, with_deltas
 from unitsel.dsp.pitch import continuous_log_f0
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import Context, context_of
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.stats.gaussian import Gaussians, moments
 from unitsel.stats.hmm import best_path
-from unitsel.text.context import STATES, Context, context_of
 from unitsel.training.analyse import Tracks
 from unitsel.training.lattice import Transcript, as_spoken, chain_within, lattice_of
 from unitsel.utterance import Utterance
@@ -20,7 +20,7 @@ from unitsel.voice.hmms import Hmms
 _ALIGNED_CEPSTRA = 13  # the higher ones say more of pitch than of the phone
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Alignment:
     utterance: Utterance  # with the pronunciations and the pauses that were spoken
     context: Context
@@ -61,7 +61,7 @@ def align_monophones(
 ) -> Alignment | None:
     """Choose the pronunciations and the pauses."""
     lattice = lattice_of(transcript, phone_set)
-    densities, columns = densities_of(monophones, lattice.kinds, frame_moments(observed))
+    densities, columns = densities_of(monophones, lattice.phone_states, frame_moments(observed))
     path = best_path(lattice.graph, densities, columns)
     if path is None:
         return None

@@ -1,11 +1,11 @@
 """One recording to its level, pitch, epochs, LSFs and cepstra. None of it needs the text."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from unitsel.arrays import Floats
+from unitsel.arrays import Floats, array_dataclass
 from unitsel.dsp import features, lpc
 from unitsel.dsp.epochs import mark_epochs
 from unitsel.dsp.level import CEILING, to_pcm16
@@ -19,7 +19,7 @@ SPEECH_LEVEL_DB = -21.0  # of the voiced frames, in every take
 _MIN_VOICED_FRAMES = 5
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Tracks:
     """A value, or a row, for each 10 ms frame."""
 
@@ -29,7 +29,7 @@ class Tracks:
     periodicity: Floats
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Analysis:
     sound: Sound
     tracks: Tracks

@@ -2,15 +2,16 @@
 
 import logging
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from unitsel.arrays import Bools
+from unitsel.arrays import Bools, array_dataclass
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.errors import first_few
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Corpus, NoTakes, Problem, read_corpus
+from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language, load_language
 from unitsel.text.phones_only import UNDETERMINED, PhonesOnly
 from unitsel.training.align import observations
@@ -28,14 +29,13 @@ from unitsel.training.tones.rescore import second_pass
 from unitsel.utterance import Hertz
 from unitsel.voice.data import VoiceData
 from unitsel.voice.hmms import Hmms
-from unitsel.workers import Workers
 
 _TONES_SHOWN = 5
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class AlignedCorpus:
     takes: list[AlignedTake]
     hmms: Hmms

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 import xxhash
 
-from unitsel import container
 from unitsel.errors import UnitselError
-from unitsel.files import cache_folder
+from unitsel.storage import container
+from unitsel.storage.folders import cache_folder
 from unitsel.training.analyse import Analysis
 from unitsel.utterance import Hertz
 

@@ -1,18 +1,18 @@
 """Trains the network that predicts each phone's spectral envelopes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Doubles, Floats
+from unitsel.arrays import Array, Bytes, Doubles, Floats, array_dataclass
 from unitsel.dsp.envelope import ORDER, Spectrogram
 from unitsel.dsp.features import FRAME_RATE, span_means
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import SPECTRAL_COLUMNS, Column, questions_for
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.network import train_network
-from unitsel.text.context import SPECTRAL_COLUMNS, STATES, Column, questions_for
 from unitsel.training.takes import AlignedTake
 from unitsel.voice.envelopes import KNOTS, PROSODY_INPUTS, EnvelopeModel, knot_times, network_inputs
 
@@ -32,7 +32,7 @@ _NEAR = (
 _BALANCE = 0.4
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class RecordedPhones:
     """A row for each spoken phone."""
 

@@ -12,13 +12,15 @@ from unitsel.arrays import Bytes, Floats, Int8s, Int16s
 from unitsel.costs.weights import COSTS, Weights
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.psola import Sound
-from unitsel.phones import PhoneSet
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.context import SPECTRAL_COLUMNS, questions_for
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody import trees
 from unitsel.prosody.example import Example
+from unitsel.prosody.final_rise import final_rise_height
 from unitsel.prosody.latent.training import is_tonal
-from unitsel.prosody.questions import question_height
+from unitsel.prosody.phrasing import Phrasing
 from unitsel.stats.network import train_network
-from unitsel.text.context import SPECTRAL_COLUMNS, STATES, questions_for
 from unitsel.text.language import Language, expects_yes_or_no
 from unitsel.training.envelopes import RecordedPhones, fit_envelope_model
 from unitsel.training.generators import start_generators
@@ -27,10 +29,8 @@ from unitsel.training.units import Cuts, cut_take, fit_spectrum_code, make_inven
 from unitsel.utterance import Ending, Hertz, Seconds
 from unitsel.voice.data import Sources, Speaker, VoiceData
 from unitsel.voice.hmms import Hmms
-from unitsel.voice.phrasing import Phrasing
-from unitsel.voice.recitals import Recitals
+from unitsel.voice.recorded_sentences import RecordedSentences
 from unitsel.voice.spectra import STEPS_PER_UNIT, SpectrumModel
-from unitsel.workers import Workers
 
 
 def fit_voice(
@@ -58,7 +58,7 @@ def fit_voice(
     generators = start_generators(examples, phone_set, workers)
     language = language.preferring(spoken_pronunciations(takes))
     phrasing = Phrasing.of(take.alignment.utterance for take in takes)
-    recitals = Recitals.of(
+    recorded_sentences = RecordedSentences.of(
         ((t.take.text, t.alignment.utterance) for t in takes), language, phrasing
     )
     measures = cuts.measures[::STATES]
@@ -78,13 +78,13 @@ def fit_voice(
     return VoiceData(
         credit=credit,
         language=language,
-        recitals=recitals,
+        recorded_sentences=recorded_sentences,
         phrasing=phrasing,
         speaker=Speaker(
             typical_hz,
             _usual_pause(takes),
             has_tones,
-            None if has_tones else question_height(questions),
+            None if has_tones else final_rise_height(questions),
         ),
         sources=Sources(
             tuple(take.take.id for take in takes),

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from unitsel.phones import PhoneSet
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.latent.training import is_tonal, train_latent
@@ -12,7 +13,6 @@ from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
 from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.template import TemplateProsody
-from unitsel.workers import Workers
 
 _MAX_PHONES = 120_000  # for the trees: about three hours of speech
 _MAX_PHONES_ASIDE = 4_000

@@ -11,8 +11,7 @@ from unitsel.arrays import Ints
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.errors import UnitselError
 from unitsel.formats.labels import Labels, utterance_of
-from unitsel.phones import PhoneSet
-from unitsel.text.context import STATES
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.text.symbols import map_symbols
 from unitsel.training.lattice import Given, Transcript
 from unitsel.utterance import (

@@ -11,16 +11,16 @@ import numpy as np
 
 from unitsel.arrays import Doubles, Floats, Ints
 from unitsel.errors import UnitselError
-from unitsel.phones import PhoneSet
+from unitsel.parallel.workers import Workers, batches
+from unitsel.phonetics.context import SPECTRAL_COLUMNS, Context, questions_for
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.gaussian import Gaussians, fitted_log_likelihood, mean_and_variance, sum_by
 from unitsel.stats.hmm import occupancy
 from unitsel.stats.tree import grow_tree
-from unitsel.text.context import SPECTRAL_COLUMNS, STATES, Context, questions_for
 from unitsel.training import align
 from unitsel.training.align import Alignment, frame_moments
 from unitsel.training.lattice import Lattice, Transcript, lattice_of
 from unitsel.voice.hmms import Hmms
-from unitsel.workers import Workers, batches
 
 # Baum-Welch sharpens by these steps. Soft early passes keep a poor start from being locked in.
 _ACOUSTIC_SCALES = (0.05, 0.05, 0.07, 0.07, 0.1, 0.1, 0.15, 0.15, 0.2, 0.3, 0.4, 0.5)
@@ -119,10 +119,10 @@ def _expected_sums(
     sums = np.zeros((len(monophones.means), 1 + 2 * monophones.means.shape[1]))
     for lattice, observed in takes:
         rows = frame_moments(observed)
-        densities, columns = align.densities_of(monophones, lattice.kinds, rows)
+        densities, columns = align.densities_of(monophones, lattice.phone_states, rows)
         shares = occupancy(lattice.graph, scale * densities, columns)
         if shares is not None:
-            sums[np.unique(lattice.kinds)] += shares.T @ rows
+            sums[np.unique(lattice.phone_states)] += shares.T @ rows
     return sums
 
 
@@ -135,19 +135,19 @@ def _tie_states(
         present = frames > 0
         sums = np.add.reduceat(frame_moments(observed), (np.cumsum(frames) - frames)[present])
         parts.append((*(column[present] for column in context.by_state()), sums))
-    rows, kinds, sums = (np.concatenate(part) for part in zip(*parts, strict=True))
+    rows, phone_states, sums = (np.concatenate(part) for part in zip(*parts, strict=True))
     whole = sums.sum(axis=0, dtype=float)
     tree = grow_tree(
         rows,
         sums,
         questions_for(phone_set, rows, SPECTRAL_COLUMNS),
-        groups=kinds,
+        groups=phone_states,
         group_count=len(monophones.means),
         min_rows=_MIN_INSTANCES,
         min_gain=0.5 * monophones.means.shape[1] * np.log(whole[0]),
         score=partial(fitted_log_likelihood, floor=0.01 * mean_and_variance(whole, 1e-8)[1]),
     )
-    by_senone = sum_by(tree.leaves(rows, kinds), sums, tree.leaf_count)
+    by_senone = sum_by(tree.leaves(rows, phone_states), sums, tree.leaf_count)
     return Hmms(monophones, tree, Gaussians.fit(by_senone, prior_count=1))
 
 

@@ -1,14 +1,13 @@
 """Every way that a transcript may have been spoken, as a graph of HMM states."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from unitsel.arrays import Array, Ints
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Ints, array_dataclass
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways
-from unitsel.text.context import STATES
 from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word
 
 STAY_PROBABILITY = 0.7
@@ -21,7 +20,7 @@ _UNMARKED_PAUSE_LOG_WEIGHT = -10.0
 _ALTERNATIVE_LOG_WEIGHT = -6.0
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Given:
     """What labels have settled: the pronunciations, the pauses and the borders of the phones."""
 
@@ -29,17 +28,17 @@ class Given:
     borders: Ints  # the first frame of each of `utterance.phones()`, and then the end
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Transcript:
     words: tuple[Word, ...]
     alternatives: tuple[tuple[Pronunciation, ...], ...]  # of each word, the likeliest first
     given: Given | None = None
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Lattice:
     graph: Graph
-    kinds: Ints  # (nodes,) phone * STATES + state
+    phone_states: Ints  # (nodes,) phone * STATES + state
     places: Ints  # (nodes, 3): the item (2w + 1 is word w; the rest are pauses), variant, state
 
 
@@ -93,8 +92,10 @@ def _given_lattice(given: Given, phone_set: PhoneSet) -> Lattice:
     for phrase in given.utterance.phrases:
         for word in phrase.words:
             for n, phone in enumerate(word.phones()):
-                row, kind = row + 1, phone_set.index[phone.name] * STATES
-                nodes += [(row, kind + s, 2 * words + 1, 0, n * STATES + s) for s in range(STATES)]
+                row, phone_state = row + 1, phone_set.index[phone.name] * STATES
+                nodes += [
+                    (row, phone_state + s, 2 * words + 1, 0, n * STATES + s) for s in range(STATES)
+                ]
             words += 1
         row += 1
         add_pause(_CLOSING if row == len(lengths) - 1 else tuple(range(STATES)))
@@ -117,7 +118,7 @@ def chain_within(borders: Ints | None, rows: Array) -> Graph:
 
 def as_spoken(transcript: Transcript, lattice: Lattice, path: Ints) -> tuple[Utterance, Ints]:
     """The pronunciations and pauses of a path, and the frames of its states, (phones, STATES)."""
-    frames = np.bincount(path, minlength=len(lattice.kinds))
+    frames = np.bincount(path, minlength=len(lattice.phone_states))
     visited = np.column_stack([lattice.places, frames])[frames > 0].tolist()
     items = {item: list(nodes) for item, nodes in groupby(visited, key=lambda node: node[0])}
 

@@ -11,9 +11,10 @@ from scipy.cluster.hierarchy import linkage
 from unitsel.arrays import Array, Bools, Doubles, Floats, Ints
 from unitsel.dsp.features import span_means
 from unitsel.formats.corpus import Corpus
-from unitsel.phones import VOWEL, PhoneSet
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.context import Column
+from unitsel.phonetics.phones import VOWEL, PhoneSet
 from unitsel.stats.gaussian import sum_by
-from unitsel.text.context import Column
 from unitsel.text.language import Language
 from unitsel.text.listed import Listed
 from unitsel.text.phones_only import PhonesOnly
@@ -21,7 +22,6 @@ from unitsel.training.align import observations
 from unitsel.training.checks.scan import scan
 from unitsel.training.hmms import train_hmms
 from unitsel.training.takes import ScannedTake, analyse_takes, survey_pitch
-from unitsel.workers import Workers
 
 _LEVEL, _PERIODICITY = 0, -1  # the columns of `observations`
 _SAMPLE_SECONDS = 600
@@ -90,8 +90,10 @@ def learn_classes(phone_set: PhoneSet, takes: Sequence[tuple[Array, Ints, Floats
 
 def _are_vowels(phones: Array, means: Doubles, heard: Array) -> Bools:
     """Vowels alternate with consonants, and are the louder and the more periodic of the two."""
-    traits = means[heard][:, [_LEVEL, _PERIODICITY]]
-    sonority = ((traits - traits.mean(axis=0)) / (traits.std(axis=0) + 1e-6)).mean(axis=1)
+    target_features = means[heard][:, [_LEVEL, _PERIODICITY]]
+    sonority = (
+        (target_features - target_features.mean(axis=0)) / (target_features.std(axis=0) + 1e-6)
+    ).mean(axis=1)
     pairs = np.zeros((len(means), len(means)))
     np.add.at(pairs, (phones[:-1], phones[1:]), 1)
     pairs = (pairs + pairs.T)[np.ix_(heard, heard)]

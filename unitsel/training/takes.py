@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import xxhash
 
-from unitsel.arrays import Bools, Floats
+from unitsel.arrays import Bools, Floats, array_dataclass
 from unitsel.dsp.resampling import resample
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import audio_info, read_audio
 from unitsel.formats.corpus import Problem, Stretch, Take
+from unitsel.parallel.workers import Workers
 from unitsel.prosody.example import Example
 from unitsel.text.language import Language
 from unitsel.training import cache
@@ -24,7 +25,6 @@ from unitsel.training.checks.quality import Quality
 from unitsel.training.given import MAX_OVERHANG
 from unitsel.training.lattice import Transcript
 from unitsel.utterance import Hertz, Pronunciation, Seconds
-from unitsel.workers import Workers
 
 MAX_TAKE_SECONDS = 120
 
@@ -70,7 +70,7 @@ class Recording:
     is_truncated: bool = False
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class ScannedTake:
     take: Take  # with only the text and the labels that are used
     transcript: Transcript
@@ -78,7 +78,7 @@ class ScannedTake:
     noises: tuple[tuple[Seconds, Seconds], ...] = ()  # that its labels mark as no known speech
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class AlignedTake:
     take: Take
     digest: str

@@ -1,16 +1,16 @@
 """Cuts aligned takes into units, and files them under their senones."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Floats, Int8s, Int16s, Ints, Longs
+from unitsel.arrays import Array, Bools, Floats, Int8s, Int16s, Ints, Longs, array_dataclass
 from unitsel.dsp.features import FRAME_RATE, span_means
+from unitsel.phonetics.phones import STATES
 from unitsel.prosody.trees import phone_measures
 from unitsel.stats.gaussian import mean_and_variance, moments, sum_by
-from unitsel.text.context import STATES
 from unitsel.training.analyse import SPEECH_LEVEL_DB, Tracks
 from unitsel.training.takes import AlignedTake
 from unitsel.voice.hmms import Hmms
@@ -23,14 +23,14 @@ _OUTLIER_DEVIATIONS = 3.0
 _STEPS_PER_ROOT_DB = 11.0
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Cuts:
     """What can be measured of units before any model is fitted. See `Units` for the fields."""
 
     spans: Longs
-    kinds: Int16s
+    phone_states: Int16s
     continued: Bools
-    rooms: Int16s
+    pause_samples: Int16s
     spectra: Int8s
     edges: Int8s
     edge_log_f0: Floats
@@ -38,7 +38,7 @@ class Cuts:
     measures: Floats
     senones: Ints
     scores: Floats
-    habits: Floats  # (3,) log F0, log duration, level
+    prosody: Floats  # (3,) log F0, log duration, level
     usable: Bools  # no part of it is barred or unclear
 
     @classmethod
@@ -76,9 +76,9 @@ def cut_take(take: AlignedTake, origin: int, hmms: Hmms, code: SpectrumCode) -> 
     usable = _clear_of(take.barred, ends)
     return Cuts(
         spans=origin + ends.astype(np.int64) * rate // FRAME_RATE,
-        kinds=context.by_state()[1][states].astype(np.int16),
+        phone_states=context.by_state()[1][states].astype(np.int16),
         continued=np.append((np.diff(states) == 1) & usable[1:], False),
-        rooms=(_room_frames(take)[states] * rate // FRAME_RATE).astype(np.int16),
+        pause_samples=(_room_frames(take)[states] * rate // FRAME_RATE).astype(np.int16),
         spectra=code.encode(span_means(features, halves[:, :2], halves[:, 1:])).reshape(
             len(ends), -1
         ),
@@ -90,7 +90,7 @@ def cut_take(take: AlignedTake, origin: int, hmms: Hmms, code: SpectrumCode) -> 
         measures=phone_measures(example)[states // STATES],
         senones=hmms.senones_of(context)[states],
         scores=take.alignment.scores.ravel()[states],
-        habits=np.column_stack([log_f0, np.log(np.diff(ends), dtype=np.float32), level_db]),
+        prosody=np.column_stack([log_f0, np.log(np.diff(ends), dtype=np.float32), level_db]),
         usable=usable & _clear_of(take.unclear, ends),
     )
 
@@ -108,7 +108,7 @@ def _room_frames(take: AlignedTake) -> Array:
     """For each state, the quiet frames of the pause before it and after it."""
     example = take.example
     borders = example.phone_borders
-    rooms = np.zeros((example.state_frames.size, 2), int)
+    pause_samples = np.zeros((example.state_frames.size, 2), int)
     for pause in np.flatnonzero(~example.context.is_speech):
         levels = example.level_db[borders[pause] : borders[pause + 1]]
         for state, side, outward in (
@@ -116,9 +116,11 @@ def _room_frames(take: AlignedTake) -> Array:
             ((pause + 1) * STATES, 0, levels[::-1]),
         ):
             loud = np.flatnonzero(outward[2 : _ROOM_FRAMES + 4] >= _LOUDEST_ROOM_DB)
-            if 0 <= state < len(rooms):
-                rooms[state, side] = min(len(levels), _ROOM_FRAMES, *np.maximum(loud - 2, 0))
-    return rooms
+            if 0 <= state < len(pause_samples):
+                pause_samples[state, side] = min(
+                    len(levels), _ROOM_FRAMES, *np.maximum(loud - 2, 0)
+                )
+    return pause_samples
 
 
 def make_inventory(cuts: Cuts, expected: Int8s, evidence: Floats, hmms: Hmms) -> Inventory:
@@ -130,12 +132,12 @@ def make_inventory(cuts: Cuts, expected: Int8s, evidence: Floats, hmms: Hmms) ->
     shared: Mapping[str, Array] = {
         f.name: getattr(cuts, f.name) for f in fields(Units) if hasattr(cuts, f.name)
     }
-    traits = np.column_stack([misfit, cuts.habits[:, :2]])
-    units = Units(**shared, expected=expected, traits=traits, evidence=evidence)
+    target_features = np.column_stack([misfit, cuts.prosody[:, :2]])
+    units = Units(**shared, expected=expected, target_features=target_features, evidence=evidence)
 
-    sums = sum_by(cuts.senones, moments(cuts.habits.astype(float)), senone_count)
-    means, variances = mean_and_variance(sums, 0.05 * cuts.habits.var(axis=0) + 1e-9)
-    deviations = np.abs(cuts.habits - means[cuts.senones]) / np.sqrt(variances[cuts.senones])
+    sums = sum_by(cuts.senones, moments(cuts.prosody.astype(float)), senone_count)
+    means, variances = mean_and_variance(sums, 0.05 * cuts.prosody.var(axis=0) + 1e-9)
+    deviations = np.abs(cuts.prosody - means[cuts.senones]) / np.sqrt(variances[cuts.senones])
     typical = np.flatnonzero((deviations.max(axis=1) <= _OUTLIER_DEVIATIONS) & cuts.usable)
     members = typical[np.lexsort((misfit[typical], cuts.senones[typical]))].astype(np.int32)
     sizes = np.bincount(cuts.senones[members], minlength=senone_count)

@@ -11,8 +11,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from unitsel.errors import UnitselError
-from unitsel.text.context import STATES
-from unitsel.textfile import Source, rows_of
+from unitsel.phonetics.phones import STATES
+from unitsel.storage.textfile import Source, rows_of
 from unitsel.voice.data import VoiceData
 
 
@@ -27,7 +27,7 @@ def describe_unit(voice: VoiceData, unit: int) -> str:
     units, sources = voice.inventory.units, voice.sources
     take = int(sources.take_at(units.spans[unit, :1])[0])
     seconds = (units.spans[unit, 0] - sources.origins[take]) / voice.sound.rate
-    phone = voice.phone_set.names[units.kinds[unit] // STATES]
+    phone = voice.phone_set.names[units.phone_states[unit] // STATES]
     return " ".join(f"{phone} in {sources.ids[take]} at {seconds:.3f} s".split())
 
 

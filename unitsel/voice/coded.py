@@ -3,12 +3,22 @@
 Places are still those of the whole sound, so every unit can be traced to its recording.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Bytes, Doubles, Int8s, Int16s, Longs, require, within
+from unitsel.arrays import (
+    Array,
+    Bools,
+    Bytes,
+    Doubles,
+    Int8s,
+    Int16s,
+    Longs,
+    array_dataclass,
+    require,
+    within,
+)
 from unitsel.dsp import excitation
 from unitsel.dsp.excitation import MAX_HARMONICS, NOISE_BANDS, Frames
 from unitsel.dsp.lpc import MAX_ORDER
@@ -27,7 +37,7 @@ _HELD = 5  # a stretch's first and last epochs are repeated, for a cross-fade th
 _LEAST_LSF_GAP = 160  # in LSF_STEP: 40 Hz at 16 kHz
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Excitation:
     """Huang and others, "Recent improvements on ... Whistler", section 3.2."""
 
@@ -58,7 +68,7 @@ class Excitation:
         return np.rint(samples, out=samples).astype(np.int16)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class CodedSound:
     """Stands in for a `Sound`."""
 
@@ -109,7 +119,7 @@ class CodedSound:
                 samples[low - start :][: len(part)] = part
         return samples
 
-    def excerpt(self, spans: Longs, rooms: Array, joins: Bools) -> tuple[Sound, Doubles]:
+    def excerpt(self, spans: Longs, pause_samples: Array, joins: Bools) -> tuple[Sound, Doubles]:
         """Decode the runs of these units, end to end. Returns where the `spans` are in that."""
         origins, reach = self._index[0], REACH_SECONDS * self.rate
         firsts = np.flatnonzero(joins)
@@ -118,8 +128,8 @@ class CodedSound:
         stretches = np.searchsorted(origins, (starts + ends) * (TICKS // 2), side="right") - 1
         wanted = zip(
             stretches.clip(0).tolist(),
-            (starts - np.maximum(rooms[firsts, 0], 0) - reach).tolist(),
-            (ends + np.maximum(rooms[lasts, 1], 0) + reach).tolist(),
+            (starts - np.maximum(pause_samples[firsts, 0], 0) - reach).tolist(),
+            (ends + np.maximum(pause_samples[lasts, 1], 0) + reach).tolist(),
             strict=True,
         )
         runs = [self._epochs_between(*each) for each in wanted]

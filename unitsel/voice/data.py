@@ -7,15 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from unitsel import container
-from unitsel.arrays import Array, Bools, Doubles, Ints, Longs, require, within
+from unitsel.arrays import Array, Bools, Doubles, Ints, Longs, array_dataclass, require, within
 from unitsel.costs.presets import DEFAULT, PRESETS
 from unitsel.costs.weights import COSTS, Weights
 from unitsel.dsp.psola import Sound
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import STATES, PhoneSet
+from unitsel.prosody.phrasing import Phrasing
 from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.trees import CostModel, check_models
-from unitsel.text.context import STATES
+from unitsel.storage import container
 from unitsel.text.language import Language
 from unitsel.utterance import Hertz, Seconds, Utterance
 from unitsel.voice.coded import CodedSound
@@ -23,14 +23,13 @@ from unitsel.voice.envelopes import EnvelopeModel
 from unitsel.voice.hmms import Hmms
 from unitsel.voice.inventory import Inventory
 from unitsel.voice.packed import PackedInventory
-from unitsel.voice.phrasing import Phrasing
-from unitsel.voice.recitals import Recitals
+from unitsel.voice.recorded_sentences import RecordedSentences
 from unitsel.voice.spectra import SpectrumCode, SpectrumModel
 
 FORMAT_VERSION = 2
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Sources:
     """The takes that the sound was made of."""
 
@@ -53,17 +52,17 @@ class Speaker:
     typical_hz: Hertz
     pause_seconds: Seconds  # inside a sentence
     has_tones: bool = False  # so pitch tells words apart, and is kept closer to its target
-    question_height: float | None = None  # see prosody/questions.py; None in a tone language
+    final_rise_height: float | None = None  # see prosody/final_rise.py; None in a tone language
 
     def __post_init__(self) -> None:
         require(30 <= self.typical_hz <= 1000 and 0 <= self.pause_seconds <= 5, "speaker")
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class VoiceData:
     credit: str
     language: Language
-    recitals: Recitals
+    recorded_sentences: RecordedSentences
     speaker: Speaker
     sources: Sources
     hmms: Hmms
@@ -86,7 +85,7 @@ class VoiceData:
         require(len(self.hmms.tree.roots) == STATES * len(self.phone_set.names), "phones")
         require(len(self.inventory.pools) == self.hmms.tree.leaf_count, "pools")
         units = self.inventory.units
-        require(within(units.kinds, STATES, len(self.hmms.tree.roots)), "unit kinds")
+        require(within(units.phone_states, STATES, len(self.hmms.tree.roots)), "unit phone_states")
         require(within(units.spans, 0, self.sound.length + 1), "unit spans")
         lengths = units.spans[:, 1] - units.spans[:, 0]
         require(lengths.min() >= 0 and lengths.sum() <= 4 * self.sound.length, "unit spans")
@@ -116,13 +115,15 @@ class VoiceData:
         """A sound that holds these units and their surroundings, and their spans in it."""
         table = self.inventory.units
         if isinstance(self.sound, CodedSound):
-            return self.sound.excerpt(table.spans[units], table.rooms[units], joins)
+            return self.sound.excerpt(table.spans[units], table.pause_samples[units], joins)
         return self.sound, table.spans[units].astype(float)
 
     def read(self, text: str) -> Iterator[Utterance]:
         """The sentences of a text, as this speaker would read them."""
         sentences = map(self.phrasing.divide, self.language.read(text))
-        return (self.recitals.as_recorded(sentence, self.language) for sentence in sentences)
+        return (
+            self.recorded_sentences.as_recorded(sentence, self.language) for sentence in sentences
+        )
 
     def save(self, path: Path) -> None:
         container.write(path, replace(self, format_version=FORMAT_VERSION), version=FORMAT_VERSION)

@@ -1,20 +1,19 @@
 """The envelope that each moment of a phone should have, which its sound is corrected toward."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Doubles, Floats, require
+from unitsel.arrays import Array, Bytes, Doubles, Floats, array_dataclass, require
 from unitsel.dsp.envelope import ORDER
+from unitsel.phonetics.context import Column
+from unitsel.phonetics.phones import STATES
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.tree import Questions
-from unitsel.text.context import STATES, Column
 
 KNOTS = 2 * STATES  # envelopes for each phone: a quarter and three quarters through each state
 PROSODY_INPUTS = 2 * (2 * STATES + 3)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class EnvelopeModel:
     """A network from a phone's context, durations and pitch to its envelopes."""
 

@@ -1,14 +1,12 @@
 """The speaker's HMMs: a Gaussian for each state of each phone, and one for each senone."""
 
-from dataclasses import dataclass
-
-from unitsel.arrays import Ints, require
+from unitsel.arrays import Ints, array_dataclass, require
+from unitsel.phonetics.context import Column, Context
 from unitsel.stats.gaussian import Gaussians
 from unitsel.stats.tree import Tree
-from unitsel.text.context import Column, Context
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Hmms:
     monophones: Gaussians  # by kind: phone * STATES + state
     tree: Tree  # a root for each kind; a leaf is a senone

@@ -1,10 +1,20 @@
 """The units: every state of every spoken phone, in the order recorded."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 import numpy as np
 
-from unitsel.arrays import Bools, Floats, Int8s, Int16s, Ints, Longs, require, within
+from unitsel.arrays import (
+    Bools,
+    Floats,
+    Int8s,
+    Int16s,
+    Ints,
+    Longs,
+    array_dataclass,
+    require,
+    within,
+)
 from unitsel.prosody.trees import MEASURE_COUNT, TARGETS
 from unitsel.voice.keys import Keys
 from unitsel.voice.spectra import SPECTRUM_WIDTH
@@ -14,21 +24,23 @@ EDGE_WIDTH = 32  # a coded frame, padded so that a unit's two edges fill a cache
 POOL_SIZE = 80  # the fewest members that a senone chooses from; 150 measured no better
 _PLAIN_LOG_F0_SPREAD = 0.125  # a standard deviation of about two semitones
 
-# The columns of `Units.traits`.
+# The columns of `Units.target_features`.
 MISFIT, LOG_F0, LOG_FRAMES = range(3)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Units:
     """One row a unit. A pair gives its start and its end."""
 
     spans: Longs  # (2,) in samples of the voice's sound
-    kinds: Int16s  # phone * STATES + state
+    phone_states: Int16s  # phone * STATES + state
     continued: Bools  # the next unit follows this one in the recording, and may be used
-    rooms: Int16s  # (2,) samples of recorded pause beside it that may be heard
+    pause_samples: Int16s  # (2,) samples of recorded pause beside it that may be heard
     spectra: Int8s  # (SPECTRUM_WIDTH,) as recorded
     expected: Int8s  # (SPECTRUM_WIDTH,) as predicted for the context that it was recorded in
-    traits: Floats  # (3,) how far its HMM score is below its senone's best; log F0; log duration
+    target_features: (
+        Floats  # (3,) how far its HMM score is below its senone's best; log F0; log duration
+    )
     edges: Int8s  # (2, EDGE_WIDTH)
     edge_log_f0: Floats  # (2,)
     edge_db: Floats  # (2,)
@@ -42,23 +54,23 @@ class Units:
         require(len(self) and not self.continued[-1], "last unit")
 
     def __len__(self) -> int:
-        return len(self.kinds)
+        return len(self.phone_states)
 
     @property
     def liveliness(self) -> float:
         """How many times as far the pitch ranges as in plain reading; one at least."""
-        some = self.traits[:: len(self) // 4096 + 1, LOG_F0]
+        some = self.target_features[:: len(self) // 4096 + 1, LOG_F0]
         return float(np.fmax(some.std(dtype=float) / _PLAIN_LOG_F0_SPREAD, 1))
 
 
 _ROW_SHAPES = {
     "spans": (2,),
-    "kinds": (),
+    "phone_states": (),
     "continued": (),
-    "rooms": (2,),
+    "pause_samples": (2,),
     "spectra": (SPECTRUM_WIDTH,),
     "expected": (SPECTRUM_WIDTH,),
-    "traits": (3,),
+    "target_features": (3,),
     "edges": (2, EDGE_WIDTH),
     "edge_log_f0": (2,),
     "edge_db": (2,),
@@ -67,7 +79,7 @@ _ROW_SHAPES = {
 }
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Inventory:
     units: Units
     members: Ints  # the units that are no outliers, by senone and then by HMM score
@@ -83,5 +95,5 @@ class Inventory:
         require(self.keys is None or len(self.keys.table) == len(self.members), "keys")
 
     def make_keys(self, *, has_tones: bool) -> Keys:
-        units, prosody = self.units, self.units.traits[:, LOG_F0:]
+        units, prosody = self.units, self.units.target_features[:, LOG_F0:]
         return Keys.of(self.members, units.spectra, units.expected, prosody, has_tones=has_tones)

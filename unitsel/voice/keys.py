@@ -1,11 +1,10 @@
 """One cache line for each pool member, so that a pool is narrowed down in a single pass."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, Int8s, Ints, require
+from unitsel.arrays import Array, Floats, Int8s, Ints, array_dataclass, require
 from unitsel.voice.spectra import SPECTRUM_WIDTH, to_bytes
 
 KEY_WIDTH = 64
@@ -16,7 +15,7 @@ STEPS_PER_LOG_F0, STEPS_PER_LOG_FRAMES = 90, 22
 _PITCH_COLUMNS, _TONE_COLUMNS = 2, 12
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Keys:
     table: Int8s  # (members, KEY_WIDTH)
     mean_log_f0: float

@@ -1,13 +1,14 @@
 """The unit tables of a shrunk voice, rounded and deflated. They expand when it is opened."""
 
 import zlib
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Int8s, Ints, require
+from unitsel.arrays import Array, Bytes, Int8s, Ints, array_dataclass, require
+from unitsel.storage.stored_names import stored_name
 from unitsel.voice.inventory import EDGE_WIDTH, Inventory, Units
 from unitsel.voice.keys import Keys
 from unitsel.voice.spectra import FRAME_WIDTH, SPECTRUM_WIDTH, to_bytes
@@ -20,10 +21,15 @@ BASIS_STEPS = 127
 LISTS = ("members", "senone_starts", "pools")
 
 _BLOCK = 128  # units, so that expanding takes little more memory than the result
-_WHOLE = {"spans": np.int64, "kinds": np.int16, "continued": np.bool_, "rooms": np.int16}
+_WHOLE = {
+    "spans": np.int64,
+    "phone_states": np.int16,
+    "continued": np.bool_,
+    "pause_samples": np.int16,
+}
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Packed:
     """A column or a table of whole steps. Each byte of each column has its own Huffman code."""
 
@@ -76,7 +82,7 @@ def _deflate(table: Array, differenced: bool) -> tuple[int, bool, Bytes]:
     return width, differenced, np.frombuffer(b"".join([*stream, deflater.flush()]), np.uint8)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class PackedInventory:
     """Stands in for an `Inventory`."""
 
@@ -88,7 +94,9 @@ class PackedInventory:
     def __post_init__(self) -> None:
         require(self.basis.shape == (self.components.shape[1], SPECTRAL_WIDTH), "spectral basis")
         require(self.centre.shape == (SPECTRAL_WIDTH,), "spectral centre")
-        require(self.components.shape[:1] == self.columns["kinds"].steps().shape, "unit count")
+        require(
+            self.components.shape[:1] == self._column("phone_states").steps().shape, "unit count"
+        )
 
     @property
     def units(self) -> Units:
@@ -117,9 +125,12 @@ class PackedInventory:
     def expanded(self) -> Inventory:
         tables = self._spectral_tables()
         for name in (field.name for field in fields(Units) if field.name not in tables):
-            tables[name] = self.columns[name].values(_WHOLE.get(name, np.float32))
+            tables[name] = self._column(name).values(_WHOLE.get(name, np.float32))
         members, starts, pools = (self.columns[name].values(np.int32) for name in LISTS)
         return Inventory(Units(**tables), members, starts, pools)
+
+    def _column(self, field: str) -> Packed:
+        return self.columns[stored_name(Units, field)]
 
     def _spectral_tables(self) -> dict[str, Array]:
         components, basis = self.components.steps(), self.basis.astype(np.float32)

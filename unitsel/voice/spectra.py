@@ -1,22 +1,21 @@
 """The spectrum that each state should have, predicted from its context by a small network."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Floats, Int8s, require
+from unitsel.arrays import Array, Bytes, Floats, Int8s, array_dataclass, require
 from unitsel.dsp.features import CEPSTRA
+from unitsel.phonetics.context import Column
+from unitsel.phonetics.phones import STATES
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.network import Network
 from unitsel.stats.tree import Questions
-from unitsel.text.context import STATES, Column
 
 FRAME_WIDTH = CEPSTRA  # the cepstra but the last, then periodicity
 SPECTRUM_WIDTH = 2 * FRAME_WIDTH  # a state's first half, then its second
 STEPS_PER_UNIT = 12.0  # of the network's outputs
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class SpectrumCode:
     """Packs a frame's features into bytes, weighted so that plain distances can be taken."""
 
@@ -30,7 +29,7 @@ class SpectrumCode:
         return to_bytes((features - self.centre) * self.scale)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class SpectrumModel:
     questions: Questions
     network: Network | ByteNetwork

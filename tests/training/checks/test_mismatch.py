@@ -65,7 +65,7 @@ def test_a_word_that_was_never_said_is_named_and_only_its_units_are_kept_out(bui
     assert "'yellow'" in notes["t27"]
     units, first = data.inventory.units, data.sources.ids.index("t27")
     own = np.flatnonzero(data.sources.take_at(units.spans[:, 0]) == first)
-    phones = " ".join(data.phone_set.names[kind // 3] for kind in units.kinds[own[::3]])
+    phones = " ".join(data.phone_set.names[kind // 3] for kind in units.phone_states[own[::3]])
     start = 3 * phones[: phones.index("y eh l ow")].count(" ")
     spans = units.spans[own[start : start + 12]] - data.sources.origins[first]
     heard = heard_samples(data, "t27")

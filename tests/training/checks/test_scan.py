@@ -11,8 +11,8 @@ from tests.signals import noise
 from unitsel.cli import cli
 from unitsel.dsp.resampling import resample
 from unitsel.formats.corpus import read_corpus
+from unitsel.parallel.workers import Workers
 from unitsel.training.checks.scan import scan
-from unitsel.workers import Workers
 
 
 def check(folder, *arguments, code=0):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from unitsel.formats.corpus import Cue, Script
+from unitsel.phonetics.context import phone_states_of
 from unitsel.stats.gaussian import Gaussians
-from unitsel.text.context import state_kinds
 from unitsel.training.cutting import pieces
 from unitsel.training.cutting.follower import GARBAGE, PAUSE, Models, follow
 from unitsel.training.cutting.omissions import omissions
@@ -67,22 +67,22 @@ def made_up(english, count):
 def performed(english, script, readings):
     """A sound in which each state is one point, its models, and the truth. None is other speech."""
     random, index = np.random.default_rng(1), english.phone_set.index
-    kinds, said = [], []
+    phone_states, said = [], []
     for words in readings:
         for w in words or [GARBAGE] * 12:
             names = [phone.name for phone in script.words[w].phones()]
             phones = [index[n] for n in names] if words else random.integers(1, len(index), 4)
-            states = state_kinds(np.array(phones))
+            states = phone_states_of(np.array(phones))
             frames = states.repeat(random.integers(2, 5, len(states)))
-            kinds += frames.tolist()
+            phone_states += frames.tolist()
             said += [w] * len(frames)
         pause = random.integers(30, 60)
-        kinds, said = kinds + [1] * pause, said + [PAUSE] * pause
+        phone_states, said = phone_states + [1] * pause, said + [PAUSE] * pause
     points = random.normal(0, 1, (3 * len(index), 14)).astype(np.float32)
     variances = np.tile(np.float32([1] * 14 + [1e4] * 28), (len(points), 1))  # deltas say nothing
     models = Models(Gaussians(np.pad(points, ((0, 0), (0, 28))), variances), english.phone_set, -4)
     is_quiet = np.array(said) == PAUSE
-    sound = LongSound(points[kinds], np.where(is_quiet, -60.0, -21.0), ~is_quiet, is_quiet)
+    sound = LongSound(points[phone_states], np.where(is_quiet, -60.0, -21.0), ~is_quiet, is_quiet)
     return sound, models, np.array(said)
 
 

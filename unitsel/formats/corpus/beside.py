@@ -23,7 +23,7 @@ from unitsel.formats.corpus.listing import (
 )
 from unitsel.formats.labels import label_format, textgrid
 from unitsel.formats.labels.segments import SILENCES
-from unitsel.textfile import read_text
+from unitsel.storage.textfile import read_text
 
 _SUFFIXES = (".txt", ".lab", *SUBTITLE_SUFFIXES, ".textgrid", ".json")  # the best first
 _TAGGED = re.compile(r"(.+)[-_. ]([^\W\d_][^\W_]*)")  # as in `p225_001_mic2`

@@ -8,7 +8,7 @@ from pathlib import Path
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus.listing import Cue, Script
 from unitsel.formats.labels.segments import NUMBER, number
-from unitsel.textfile import rows_of
+from unitsel.storage.textfile import rows_of
 from unitsel.utterance import Seconds
 
 SUBTITLE_SUFFIXES = (".srt", ".vtt")

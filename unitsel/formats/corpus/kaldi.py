@@ -7,7 +7,7 @@ from pathlib import Path
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus.listing import Entry, Files, Listing, Problem, Stretch
 from unitsel.formats.labels.segments import number
-from unitsel.textfile import read_rows
+from unitsel.storage.textfile import read_rows
 
 Table = dict[str, tuple[int, str]]  # by a row's first word: its line, and the rest
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus.listing import Files, key
 from unitsel.formats.labels import Labels, label_format, parse_labels, read_labels, textgrid
-from unitsel.textfile import read_text
+from unitsel.storage.textfile import read_text
 
 _SUFFIXES = (".textgrid", ".lab", ".rec", ".phn", ".segs", ".pho")
 

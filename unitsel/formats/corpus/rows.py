@@ -8,7 +8,7 @@ from pathlib import Path
 
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus.listing import Entry, Files, Listing, Problem, key
-from unitsel.textfile import read_rows, read_text, rows_of
+from unitsel.storage.textfile import read_rows, read_text, rows_of
 
 _FESTVOX_ROW = re.compile(r'\(\s*([^\s"]+)\s*"((?:(?!"\s*\)\s*\().)*)"\s*\)')  # one to a row
 _ASTERISK_ROW = re.compile(r"([^\s:]+)\s*:(.*)")

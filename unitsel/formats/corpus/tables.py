@@ -12,7 +12,7 @@ from unitsel.formats.corpus import columns
 from unitsel.formats.corpus.cells import JSON, SPACED, Finder, Grid, Row, find_grid, unquoted_rows
 from unitsel.formats.corpus.listing import Entry, Files, Stretch, key, without_suffix
 from unitsel.formats.labels.segments import number
-from unitsel.textfile import read_text
+from unitsel.storage.textfile import read_text
 
 _TABLES = r".*\.([ctp]sv|jsonl?|ndjson)(\.gz)?"
 _LISTS = (  # a file of these kinds may well be something else

@@ -9,7 +9,7 @@ from unitsel.errors import UnitselError
 from unitsel.formats.labels import columns, mbrola, textgrid
 from unitsel.formats.labels.segments import Labels
 from unitsel.formats.labels.structure import utterance_of
-from unitsel.textfile import Source, read_text
+from unitsel.storage.textfile import Source, read_text
 
 __all__ = ["FORMATS", "Labels", "label_format", "parse_labels", "read_labels", "utterance_of"]
 

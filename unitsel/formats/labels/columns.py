@@ -7,7 +7,7 @@ from statistics import median
 
 from unitsel.errors import UnitselError
 from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, number
-from unitsel.textfile import Source, rows_of
+from unitsel.storage.textfile import Source, rows_of
 from unitsel.utterance import Ending
 
 _HTK_TICKS_PER_SECOND = 10_000_000

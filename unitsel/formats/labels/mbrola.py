@@ -4,7 +4,7 @@ import re
 
 from unitsel.errors import UnitselError
 from unitsel.formats.labels.segments import NUMBER, Found, Segment, in_order, number
-from unitsel.textfile import Source, rows_of
+from unitsel.storage.textfile import Source, rows_of
 
 _ROW = re.compile(r"[^\s;]+\s+\d[-+\d\s.,()]*(;.*)?")
 _RATIO = re.compile(rf";;\s*([TF])\s*=\s*({NUMBER})", re.IGNORECASE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from unitsel.errors import UnitselError
-from unitsel.textfile import Source
+from unitsel.storage.textfile import Source
 from unitsel.utterance import Ending, Hertz, Seconds
 
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"

@@ -7,7 +7,7 @@ from itertools import chain, groupby, pairwise
 
 from unitsel.errors import UnitselError
 from unitsel.formats.labels.segments import Labels, Segment, WordMark
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.labelled import LIMITS
 from unitsel.text.pronunciation import Stressed, syllabified, unknown_symbols
 from unitsel.text.symbols import Reading, map_symbols

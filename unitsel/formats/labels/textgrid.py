@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from unitsel.errors import UnitselError
 from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, number
-from unitsel.textfile import Source
+from unitsel.storage.textfile import Source
 from unitsel.utterance import Seconds
 
 PHONE_TIER = r"phon|segment|\bmau\b"

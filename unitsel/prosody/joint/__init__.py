@@ -5,19 +5,18 @@ longer units", sections III and IV.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
-from unitsel.arrays import Floats, Ints
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Floats, Ints, array_dataclass
+from unitsel.phonetics.context import Context
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.prosody.joint.durations import DurationWeights, LongerDurations
 from unitsel.prosody.joint.pitch import LongerPitch, PitchWeights
 from unitsel.prosody.state import StateProsody
-from unitsel.text.context import Context
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class JointProsody:
     state: StateProsody
     longer_durations: LongerDurations

@@ -15,8 +15,8 @@ from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bytes, Doubles, require, within
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Bytes, Doubles, array_dataclass, require, within
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, spoken_rows
 
@@ -39,7 +39,7 @@ class DurationWeights:
         require(0 <= self.phone < 1e4 and 0 <= self.syllable < 1e4, "duration weights")
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class DurationProblem:
     states: Moments  # (phones, STATES)
     phones: Moments
@@ -87,7 +87,7 @@ class DurationProblem:
         return np.asarray(phones)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class LongerDurations:
     phones: Clusters
     syllables: Clusters

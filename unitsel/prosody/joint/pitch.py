@@ -15,13 +15,13 @@ from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Bytes, Doubles, Ints, require
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Bools, Bytes, Doubles, Ints, array_dataclass, require
+from unitsel.phonetics.context import PHRASE_COLUMNS, Column, Context
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, voiced_hertz
 from unitsel.prosody.state import PitchProblem, StateProsody
 from unitsel.stats.trajectory import Windows
-from unitsel.text.context import PHRASE_COLUMNS, Column, Context
 
 SYLLABLE_COEFFICIENTS = 7
 PHRASE_COEFFICIENTS = 3
@@ -42,7 +42,7 @@ class PitchWeights:
         require(0 <= self.syllable < 1e4 and 0 <= self.phrase < 1e4, "pitch weights")
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class VoicedSyllables:
     """The syllables that have voiced frames."""
 
@@ -81,7 +81,7 @@ class VoicedSyllables:
         return cosines.over_means(self.borders)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class JointProblem:
     unweighted: PitchProblem
     counts: tuple[int, int, int]  # of the windows of states, of syllables and of phrases
@@ -91,7 +91,7 @@ class JointProblem:
         return replace(self.unweighted, precisions=self.unweighted.precisions * factors)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class LongerPitch:
     syllables: tuple[Clusters, ...]  # one for each of the levels, then for each of the shapes
     phrases: Clusters

@@ -5,23 +5,21 @@ paper labels recordings. To speak, a network gives each state's probability from
 patterns are averaged by it. `training.py` finds the states.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats, Ints, require
+from unitsel.arrays import Array, Doubles, Floats, Ints, array_dataclass, require
+from unitsel.phonetics.context import Column, Context
 from unitsel.prosody.latent import syllables
 from unitsel.prosody.latent.durations import SyllableDurations
 from unitsel.stats.network import Network
 from unitsel.stats.tree import Questions
-from unitsel.text.context import Column, Context
 
 PROSODIC_STATES = 16
 LINKS = 8  # the coarticulation states
 EDGE = LINKS  # the link before an utterance and after it
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class LatentProsody:
     """Patterns are orthogonal coefficients of natural log F0."""
 

@@ -5,16 +5,17 @@ so one that was never recorded still has a factor.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats, Longs, require, within
+from unitsel.arrays import Array, Doubles, Floats, Longs, array_dataclass, require, within
+from unitsel.phonetics.context import Column, Context
+from unitsel.phonetics.phones import STATES
 from unitsel.prosody.example import Example
 from unitsel.prosody.latent import syllables
 from unitsel.stats.gaussian import sum_by
-from unitsel.text.context import STATES, Column, Context
 
 MARKS = 10  # tones run to 9
 
@@ -22,7 +23,7 @@ _PASSES = 12
 _PRIOR_SYLLABLES = 4.0  # of the usual length, that every factor is taken to have seen
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class SyllableDurations:
     tonal: bool
     state_frames: Floats  # (phones, STATES) the mean of each

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from unitsel.arrays import Array, Doubles, Floats, Ints
-from unitsel.text.context import Column, Context
+from unitsel.phonetics.context import Column, Context
 from unitsel.utterance import Ending
 
 COEFFICIENTS = 4

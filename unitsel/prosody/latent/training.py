@@ -5,13 +5,13 @@ likelihood of equation 5 never falls.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Doubles
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Bools, Doubles, array_dataclass
+from unitsel.phonetics.context import Column, questions_for
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.prosody.latent import (
     EDGE,
@@ -25,7 +25,6 @@ from unitsel.prosody.latent.durations import SyllableDurations
 from unitsel.stats.gaussian import sum_by
 from unitsel.stats.network import train_network
 from unitsel.stats.vq import quantise, train_codebook
-from unitsel.text.context import Column, questions_for
 from unitsel.utterance import Ending
 
 MAX_SYLLABLES = 40_000
@@ -37,7 +36,7 @@ _PAUSE_STEPS = (1, 8, 16, 32)  # frames
 _PRIOR_SYLLABLES = 3  # a pattern that rests on few syllables is shrunk before it is stored
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Observed:
     """A row for each syllable of a corpus, in order."""
 

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from unitsel.phones import VOWEL, PhoneSet
+from unitsel.phonetics.phones import VOWEL, PhoneSet
 from unitsel.text.lexicon import Symbols
 from unitsel.utterance import PAUSE, Phone, Pronunciation, Syllable
 

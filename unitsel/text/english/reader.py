@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache, cached_property
 from typing import Self
 from unicodedata import normalize
 
-from unitsel.arrays import require
-from unitsel.phones import PhoneSet
+from unitsel.arrays import array_dataclass, require
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.document import read_document
 from unitsel.text.english.accents import mark_accents
 from unitsel.text.english.arpabet import PHONE_SET, PHONES, syllabify
@@ -47,11 +47,12 @@ _WITH_CAPITAL = {shape + more for shape in (CAPITALISED, CAPITALS) for more in (
 _LETTER_A = {"a": "EY1", "a's": "EY1 Z"}
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class English:
     lexicon: Lexicon
     letter_to_sound: LetterToSound
-    habits: dict[str, int] = field(default_factory=dict)  # the speaker's variant, if not the first
+    # The speaker's usual pronunciation of each word, where that is not its first.
+    preferred_variants: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         symbols = {*self.lexicon.symbols, *" ".join(self.letter_to_sound.sounds).split()}
@@ -87,7 +88,7 @@ class English:
 
     def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
         """Read each word as the speaker most often did, unless its context decides."""
-        habits = dict(self.habits)
+        preferred_variants = dict(self.preferred_variants)
         for text, heard in sorted(counts.items()):
             variants = [syllabify(symbols) for symbols in self.lexicon.look_up(text)]
             votes: Counter[tuple[str, ...]] = Counter()
@@ -95,11 +96,11 @@ class English:
                 votes[phone_names(pronunciation)] += count
             tally = [votes[phone_names(variant)] for variant in variants]
             if any(tally):
-                habits.pop(text, None)
+                preferred_variants.pop(text, None)
                 best = tally.index(max(tally))
                 if best and not _depends_on_context(text, variants[0], variants[best]):
-                    habits[text] = best
-        return replace(self, habits=habits)
+                    preferred_variants[text] = best
+        return replace(self, preferred_variants=preferred_variants)
 
     def _read_prose(self, text: str) -> Iterator[Utterance]:
         tagger = load_tagger()
@@ -173,7 +174,7 @@ class English:
     def look_up(self, text: str) -> Symbols | None:
         """The lexicon's pronunciation that the speaker prefers."""
         variants = self.lexicon.look_up(text)
-        return variants[self.habits.get(text, 0) % len(variants)] if variants else None
+        return variants[self.preferred_variants.get(text, 0) % len(variants)] if variants else None
 
 
 def _homograph(

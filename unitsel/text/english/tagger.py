@@ -4,7 +4,6 @@ This is the window approach of Collobert et al., "Natural Language Processing (A
 Scratch", 2011. `tools/tagger.py` trains it, and docs/text.md credits its data.
 """
 
-from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -12,8 +11,8 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from unitsel import container
-from unitsel.arrays import Floats, Int8s, Int16s
+from unitsel.arrays import Floats, Int8s, Int16s, array_dataclass
+from unitsel.storage import container
 from unitsel.text.english._tagger import WindowNetwork
 from unitsel.utterance import PartOfSpeech
 
@@ -31,7 +30,7 @@ SHAPES = 2 * HYPHENATED
 _PARTS_OF_SPEECH = tuple(PartOfSpeech)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Tagger:
     """A token is a word or the ending of a phrase, as the number row * SHAPES + shape."""
 

@@ -9,7 +9,7 @@ from itertools import accumulate, islice
 from typing import TYPE_CHECKING, Self
 
 from unitsel.arrays import require
-from unitsel.phones import MAX_PHONES, PhoneSet
+from unitsel.phonetics.phones import MAX_PHONES, PhoneSet
 from unitsel.text import ipa
 from unitsel.text.document import read_document
 from unitsel.text.sentences import sentences

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from unitsel.extras import missing_extra
+from unitsel.errors import missing_extra
 from unitsel.text.mandarin import word_lists as lists
 from unitsel.text.mandarin.pinyin import NEUTRAL, RHOTIC, parse, syllable_of
 from unitsel.utterance import PartOfSpeech, Pronunciation, Syllable

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from unitsel.phones import VOWEL, PhoneSet
+from unitsel.phonetics.phones import VOWEL, PhoneSet
 from unitsel.utterance import PAUSE, Phone, Pronunciation, Syllable
 
 NEUTRAL = 5

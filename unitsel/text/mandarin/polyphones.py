@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from unitsel.extras import missing_extra
+from unitsel.errors import missing_extra
 from unitsel.text.mandarin.characters import all_readings_of
 from unitsel.text.mandarin.pinyin import syllable_of
 from unitsel.utterance import Word

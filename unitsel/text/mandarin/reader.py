@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.document import read_document
 from unitsel.utterance import Pronunciation, Utterance, Word
 

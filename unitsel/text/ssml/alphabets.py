@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text import ipa
 from unitsel.text.english import arpabet
 from unitsel.text.language import Language

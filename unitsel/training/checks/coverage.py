@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Self
 
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.corrected import Corrected
 from unitsel.text.language import Language
 from unitsel.training.takes import ScannedTake

@@ -14,9 +14,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from unitsel.arrays import Array, Doubles, Floats, Ints
+from unitsel.phonetics.context import Column, phone_states_of
+from unitsel.phonetics.phones import STATES
 from unitsel.stats.gaussian import mean_and_variance, moments, sum_by
 from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways, best_path
-from unitsel.text.context import STATES, Column, state_kinds
 from unitsel.training.align import Alignment
 from unitsel.training.analyse import SPEECH_LEVEL_DB
 
@@ -32,7 +33,7 @@ _NO_STRAIN = -10.0
 class States(NamedTuple):
     """The little of an alignment that a worker needs."""
 
-    kinds: Ints  # of each state
+    phone_states: Ints  # of each state
     frames: Ints  # likewise
     words: list[tuple[int, int]]  # the first state of each, and its end
 
@@ -44,7 +45,7 @@ class States(NamedTuple):
             for column in (Column.PHONES_BEFORE_IN_WORD, Column.PHONES_AFTER_IN_WORD)
         )
         words = list(zip(firsts.tolist(), (lasts + STATES).tolist(), strict=True))
-        return cls(state_kinds(rows[:, Column.PHONE]), alignment.state_frames.ravel(), words)
+        return cls(phone_states_of(rows[:, Column.PHONE]), alignment.state_frames.ravel(), words)
 
     def word_frames(self) -> Array:
         """The first frame of each word and its end, (words, 2)."""
@@ -64,29 +65,31 @@ class _Fit(NamedTuple):
 
 
 class Editor:
-    def __init__(self, alignments: Sequence[Alignment], kind_count: int) -> None:
+    def __init__(self, alignments: Sequence[Alignment], phone_state_count: int) -> None:
         self._syllables = _commonest_syllables(alignments)
-        kinds, frames = np.concatenate([States.of(each)[:2] for each in alignments], axis=1)
-        sums = sum_by(kinds, moments(np.log(np.maximum(frames, 1))[:, None]), kind_count)
+        phone_states, frames = np.concatenate([States.of(each)[:2] for each in alignments], axis=1)
+        sums = sum_by(
+            phone_states, moments(np.log(np.maximum(frames, 1))[:, None]), phone_state_count
+        )
         self._log_frames, self._variances = (x[:, 0] for x in mean_and_variance(sums, 0.1))
 
     def gains(self, states: States, scores: Floats, level_db: Floats) -> Gains:
         """`scores` are the log posteriors of the take's frames."""
-        kinds, borders = states.kinds, np.r_[0, np.cumsum(states.frames)].tolist()
-        words = [(0, 0), *states.words, (len(kinds), len(kinds))]
+        phone_states, borders = states.phone_states, np.r_[0, np.cumsum(states.frames)].tolist()
+        words = [(0, 0), *states.words, (len(phone_states), len(phone_states))]
 
         def around(left: tuple[int, int], right: tuple[int, int]) -> tuple[Ints, Ints, slice]:
             first, end = max(left[0], left[1] - _REACH), min(right[1], right[0] + _REACH)
             return (
-                kinds[first : left[1]],
-                kinds[right[0] : end],
+                phone_states[first : left[1]],
+                phone_states[right[0] : end],
                 slice(borders[first], borders[end]),
             )
 
         unspoken, misfits, lengths = np.zeros((3, len(states.words)))
         for n, (first, end) in enumerate(states.words):
             before, after, span = around(words[n], words[n + 2])
-            kept = self._fit(before, [kinds[first:end]], after, scores[span])
+            kept = self._fit(before, [phone_states[first:end]], after, scores[span])
             removed = self._fit(before, [], after, scores[span])
             assert kept and removed, "these states have fitted these frames before"
             unspoken[n] = removed.score - kept.score
@@ -107,16 +110,20 @@ class Editor:
 
     def _fit(self, before: Ints, choices: list[Ints], after: Ints, scores: Floats) -> _Fit | None:
         """The best path through one of the `choices`, if any. Odd lengths count against it."""
-        kinds = np.concatenate([before, _SILENCE, *choices, _SILENCE[: len(choices)], after])
-        path = best_path(_graph(len(before), tuple(map(len, choices)), len(after)), scores, kinds)
+        phone_states = np.concatenate([before, _SILENCE, *choices, _SILENCE[: len(choices)], after])
+        path = best_path(
+            _graph(len(before), tuple(map(len, choices)), len(after)), scores, phone_states
+        )
         if path is None:
             return None
-        frames = np.bincount(path, minlength=len(kinds))
-        spoken = (frames > 0) & (kinds >= STATES)
-        offsets = np.log(frames[spoken]) - self._log_frames[kinds[spoken]]
-        oddness = (offsets**2 / self._variances[kinds[spoken]]).sum()
-        fits = scores[np.arange(len(path)), kinds[path]]
-        middle = slice(*np.searchsorted(path, [len(before) + 1, len(kinds) - len(after) - 1]))
+        frames = np.bincount(path, minlength=len(phone_states))
+        spoken = (frames > 0) & (phone_states >= STATES)
+        offsets = np.log(frames[spoken]) - self._log_frames[phone_states[spoken]]
+        oddness = (offsets**2 / self._variances[phone_states[spoken]]).sum()
+        fits = scores[np.arange(len(path)), phone_states[path]]
+        middle = slice(
+            *np.searchsorted(path, [len(before) + 1, len(phone_states) - len(after) - 1])
+        )
         return _Fit(fits.sum() - _ODD_LENGTH_COST * oddness, middle, fits[middle].sum())
 
 
@@ -144,4 +151,4 @@ def _commonest_syllables(alignments: Sequence[Alignment]) -> list[Ints]:
         for context in (alignment.context for alignment in alignments)
         for first, _, end in context.syllables.tolist()
     )
-    return [state_kinds(np.frombuffer(s, np.uint8)) for s, _ in counts.most_common(_SYLLABLES)]
+    return [phone_states_of(np.frombuffer(s, np.uint8)) for s, _ in counts.most_common(_SYLLABLES)]

@@ -6,21 +6,20 @@ throughout. A wrong word shows as a place where some edit of the text would fit 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Floats
+from unitsel.arrays import Array, Bools, Floats, array_dataclass
 from unitsel.dsp.features import FRAME_RATE
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.phones import STATES
 from unitsel.stats.network import Network
-from unitsel.text.context import STATES
 from unitsel.training.align import Alignment
 from unitsel.training.analyse import SPEECH_LEVEL_DB
 from unitsel.training.checks.edits import Editor, Gains, States
 from unitsel.training.checks.posteriors import learn_states, log_posteriors
-from unitsel.workers import Workers
 
 LEAST_TAKES = 10  # fewer do not show what is usual
 
@@ -48,7 +47,7 @@ class Heard(NamedTuple):
     is_labelled: bool = False  # whoever labelled it has heard its words
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Mismatch:
     reason: str  # empty if every doubt is faint
     wrong: Bools  # (words,) those that are surely not as written, or next to one left unwritten
@@ -66,10 +65,10 @@ class _Take(NamedTuple):
     level_db: Floats
 
 
-def find_mismatches(takes: Sequence[Heard], kind_count: int, workers: Workers) -> Verdicts:
+def find_mismatches(takes: Sequence[Heard], phone_state_count: int, workers: Workers) -> Verdicts:
     if len(takes) < LEAST_TAKES:
         return Verdicts([None] * len(takes), 0.0)
-    scores = _scores(takes, kind_count, workers)
+    scores = _scores(takes, phone_state_count, workers)
     misfits = np.array([misfit for misfit, _ in scores])
     low, usual, high = np.percentile(misfits, [25, 50, 75]).tolist()
     # The deviation is taken from the quartiles, which the wrong takes hardly move.
@@ -92,7 +91,9 @@ def find_mismatches(takes: Sequence[Heard], kind_count: int, workers: Workers) -
     return Verdicts(found, usual)
 
 
-def _scores(takes: Sequence[Heard], kind_count: int, workers: Workers) -> list[tuple[float, Gains]]:
+def _scores(
+    takes: Sequence[Heard], phone_state_count: int, workers: Workers
+) -> list[tuple[float, Gains]]:
     sample = takes[:: len(takes) // _SURVEYED_TAKES + 1]
     frames = np.concatenate([take.observed for take in sample])
     centre, spread = frames.mean(axis=0), frames.std(axis=0) + 1e-3
@@ -103,13 +104,15 @@ def _scores(takes: Sequence[Heard], kind_count: int, workers: Workers) -> list[t
     halves = light[::2], light[1::2]
     lessons = [
         [
-            (take.observed, take.states.kinds.repeat(take.states.frames))
+            (take.observed, take.states.phone_states.repeat(take.states.frames))
             for take in half[:: sum(len(take.observed) for take in half) // _TRAINING_FRAMES + 1]
         ]
         for half in halves
     ]
-    networks = list(workers.map(partial(learn_states, kind_count), lessons, "Checking transcripts"))
-    editor = Editor([take.alignment for take in sample], kind_count)
+    networks = list(
+        workers.map(partial(learn_states, phone_state_count), lessons, "Checking transcripts")
+    )
+    editor = Editor([take.alignment for take in sample], phone_state_count)
     even, odd = (
         workers.map(partial(_listen, own, other, editor), half, "", batch=64)
         for own, other, half in zip(networks, networks[::-1], halves, strict=True)
@@ -119,11 +122,11 @@ def _scores(takes: Sequence[Heard], kind_count: int, workers: Workers) -> list[t
 
 def _listen(own: Network, other: Network, editor: Editor, take: _Take) -> tuple[float, Gains]:
     """How far the aligned states are below the likeliest, on average; and each edit's gain."""
-    scores, kinds = (
+    scores, phone_states = (
         log_posteriors(other, take.observed),
-        take.states.kinds.repeat(take.states.frames),
+        take.states.phone_states.repeat(take.states.frames),
     )
-    fits = scores[np.arange(len(kinds)), kinds][kinds >= STATES]
+    fits = scores[np.arange(len(phone_states)), phone_states][phone_states >= STATES]
     misfit = -float(fits.sum()) / (len(fits) + _DOUBT_FRAMES)
     scores += _OWN_SHARE * (log_posteriors(own, take.observed) - scores)
     return misfit, editor.gains(take.states, scores, take.level_db)

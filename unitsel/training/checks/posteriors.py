@@ -11,14 +11,14 @@ _NEIGHBOURS = np.array([-6, -4, -2, -1, 0, 1, 2, 4, 6])  # the frames that the n
 _LOWEST_LOG_POSTERIOR = -12.0  # so that one odd frame does not decide
 
 
-def learn_states(kind_count: int, takes: Sequence[tuple[Floats, Ints]]) -> Network:
+def learn_states(phone_state_count: int, takes: Sequence[tuple[Floats, Ints]]) -> Network:
     """From each take's standardised frames, and the kind of state that each is aligned with."""
-    kinds = np.concatenate([kinds for _, kinds in takes])
+    phone_states = np.concatenate([phone_states for _, phone_states in takes])
     return train_network(
         np.concatenate([_in_context(observed) for observed, _ in takes]),
-        np.eye(kind_count, dtype=np.int8)[kinds],
+        np.eye(phone_state_count, dtype=np.int8)[phone_states],
         hidden=(192, 192),
-        steps=int(np.clip(len(kinds) / 30, 200, 2200)),
+        steps=int(np.clip(len(phone_states) / 30, 200, 2200)),
         dropout=0.05,
         learning_rate=4e-3,
         softmax=True,
@@ -26,7 +26,7 @@ def learn_states(kind_count: int, takes: Sequence[tuple[Floats, Ints]]) -> Netwo
 
 
 def log_posteriors(network: Network, observed: Floats) -> Floats:
-    """(frames, kinds), less each frame's highest.
+    """(frames, phone states), less each frame's highest.
 
     Not `Network.__call__`, which is made for a few rows of inputs that are not negative.
     """

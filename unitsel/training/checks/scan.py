@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from unitsel.arrays import array_dataclass
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import audio_info
 from unitsel.formats.corpus import WHOLE_CORPUS, Corpus, Problem, Take
+from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.text.symbols import listed
@@ -27,7 +29,6 @@ from unitsel.training.takes import (
     transcript_of,
 )
 from unitsel.utterance import Seconds
-from unitsel.workers import Workers
 
 MAX_TEXT_CHARACTERS = 10_000
 
@@ -37,7 +38,7 @@ _TAKES_TO_CORRELATE = 30
 _NOISE = re.compile(r"(spn|nsn)(_[bies])?|[<[](unk|noise|spoken_noise)[]>]", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Scan:
     takes: list[ScannedTake]
     rate: int  # of the voice

@@ -20,6 +20,7 @@ from unitsel.dsp.features import FRAME_RATE
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import audio_info
 from unitsel.formats.corpus import Corpus, NoTakes, Problem, Script, Stretch, Take, is_script
+from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.training.align import align_monophones
@@ -34,7 +35,6 @@ from unitsel.training.cutting.sound import LongSound, measure
 from unitsel.training.lattice import Transcript
 from unitsel.training.takes import MAX_TAKE_SECONDS
 from unitsel.utterance import Seconds
-from unitsel.workers import Workers
 
 MAX_RECORDING_HOURS = 24
 MAX_SCRIPT_CHARACTERS = 2_000_000  # about 35 hours of reading

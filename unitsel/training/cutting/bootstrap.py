@@ -9,9 +9,9 @@ import numpy as np
 
 from unitsel.arrays import Bools, Doubles, Floats, Ints
 from unitsel.dsp.features import FRAME_RATE
-from unitsel.phones import PhoneSet
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.hmm import best_path
-from unitsel.text.context import STATES
 from unitsel.training.cutting.follower import PAUSE, Models, follow, runs_in
 from unitsel.training.cutting.manners import manner_hmms
 from unitsel.training.cutting.pieces import Piece, joined, phrases_of, sentences_of
@@ -20,7 +20,6 @@ from unitsel.training.cutting.seeds import seeds_by_cues, seeds_by_lengths, seed
 from unitsel.training.cutting.sound import LongSound
 from unitsel.training.hmms import retrain
 from unitsel.training.lattice import Transcript, lattice_of
-from unitsel.workers import Workers
 
 _PILOT_FRAMES = 12 * 60 * FRAME_RATE  # monophones gain little from more
 _LEAST_PILOT_FRAMES = 2 * 60 * FRAME_RATE  # of one recording, for its pauses to find their place
@@ -169,8 +168,10 @@ def _fits(models: Models, lessons: list[_Lesson]) -> Doubles:
             Transcript(transcript.words[::-1], transcript.alternatives[::-1]),
         ):
             lattice = lattice_of(words, models.phone_set)
-            if (path := best_path(lattice.graph, scores, lattice.kinds)) is not None:
-                kinds = lattice.kinds[path]
-                pair.append(scores[np.arange(len(path)), kinds][kinds >= STATES].mean())
+            if (path := best_path(lattice.graph, scores, lattice.phone_states)) is not None:
+                phone_states = lattice.phone_states[path]
+                pair.append(
+                    scores[np.arange(len(path)), phone_states][phone_states >= STATES].mean()
+                )
         fits += [pair] * (len(pair) == 2)
     return np.array(fits or [[0, 0]], float).T

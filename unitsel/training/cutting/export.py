@@ -9,9 +9,9 @@ import soundfile
 
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
-from unitsel.files import replacing
 from unitsel.formats.corpus import Problem, Take
 from unitsel.formats.corpus.listing import key
+from unitsel.storage.files import replacing
 from unitsel.training.takes import Audio
 
 

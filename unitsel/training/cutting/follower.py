@@ -7,16 +7,16 @@ cough, a skipped sentence and one that is read again. It is the skip network of 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, Ints
+from unitsel.arrays import Array, Floats, Ints, array_dataclass
 from unitsel.dsp.features import FRAME_RATE
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.context import phone_states_of
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.gaussian import Gaussians
 from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways, best_path
-from unitsel.text.context import STATES, state_kinds
 from unitsel.training.align import frame_moments
 from unitsel.training.cutting.script import Break, ScriptWords
 from unitsel.training.cutting.sound import LongSound
@@ -42,7 +42,7 @@ _GARBAGE_NODE, _AWAY_NODE = 0, 1
 _PAUSE_COLUMN, _GARBAGE_COLUMN = 0, 1  # in place of the pause's own states
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Models:
     monophones: Gaussians
     phone_set: PhoneSet
@@ -50,8 +50,8 @@ class Models:
 
     def scores(self, observed: Floats) -> Floats:
         """The log density of each state at each frame, less that of the likeliest."""
-        kinds = np.arange(len(self.monophones.means))
-        densities = self.monophones.log_densities(frame_moments(observed), kinds)
+        phone_states = np.arange(len(self.monophones.means))
+        densities = self.monophones.log_densities(frame_moments(observed), phone_states)
         densities -= densities.max(axis=1, keepdims=True)
         return densities.clip(_LOWEST_SCORE)
 
@@ -104,8 +104,8 @@ class _Follower:
     def __init__(self, models: Models, script: ScriptWords) -> None:
         self._script = script
         index = models.phone_set.index
-        self._kinds = {
-            each: state_kinds(np.array([index[name] for name in phone_names(each)])).tolist()
+        self._phone_states = {
+            each: phone_states_of(np.array([index[name] for name in phone_names(each)])).tolist()
             for alternatives in set(script.alternatives)
             for each in alternatives
         }
@@ -146,7 +146,9 @@ class _Follower:
 
     def _graph(self, words: list[int], place: int, is_reading: bool) -> tuple[Graph, Array, Ints]:
         """With each node's column of the scores, and its label."""
-        variants = [[self._kinds[each] for each in self._script.alternatives[w]] for w in words]
+        variants = [
+            [self._phone_states[each] for each in self._script.alternatives[w]] for w in words
+        ]
         # The first two nodes lie off the script. Each word's states are followed by its pause.
         pauses = _AWAY_NODE + 1 + np.cumsum([sum(map(len, each)) + 1 for each in variants])
         breaks = self._script.breaks
@@ -163,13 +165,13 @@ class _Follower:
             ways.append((_AWAY_NODE, _LOG_DEPARTURE[breaks[w - 1]] + _LOG_PER_WORD_AWAY * away))
             ways += resumed if w == place and is_reading else []
             ends: Ways = []
-            for kinds in chains:
+            for phone_states in chains:
                 chain = ways
-                for _ in kinds:
+                for _ in phone_states:
                     chain = builder.add(chain)
                 ends += chain
-                columns += kinds
-                labels += [w] * len(kinds)
+                columns += phone_states
+                labels += [w] * len(phone_states)
             weight = 0.0 if breaks[w] >= Break.PHRASE else _LOG_UNMARKED_PAUSE
             ways = ends + builder.add([(node, weight) for node, _ in ends])
             columns.append(_PAUSE_COLUMN)
@@ -188,8 +190,10 @@ class _Follower:
         path = best_path(graph, scores[is_lost], columns)
         if path is None:
             return None
-        kinds = columns[path[np.diff(path, prepend=-1) != 0]]
-        heard = _grams(kinds[(kinds % STATES == 0) & (kinds >= STATES)] // STATES)
+        phone_states = columns[path[np.diff(path, prepend=-1) != 0]]
+        heard = _grams(
+            phone_states[(phone_states % STATES == 0) & (phone_states >= STATES)] // STATES
+        )
         firsts, ends = (np.searchsorted(self._sorted_grams, heard, s) for s in ("left", "right"))
         votes = np.zeros(len(self._sorted_grams) // _VOTE_PHONES + 2)
         for n, (first, end) in enumerate(zip(firsts, ends, strict=True)):

@@ -10,9 +10,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from unitsel.arrays import Array
-from unitsel.phones import VOWEL, PhoneSet
+from unitsel.phonetics.phones import STATES, VOWEL, PhoneSet
 from unitsel.stats.gaussian import Gaussians, sum_by
-from unitsel.text.context import STATES
 from unitsel.training.align import frame_moments
 from unitsel.training.cutting.sound import LongSound
 

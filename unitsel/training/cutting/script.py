@@ -3,14 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from unitsel.arrays import Array
+from unitsel.arrays import Array, array_dataclass
 from unitsel.formats.corpus import Cue, Script
 from unitsel.text.language import Language
 from unitsel.training.lattice import Transcript
@@ -30,7 +29,7 @@ class Break(IntEnum):
     SENTENCE = 3
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class ScriptWords:
     text: str
     words: tuple[Word, ...]

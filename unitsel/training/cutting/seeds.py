@@ -9,7 +9,7 @@ import numpy as np
 
 from unitsel.arrays import Array
 from unitsel.dsp.features import FRAME_RATE
-from unitsel.text.context import STATES
+from unitsel.phonetics.phones import STATES
 from unitsel.training.cutting.pieces import Piece
 from unitsel.training.cutting.script import Break, ScriptWords
 from unitsel.training.cutting.sound import LongSound

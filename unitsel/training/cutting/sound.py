@@ -1,11 +1,10 @@
 """What cutting needs to know of a long recording, measured a minute at a time."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Floats
+from unitsel.arrays import Array, Bools, Floats, array_dataclass
 from unitsel.dsp import features
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
 from unitsel.dsp.resampling import resample
@@ -21,7 +20,7 @@ _OVER_NOISE_DB = 5.0  # the frames of steady noise keep within this of its floor
 _SHORTEST_PAUSE_FRAMES = 15  # longer than the closure of a stop
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class LongSound:
     """A row or a value for each 10 ms frame, with the speech brought to the common level."""
 

@@ -1,12 +1,11 @@
 """Two small networks that hear a syllable's tone and the kind of boundary after it: Chen, §4.2."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles
+from unitsel.arrays import Array, Doubles, array_dataclass
 from unitsel.dsp.features import span_means
 from unitsel.prosody.example import Example
 from unitsel.prosody.latent import syllables
@@ -18,7 +17,7 @@ _LONGEST_PAUSE_FRAMES = 30
 _LEAST_PROBABILITY = 0.01  # a squared-error network says little about smaller ones
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Classifier:
     mean: Doubles
     spread: Doubles
@@ -44,7 +43,7 @@ class Classifier:
         return np.asarray(outputs / outputs.sum(axis=1, keepdims=True))
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Listeners:
     tones: Classifier
     boundaries: Classifier

@@ -6,20 +6,21 @@ tone, duration and boundary scores.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles
+from unitsel.arrays import Array, Doubles, array_dataclass
 from unitsel.formats.corpus import Problem
-from unitsel.phones import PhoneSet
+from unitsel.parallel.workers import Workers
+from unitsel.phonetics.context import context_of
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody.example import Example
 from unitsel.prosody.latent import syllables
 from unitsel.prosody.latent.training import is_tonal
-from unitsel.text.context import STATES, context_of
 from unitsel.training.align import Alignment, align_senones, observations
 from unitsel.training.analyse import SPEECH_LEVEL_DB, Tracks
 from unitsel.training.lattice import Transcript
@@ -27,7 +28,6 @@ from unitsel.training.takes import AlignedTake
 from unitsel.training.tones.listeners import Listeners
 from unitsel.utterance import Ending, Phrase, Utterance, Word
 from unitsel.voice.hmms import Hmms
-from unitsel.workers import Workers
 
 MIN_SYLLABLES = 1000  # fewer are too few to learn the tones from
 
@@ -58,7 +58,7 @@ class _Scored(NamedTuple):
     tones: Doubles  # as heard
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Rescorer:
     hmms: Hmms
     phone_set: PhoneSet

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from unitsel.arrays import array_dataclass
 from unitsel.text.english.word_lists import FUNCTION_WORDS, words
 from unitsel.text.lexicon import Lexicon
 
@@ -37,7 +38,7 @@ def kind_of(character: str) -> str:
     return DIGIT if character.isdecimal() else LETTER if character.isalpha() else character
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Found:
     match: re.Match[str]
     known: Lexicon

@@ -6,36 +6,36 @@ import numpy as np
 
 from unitsel.arrays import Bools, Doubles, Floats, Longs
 from unitsel.dsp.psola import CONTINUES, Plan, Sound
-from unitsel.synthesis.demands import Demands
-from unitsel.text.context import STATES
+from unitsel.phonetics.phones import STATES
+from unitsel.synthesis.constraints import Constraints
 
 _STEP_SECONDS = 0.008
 _VOLUME_RAMP_SECONDS = 0.004  # on each side of a change, so that it does not click
 _LARGEST_SHIFT = np.log(4)
 
 
-def given_log_f0(times: Doubles, output: Doubles, demands: Demands) -> Doubles:
+def given_log_f0(times: Doubles, output: Doubles, constraints: Constraints) -> Doubles:
     """The contour through the given pitch points, when the units are laid out as in `output`."""
-    phones, parts, hertz = demands.pitch_points.T
+    phones, parts, hertz = constraints.pitch_points.T
     starts, ends = _phone_spans(output)[phones.astype(int)].T
     return np.asarray(np.log(np.interp(times, starts + parts * (ends - starts), hertz)))
 
 
-def with_contour(plan: Plan, sound: Sound, demands: Demands) -> Plan:
+def with_contour(plan: Plan, sound: Sound, constraints: Constraints) -> Plan:
     """The plan in short steps, each moved from the pitch that it was recorded at to the given one.
 
     A shift that is linear over a whole unit would leave the recording's own rises and falls in.
     """
     steps = np.ceil(np.diff(plan.output)[:, 0] / (_STEP_SECONDS * sound.rate)).astype(int).clip(1)
     fine = _divided(plan, steps)
-    wanted = given_log_f0(fine.output, plan.output, demands)
+    wanted = given_log_f0(fine.output, plan.output, constraints)
     epochs = np.searchsorted(sound.marks, fine.source).clip(1, len(sound.marks) - 2)
     epochs -= fine.source - sound.marks[epochs - 1] < sound.marks[epochs] - fine.source
     # An end that is not voiced has no pitch of its own, and takes that of the other end.
     epochs = np.where(sound.voiced[epochs], epochs, epochs[:, ::-1])
     recorded = np.log(sound.rate / np.maximum(sound.marks[epochs + 1] - sound.marks[epochs], 1))
     shift = (wanted - recorded).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT) * sound.voiced[epochs]
-    fine.log_pitch[:] = shift + demands.log_pitch.repeat(steps)[:, None]
+    fine.log_pitch[:] = shift + constraints.log_pitch.repeat(steps)[:, None]
     return fine
 
 

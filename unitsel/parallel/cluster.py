@@ -11,9 +11,8 @@ from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, TypeVar
 
-from unitsel.errors import UnitselError
-from unitsel.extras import missing_extra
-from unitsel.workers import ONE_THREAD
+from unitsel.errors import UnitselError, missing_extra
+from unitsel.parallel.workers import ONE_THREAD
 
 R = TypeVar("R")
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import pytest
 
+from unitsel.prosody.phrasing import Phrasing
 from unitsel.text.language import load_language
 from unitsel.utterance import Phrase, Utterance, phone_names
 from unitsel.voice.data import open_voice
-from unitsel.voice.phrasing import Phrasing
-from unitsel.voice.recitals import Recitals
+from unitsel.voice.recorded_sentences import RecordedSentences
 
 
 def recorded_otherwise(language, text, target):
@@ -18,13 +18,15 @@ def recorded_otherwise(language, text, target):
         for word in sentence.words()
     ]
     take = Utterance((Phrase(tuple(said)),))
-    return sentence, take, Recitals.of([(text, take)], language, Phrasing())
+    return sentence, take, RecordedSentences.of([(text, take)], language, Phrasing())
 
 
 def test_a_recorded_reading_comes_back():
     english = load_language("en")
-    sentence, take, recitals = recorded_otherwise(english, "We ate at the buffet.", "buffet")
-    assert recitals.as_recorded(sentence, english) == take != sentence
+    sentence, take, recorded_sentences = recorded_otherwise(
+        english, "We ate at the buffet.", "buffet"
+    )
+    assert recorded_sentences.as_recorded(sentence, english) == take != sentence
 
 
 @pytest.mark.parametrize(
@@ -34,8 +36,8 @@ def test_a_recorded_reading_comes_back():
 def test_a_choice_stored_by_the_first_release_counts_from_its_reading(code, text, target):
     """That release read the word wrongly, so its second choice is today's first."""
     language = load_language(code)
-    sentence, _, recitals = recorded_otherwise(language, text, target)
-    recalled = replace(recitals, rules=1).as_recorded(sentence, language)
+    sentence, _, recorded_sentences = recorded_otherwise(language, text, target)
+    recalled = replace(recorded_sentences, rules=1).as_recorded(sentence, language)
     found, usual = ([w for w in each.words() if w.text == target] for each in (recalled, sentence))
     assert [phone_names(w.syllables) for w in found] == [phone_names(w.syllables) for w in usual]
     assert [w.syllables[-1].tone for w in found] == [w.syllables[-1].tone for w in usual]
@@ -45,8 +47,8 @@ def test_a_released_voice_still_finds_each_of_its_readings(shared):
     voice = open_voice(shared / "released/format-1/slt-40.voice")
     rows = (shared / "corpora/slt/train/etc/txt.done.data").read_text()
     texts = dict(re.findall(r'\( (\S+) "(.*)" \)', rows))
-    plain = replace(voice, recitals=Recitals())
+    plain = replace(voice, recorded_sentences=RecordedSentences())
     differ = [
         list(voice.read(texts[id])) != list(plain.read(texts[id])) for id in voice.sources.ids
     ]
-    assert sum(differ) == len(voice.recitals.readings)
+    assert sum(differ) == len(voice.recorded_sentences.variants)

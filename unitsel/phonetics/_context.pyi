@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from unitsel.arrays import Bytes, Ints
-from unitsel.phones import PhoneSet
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.utterance import Phrase
 
 COLUMNS: list[str]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from unitsel.formats.labels import read_labels
+from unitsel.synthesis.constraints import constraints_of
 from unitsel.synthesis.delivery import Delivery
-from unitsel.synthesis.demands import demands_of
 
 PHO = """_ 200
 m 90 0 160
@@ -85,7 +85,7 @@ def test_a_question_rises_by_its_whole_sentence(voice, strength):
     def rises(text):
         (utterance,) = voice._data.read(text)
         return len(
-            demands_of(utterance, Delivery(prosody_strength=strength), voice._data).questions
+            constraints_of(utterance, Delivery(prosody_strength=strength), voice._data).questions
         )
 
     assert (rises("Is it here, my friend?"), rises("Where is it, my friend?")) == (1, 0)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-VOICES = Path(__file__).parent / "released" / "format-1"
+VOICES = Path(__file__).parent.parent / "released" / "format-1"
 START = """
 import os, shutil, subprocess, sys, threading, unitsel
 path, other = sys.argv[1:]

@@ -19,7 +19,7 @@ class NothingToSay(UnitselError):
     """The text has no words."""
 
 
-class Reading(NamedTuple):
+class FrontEnd(NamedTuple):
     language: Language
     sentences: Callable[[str], Iterable[Utterance]]  # of plain text, with the speaker's habits
     lexicon: UserLexicon | None = None
@@ -66,7 +66,7 @@ class Reading(NamedTuple):
             yield self.lexicon.correct(sentence, text) if self.lexicon else sentence
 
 
-def something(utterances: Iterable[Utterance]) -> Iterator[Utterance]:
+def require_speech(utterances: Iterable[Utterance]) -> Iterator[Utterance]:
     """The same utterances, of which there must be one at least."""
     empty = True
     for utterance in utterances:
@@ -81,8 +81,8 @@ def written_out(utterances: Iterable[Utterance], *, words: bool) -> str:
     from unitsel.text.labelled import write_labelled
 
     if not words:
-        return write_labelled(something(utterances))
-    return "".join(" ".join(w.text for w in u.words()) + "\n" for u in something(utterances))
+        return write_labelled(require_speech(utterances))
+    return "".join(" ".join(w.text for w in u.words()) + "\n" for u in require_speech(utterances))
 
 
 def _shifted(utterance: Utterance, by: int) -> Utterance:

@@ -1,4 +1,4 @@
-"""Where unitsel keeps things, and how it writes without ever leaving half a file."""
+"""Atomic writes: a file appears whole or not at all."""
 
 import os
 from collections.abc import Iterator
@@ -7,16 +7,6 @@ from pathlib import Path
 from typing import BinaryIO
 
 from unitsel.errors import UnitselError
-
-
-def cache_folder() -> Path:
-    """Holds what can be computed or downloaded again."""
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "unitsel"
-
-
-def data_folder() -> Path:
-    """Holds the installed voices."""
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "unitsel"
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import pytest
 from unitsel.api import Voice
 from unitsel.dsp.pitch import track_pitch
 from unitsel.prosody.example import Example
-from unitsel.prosody.questions import question_height
+from unitsel.prosody.final_rise import final_rise_height
 
 SENTENCES = ["Will you call me in the morning", "Did anyone remain", "Is the line long"]
 
@@ -19,14 +19,14 @@ def ending(voice, text):
 
 def test_evidence_outweighs_the_usual_rise():
     falling = Example(None, None, np.repeat([5.3, 5.0], [40, 10]), np.ones(50, bool), None)
-    assert question_height([]) > 0.1
-    assert question_height([falling] * 50) == pytest.approx(-0.3, abs=0.03)
+    assert final_rise_height([]) > 0.1
+    assert final_rise_height([falling] * 50) == pytest.approx(-0.3, abs=0.03)
 
 
 @pytest.mark.parametrize("height", [-0.2, 0.15])
 def test_questions_end_at_the_speakers_height(voice, height):
     data = voice._data
-    asking = Voice(replace(data, speaker=replace(data.speaker, question_height=height)))
+    asking = Voice(replace(data, speaker=replace(data.speaker, final_rise_height=height)))
     assert np.median([ending(asking, f"{s}?") for s in SENTENCES]) == pytest.approx(height, abs=0.1)
     for text in ("The line is long.", "How long is the line?"):
         np.testing.assert_array_equal(asking.say(text).samples, voice.say(text).samples)

@@ -1,8 +1,8 @@
 import pytest
 
 from tests.text.test_english import words
+from unitsel.text.interrogatives import rises
 from unitsel.text.language import expects_yes_or_no, load_language
-from unitsel.text.questions import rises
 from unitsel.text.sentences import sentences
 from unitsel.text.spelling import written_words
 from unitsel.utterance import Word, ended

@@ -7,6 +7,9 @@ from functools import cached_property
 from unitsel.arrays import require
 from unitsel.utterance import PAUSE
 
+# The states of each phone's left-to-right HMM. A state is the unit of selection, as in Whistler.
+# A *phone state* is the number phone * STATES + state, which every unit and senone has.
+STATES = 3
 MAX_PHONES = 255  # a phone's index is stored in a byte
 VOWEL = "vowel"
 

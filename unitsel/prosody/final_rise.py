@@ -16,12 +16,12 @@ _END_FRAMES, _RISE_FRAMES = 8, 25
 _LARGEST_RISE = 0.55
 
 
-class Question(NamedTuple):
+class FinalRise(NamedTuple):
     states: slice  # of its phrase, among the spoken ones
     height: float
 
 
-def question_height(questions: Iterable[Example]) -> float:
+def final_rise_height(questions: Iterable[Example]) -> float:
     """The log F0 at the end over the median, from takes that end in such a question."""
     heights = [_height(example.log_f0[example.voiced]) for example in questions]
     return float((sum(heights) + _USUAL_WEIGHT * _USUAL_HEIGHT) / (len(heights) + _USUAL_WEIGHT))

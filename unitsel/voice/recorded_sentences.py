@@ -7,19 +7,19 @@ from typing import Self
 
 import xxhash
 
+from unitsel.prosody.phrasing import Phrasing
 from unitsel.text.language import Language
 from unitsel.utterance import Phrase, Pronunciation, Utterance, Word
-from unitsel.voice.phrasing import Phrasing
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
 _RULES = 2
 
 
 @dataclass(frozen=True)
-class Recitals:
+class RecordedSentences:
     # By a digest of the sentence: a letter for each word's choice among its alternative
     # pronunciations, in capitals where a pause follows. The usual reading is not stored.
-    readings: dict[str, str] = field(default_factory=dict)
+    variants: dict[str, str] = field(default_factory=dict)
     # A word's first choice depends on the rules of reading, so these are those it was made under.
     rules: int = 1
 
@@ -28,7 +28,7 @@ class Recitals:
         cls, takes: Iterable[tuple[str, Utterance]], language: Language, phrasing: Phrasing
     ) -> Self:
         """From each take's text, and its words as they were spoken."""
-        readings: dict[str, str] = {}
+        variants: dict[str, str] = {}
         for text, spoken in takes:
             heard = iter(_with_pauses(spoken))
             for sentence in map(phrasing.divide, language.read(text)):
@@ -38,12 +38,12 @@ class Recitals:
                 reading = reading[:-1] + reading[-1:].upper()
                 usual = "".join("A" if pause else "a" for _, pause in _with_pauses(sentence))
                 if reading != usual and len(reading) == len(words):
-                    readings.setdefault(_key(words), reading)
-        return cls(readings, _RULES)
+                    variants.setdefault(_key(words), reading)
+        return cls(variants, _RULES)
 
     def as_recorded(self, sentence: Utterance, language: Language) -> Utterance:
         words = [word for phrase in sentence.phrases for word in phrase.words]
-        reading = self.readings.get(_key(words), "")
+        reading = self.variants.get(_key(words), "")
         if len(reading) != len(words):
             return sentence
         if self.rules < _RULES:

@@ -3,9 +3,10 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from unitsel import UnitselError, container
+from unitsel import UnitselError
 from unitsel.arrays import Floats, Ints
-from unitsel.files import replacing
+from unitsel.storage import container
+from unitsel.storage.files import replacing
 
 
 @dataclass(frozen=True)

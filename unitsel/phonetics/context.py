@@ -1,18 +1,15 @@
 """An utterance as numbers: a row of bytes for each phone, and the questions to ask of them."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Bytes, Ints, require
-from unitsel.phones import PhoneSet
+from unitsel.arrays import Array, Bools, Bytes, Ints, array_dataclass, require
+from unitsel.phonetics import _context
+from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.tree import Questions
-from unitsel.text import _context
 from unitsel.utterance import PartOfSpeech, Utterance
-
-STATES = 3  # of each phone's HMM; a state is the unit of selection
 
 
 class Column(IntEnum):
@@ -100,7 +97,7 @@ _WORD_CLASSES = [
 ]
 
 
-@dataclass(frozen=True)
+@array_dataclass
 class Context:
     rows: Bytes  # (phones, columns), for each of Utterance.phones(); a pause is phone 0
     syllables: Ints  # (syllables, 3): the rows of its first phone, its nucleus, and its end
@@ -119,12 +116,12 @@ class Context:
 
     def by_state(self) -> tuple[Bytes, Ints]:
         """Each state's row, and its kind: phone * STATES + state."""
-        return self.rows.repeat(STATES, axis=0), state_kinds(self.rows[:, Column.PHONE])
+        return self.rows.repeat(STATES, axis=0), phone_states_of(self.rows[:, Column.PHONE])
 
 
-def state_kinds(phones: Array) -> Ints:
-    kinds = phones.astype(np.int32)[:, None] * STATES + np.arange(STATES, dtype=np.int32)
-    return np.asarray(kinds.ravel(), np.int32)
+def phone_states_of(phones: Array) -> Ints:
+    phone_states = phones.astype(np.int32)[:, None] * STATES + np.arange(STATES, dtype=np.int32)
+    return np.asarray(phone_states.ravel(), np.int32)
 
 
 def context_of(utterance: Utterance, phone_set: PhoneSet) -> Context:

@@ -1,14 +1,13 @@
 """What the caller and the utterance insist on, whichever units are chosen."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from unitsel.arrays import Doubles
-from unitsel.prosody.questions import Question
+from unitsel.arrays import Doubles, array_dataclass
+from unitsel.phonetics.phones import STATES
+from unitsel.prosody.final_rise import FinalRise
 from unitsel.synthesis.delivery import LIMITS, Delivery
-from unitsel.text.context import STATES
 from unitsel.text.language import expects_yes_or_no
 from unitsel.text.pauses import Pauses
 from unitsel.utterance import Ending, Phone, Seconds, Utterance, Word
@@ -18,8 +17,8 @@ _LOG_SEMITONE = math.log(2) / 12
 _EXACT_FADE_SECONDS = 0.004  # so that a pause of a given length is that long to the ear too
 
 
-@dataclass(frozen=True)
-class Demands:
+@array_dataclass
+class Constraints:
     pauses: Doubles  # seconds before the first phrase, and after each
     leeway: Doubles  # seconds at each end of a pause, over which the recording may die away
     seconds: Doubles  # of each spoken phone; NaN leaves it to the voice
@@ -27,10 +26,10 @@ class Demands:
     log_pitch: Doubles  # added to each state
     volumes: list[float]  # of each spoken phone
     pitch_points: Doubles  # (points, 3) in order: a spoken phone, a fraction of it, and Hz
-    questions: list[Question]
+    final_rises: list[FinalRise]
 
 
-def demands_of(utterance: Utterance, delivery: Delivery, voice: VoiceData) -> Demands:
+def constraints_of(utterance: Utterance, delivery: Delivery, voice: VoiceData) -> Constraints:
     phones: list[Phone] = []
     rates, log_pitch, volumes = [], [], []
     slowest, fastest = LIMITS["rate"]
@@ -50,7 +49,7 @@ def demands_of(utterance: Utterance, delivery: Delivery, voice: VoiceData) -> De
         pauses.append(_pause(phrase.pause_seconds, usual.after(last.closes) if closes else inner))
     given = [utterance.lead_seconds, *(phrase.pause_seconds for phrase in utterance.phrases)]
     points = [(n, *point) for n, phone in enumerate(phones) for point in phone.pitch]
-    return Demands(
+    return Constraints(
         pauses=np.array(pauses, float),
         leeway=np.array([np.inf if s is None else _EXACT_FADE_SECONDS for s in given]),
         seconds=np.array(seconds, float),
@@ -58,23 +57,23 @@ def demands_of(utterance: Utterance, delivery: Delivery, voice: VoiceData) -> De
         log_pitch=np.array(log_pitch, float),
         volumes=volumes,
         pitch_points=np.array(sorted(points), float).reshape(-1, 3),
-        questions=_questions(utterance, voice),
+        final_rises=_final_rises(utterance, voice),
     )
 
 
-def _questions(utterance: Utterance, voice: VoiceData) -> list[Question]:
-    height = voice.speaker.question_height
+def _final_rises(utterance: Utterance, voice: VoiceData) -> list[FinalRise]:
+    height = voice.speaker.final_rise_height
     if height is None or all(
         phrase.words[-1].ending != Ending.QUESTION for phrase in utterance.phrases
     ):
         return []
-    questions, end, said = [], 0, list[Word]()
+    final_rises, end, said = [], 0, list[Word]()
     for phrase in utterance.phrases:
         said += phrase.words
         first, end = end, end + STATES * sum(len(word.phones()) for word in phrase.words)
         if expects_yes_or_no(voice.language, said):
-            questions.append(Question(slice(first, end), height))
-    return questions
+            final_rises.append(FinalRise(slice(first, end), height))
+    return final_rises
 
 
 def _pause(given: Seconds | None, usual: Seconds) -> Seconds:

@@ -6,15 +6,15 @@ import numpy as np
 
 from unitsel.dsp.level import limit
 from unitsel.dsp.tone import tone
-from unitsel.synthesis.engine import Spoken
-from unitsel.text.context import STATES
+from unitsel.phonetics.phones import STATES
+from unitsel.synthesis.engine import SpokenUtterance
 from unitsel.text.ssml import BEEP
 
 _HERTZ = 1000
 _AMPLITUDE = 0.15  # about as loud as a vowel
 
 
-def with_beeps(spoken: Spoken, rate: int, volume: float) -> Spoken:
+def with_beeps(spoken: SpokenUtterance, rate: int, volume: float) -> SpokenUtterance:
     """Each word that is named `BEEP` gives its time to the tone."""
     words = list(spoken.utterance.words())
     if all(word.text != BEEP for word in words):

@@ -24,8 +24,9 @@ import xxhash
 
 from unitsel.arrays import Array, require
 from unitsel.errors import UnitselError
-from unitsel.files import replacing
-from unitsel.mapping import stable_bytes
+from unitsel.storage.files import replacing
+from unitsel.storage.mapping import stable_bytes
+from unitsel.storage.stored_names import stored_name
 
 T = TypeVar("T")
 
@@ -167,8 +168,12 @@ def _flatten(value: Any, arrays: list[Array]) -> Any:
         offset = sum(array.nbytes + _padding(array.nbytes) for array in arrays[:place])
         return {"dtype": value.dtype.str, "shape": value.shape, "offset": offset}
     if is_dataclass(value):
-        members = {f.name: _flatten(getattr(value, f.name), arrays) for f in fields(value)}
-        return {"class": type(value).__name__, **members}
+        owner = type(value)
+        members = {
+            stored_name(owner, field.name): _flatten(getattr(value, field.name), arrays)
+            for field in fields(value)
+        }
+        return {"class": stored_name(owner), **members}
     if isinstance(value, dict):
         return {key: _flatten(item, arrays) for key, item in value.items()}
     if isinstance(value, tuple):
@@ -176,7 +181,10 @@ def _flatten(value: Any, arrays: list[Array]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-_field_types = cache(get_type_hints)
+@cache
+def _stored_fields(owner: type) -> dict[str, tuple[str, Any]]:
+    """The name and the type of each field, by its name in a file."""
+    return {stored_name(owner, name): (name, hint) for name, hint in get_type_hints(owner).items()}
 
 
 def _known(choices: dict[str, T], name: str) -> T:
@@ -198,7 +206,7 @@ def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
     if origin in (UnionType, Union):
         if node is None and NoneType in arguments:
             return None
-        members = {member.__name__: member for member in arguments if member is not NoneType}
+        members = {stored_name(member): member for member in arguments if member is not NoneType}
         member = members.popitem()[1] if len(members) == 1 else _known(members, node["class"])
         return _inflate(node, member, body)
     if origin is tuple:
@@ -206,8 +214,12 @@ def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
     if origin is dict:
         return {key: _inflate(item, arguments[1], body) for key, item in node.items()}
     if is_dataclass(origin):
-        types, names = _field_types(kind), [name for name in node if name != "class"]
-        return kind(**{name: _inflate(node[name], _known(types, name), body) for name in names})
+        values = {}
+        for key, item in node.items():
+            if key != "class":
+                name, hint = _known(_stored_fields(kind), key)
+                values[name] = _inflate(item, hint, body)
+        return kind(**values)
     # What is left is NDArray[scalar]: an alias in newer numpy, a subscripted ndarray in older.
     dtype = np.dtype((get_args(arguments[-1]) or arguments)[0])
     require(node["dtype"] == dtype.str and min(node["shape"], default=-1) >= 0, "array type")

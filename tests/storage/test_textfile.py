@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from unitsel import textfile
 from unitsel.errors import UnitselError
-from unitsel.textfile import decode, read_rows, read_text
+from unitsel.storage import textfile
+from unitsel.storage.textfile import decode, read_rows, read_text
 
 WESTERN = [
     "café",

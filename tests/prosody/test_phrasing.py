@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+from unitsel.prosody.phrasing import Phrasing
 from unitsel.text.language import load_language
-from unitsel.voice.phrasing import Phrasing
 
 LONG = (
     "the old man walked along the river with a heavy basket and his little dog ran far ahead "

@@ -1,0 +1,1 @@
+"""Runs independent jobs here, in other processes or on a cluster, with the same results."""

@@ -1,0 +1,1 @@
+"""Phone sets, the HMM states of a phone, and the context features that the models ask about."""
