@@ -10,6 +10,14 @@ from setuptools.command.build_ext import build_ext
 
 # No fused multiply-add, so that every CPU rounds alike.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+# The kernels index and divide as C does. Their callers check the shapes.
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+}
 
 
 class BuildKernels(build_ext):
@@ -36,13 +44,13 @@ kernels = [
         ".".join(source.with_suffix("").parts),
         [source.as_posix()],
         include_dirs=["unitsel"],
-        depends=["unitsel/vector.h"],
+        depends=[header.as_posix() for header in sorted(Path("unitsel").rglob("*.h"))],
         extra_compile_args=FLAGS,
     )
     for source in sorted(Path("unitsel").rglob("*.pyx"))
 ]
 setup(
-    ext_modules=cythonize(kernels, build_dir="build"),
+    ext_modules=cythonize(kernels, build_dir="build", compiler_directives=DIRECTIVES),
     cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": 2}},
 )

@@ -11,9 +11,10 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # Each may import those before it, and no other.
 LAYERS = (
-    *("errors", "arrays", "utterance", "storage", "parallel", "dsp", "stats", "phonetics"),
-    *("text", "formats", "prosody", "costs", "voice", "training", "synthesis", "shrinking"),
-    *("evaluation", "speech", "catalog", "api", "server", "speechd", "recording", "cli"),
+    *("errors", "arrays", "utterance", "storage", "parallel", "simd", "dsp", "stats"),
+    *("phonetics", "text", "formats", "prosody", "costs", "voice", "training", "synthesis"),
+    *("shrinking", "evaluation", "speech", "catalog", "api", "server", "speechd", "recording"),
+    "cli",
 )
 SPEAKING = ("synthesis", "speech", "server", "speechd")
 NOT_FOR_SPEAKING = {"training", "shrinking", "evaluation"}

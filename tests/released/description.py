@@ -9,7 +9,7 @@ import numpy as np
 
 from tests.signals import noise, vowel
 from unitsel.dsp import features, lpc
-from unitsel.dsp.envelope import Spectrogram
+from unitsel.dsp.envelope import measure_envelopes
 from unitsel.phonetics import context
 from unitsel.phonetics.phones import STATES
 from unitsel.prosody import trees
@@ -91,7 +91,7 @@ def features_of_a_signal():
     tracks = Tracks(cepstra, levels, np.zeros_like(levels), np.linspace(0, 1, len(levels)))
     return {
         "level": levels,
-        "envelope": Spectrogram(samples, 16_000).envelopes(np.full(10, np.log(140)))[4],
+        "envelope": measure_envelopes(samples, 16_000, np.full(10, np.log(140)))[4],
         "unit features": frame_features(tracks)[4],
         "hmm features": frame_moments(observations(tracks))[4],
     }
@@ -120,7 +120,7 @@ def readings(voice):
     if model := voice.envelope_model:
         pitch = np.log(np.linspace(140, 160, 2 * STATES))
         result["envelopes"] = (
-            model.mean + model.deviations(found.rows[1:3], frames[1:3], pitch)[::5]
+            model.mean + model.step_db * model.predict(found.rows[1:3], frames[1:3], pitch)[::5]
         )
     for name, generator in voice.generators.items():
         result[f"{name} frames"] = generator.durations(found)[found.is_speech]

@@ -33,10 +33,13 @@ def test_the_kernel_is_interpolation_a_gate_and_a_gaussian():
     borders = np.cumsum(random.uniform(100, 700, 14))
     units = np.delete(np.column_stack([borders[:-1], borders[1:]]), 6, axis=0)  # a pause
     centres, knots = 160 * (np.arange(40) + 0.5), knot_times(units)
-    measured, wanted = (random.normal(0, 3, (len(x), 5)).astype("f") for x in (centres, knots))
-    freedom = random.random(len(units))
-    found = _correction.differences(
-        measured, centres, wanted, knots, units, freedom, quietest_db=-3, deviation_frames=1.5
+    measured, predicted = (random.normal(0, 3, (len(x), 5)).astype("f") for x in (centres, knots))
+    mean, scales, shares = random.random((3, 5), "f")
+    freedom, wanted = random.random(len(units)), mean + scales * predicted
+    found = _correction.smoothed_errors(
+        *(measured, centres, predicted, mean, scales, shares, knots, units, freedom),
+        quietest_db=-3,
+        deviation_frames=1.5,
     )
 
     def smoothed(values, deviation):
@@ -46,9 +49,9 @@ def test_the_kernel_is_interpolation_a_gate_and_a_gaussian():
     gate = smoothed(freedom @ inside * (measured[:, 0] > -3), 1)
     between = np.column_stack([np.interp(centres, knots, column) for column in wanted.T])
     np.testing.assert_allclose(
-        found, smoothed(gate[:, None] * (between - measured), 1.5), atol=1e-4
+        found, smoothed(gate[:, None] * shares * (between - measured), 1.5), atol=1e-4
     )
-    sizes = _correction.sizes(found, centres, units)
+    sizes = _correction.rms_by_unit(found, centres, units)
     for size, frames in zip(sizes, inside, strict=True):
         if frames.any():
             assert size == pytest.approx(np.sqrt((found[frames] ** 2).sum(axis=1).mean()), 1e-4)

@@ -1,13 +1,13 @@
 # The formulas of the objective that `weights.py` states, for the search to inline.
 #
-# Each of the four costs writes its weighted sub-costs to `terms`. `fit` and `join` return their sum.
-# The trees score a block of units: they add each lane's sum to `totals`, and `terms` is the first's.
-# `join` must not be negative: the search prunes on that assumption.
+# Each of the four costs writes its weighted sub-costs to `terms`, which is how `--trace` gets them.
+# `target_cost` and `join_cost` score one unit, and return their sum. The two of the trees score a
+# block of units: they add each unit's sum to its lane of `totals`, and `terms` is the first unit's.
 from libc.math cimport fabsf
 from libc.stdint cimport int8_t, int16_t
 
-from unitsel.costs._trees cimport Block, Tree, add_target_costs, add_transition_costs
-from unitsel.vector cimport squared_distance
+from unitsel.costs._trees cimport Block, Tree, add_target_costs, add_transition_costs, any_below
+from unitsel.simd.lanes cimport squared_distance
 
 cdef enum:
     STATES = 3
@@ -21,7 +21,7 @@ cdef struct Terms:  # a number for each field of `Weights`, matched by name
     float join, join_spectrum, join_pitch
 
 
-cdef struct Constants:  # likewise, for `weights.Constants`
+cdef struct Constants:  # a number for each field of `weights.Constants`
     float contrast, same_context, spectrum_scale, join_spectrum_scale, between_phones, too_short
 
 
@@ -34,7 +34,7 @@ cdef struct Objective:
     Terms weights
     Constants constants
     const Trees *trees
-    bint posterior
+    bint posterior  # the trees give posterior costs, and not likelihood costs
 
 
 cdef struct Leaves:  # a row of `Targets.leaves`
@@ -42,35 +42,36 @@ cdef struct Leaves:  # a row of `Targets.leaves`
     int energy_target, energy_transition
 
 
-cdef struct Target:  # what one state of the sentence should be like
+cdef struct Target:  # what one HMM state of the sentence should be like
     int phone_state  # phone * STATES + state
-    bint opens, closes  # a pause comes before it; after it
+    bint opens, closes  # it is the first state of a phrase; the last
     const Leaves *leaves
-    float syllable_share  # one over the states in its syllable
+    float syllable_share  # one over the number of states in its syllable
     float log_f0, log_frames  # from the prosody generator
-    const int8_t *predicted  # spectrum
-    int8_t wanted[SPECTRUM_WIDTH]  # the same times the contrast
+    const int8_t *predicted  # the spectrum that the network predicts
+    int8_t wanted[SPECTRUM_WIDTH]  # that spectrum times `Constants.contrast`
 
 
 cdef struct TargetFeatures:  # a row of `Units.target_features`
     float hmm_misfit, log_f0, log_frames
 
 
-cdef struct PauseSamples:  # a row of `Units.pause_samples`: the samples of recorded pause beside a unit
+cdef struct PauseSamples:  # a row of `Units.pause_samples`
     int16_t before, after
 
 
-cdef struct Unit:  # a candidate's rows in the inventory
-    const int8_t *recorded  # spectrum
-    const int8_t *expected  # the spectrum that was predicted for its own context
-    const TargetFeatures *target_features
+cdef struct Unit:  # a candidate's rows in the inventory; `_tables.pxd` fills this in
+    const int8_t *recorded  # its spectrum
+    const int8_t *expected  # the spectrum that was predicted for the context it was recorded in
+    const TargetFeatures *features
     const PauseSamples *pause_samples
-    const float *measures
+    const float *measures  # what the six trees score
 
 
 cdef inline float target_cost(
     const Objective *o, const Target *target, const Unit *unit, Terms *terms
 ) noexcept nogil:
+    """How far a unit is from its target, apart from the trees."""
     cdef const Terms *w = &o.weights
     cdef float novelty = 1, per_step = o.constants.spectrum_scale
     terms.context = terms.spectrum = terms.join = 0
@@ -84,11 +85,13 @@ cdef inline float target_cost(
         terms.spectrum = novelty * w.spectrum * per_step * squared_distance(
             target.wanted, unit.recorded, SPECTRUM_WIDTH
         )
-    terms.hmm = novelty * w.hmm * unit.target_features.hmm_misfit
-    terms.pitch = novelty * pitch_cost(o, target, unit.target_features.log_f0)
-    terms.duration = novelty * duration_cost(o, target, unit.target_features.log_frames)
-    # Beside a pause, a unit that was recorded beside none is a join to silence.
-    if target.opens and not unit.pause_samples.before or target.closes and not unit.pause_samples.after:
+    terms.hmm = novelty * w.hmm * unit.features.hmm_misfit
+    terms.pitch = novelty * pitch_cost(o, target, unit.features.log_f0)
+    terms.duration = novelty * duration_cost(o, target, unit.features.log_frames)
+    # A unit that stands beside a pause, and was recorded beside none, makes a join with silence.
+    if (target.opens and not unit.pause_samples.before) or (
+        target.closes and not unit.pause_samples.after
+    ):
         terms.join = novelty * o.constants.between_phones * (w.join + w.join_spectrum)
     return terms.hmm + terms.spectrum + terms.context + terms.pitch + terms.duration + terms.join
 
@@ -107,6 +110,7 @@ cdef inline float duration_cost(
 cdef inline void tree_target_costs(
     const Objective *o, const Target *target, const Block *units, float *totals, Terms *terms
 ) noexcept nogil:
+    """The trees score syllables and phones, so a state pays its share of each."""
     cdef const Terms *w = &o.weights
     cdef const Leaves *leaves = target.leaves
     terms.pitch_target = add_target_costs(
@@ -127,11 +131,12 @@ cdef inline float join_cost(
     const Objective *o, const Target *target, float spectral_distance, float log_f0_jump,
     Terms *terms,
 ) noexcept nogil:
+    """The cost of joining two units that were no neighbours. Pruning needs it to be at least 0."""
     cdef const Terms *w = &o.weights
-    cdef float place = 1 if target.phone_state % STATES else o.constants.between_phones
-    terms.join = place * w.join
+    cdef float factor = o.constants.between_phones if target.phone_state % STATES == 0 else 1
+    terms.join = factor * w.join
     terms.join_spectrum = (
-        place * w.join_spectrum * o.constants.join_spectrum_scale * spectral_distance
+        factor * w.join_spectrum * o.constants.join_spectrum_scale * spectral_distance
     )
     terms.join_pitch = w.join_pitch * fabsf(log_f0_jump)
     return terms.join + terms.join_spectrum + terms.join_pitch
@@ -139,18 +144,28 @@ cdef inline float join_cost(
 
 cdef inline void tree_transition_costs(
     const Objective *o, const Target *target, const Block *previous, const Unit *unit,
-    float *totals, Terms *terms,
+    float *totals, float limit, Terms *terms,
 ) noexcept nogil:
+    """The cost of the step from each previous unit to this one.
+
+    A posterior cost is never negative, so its sum is left unfinished once no total is below `limit`.
+    """
     cdef const Terms *w = &o.weights
     cdef const Leaves *leaves = target.leaves
+    if o.posterior and not any_below(totals, limit):
+        return
     terms.pitch_transition = add_transition_costs(
         &o.trees.pitch_transition, leaves.pitch_transition, previous, unit.measures, o.posterior,
         w.pitch_transition, totals,
     )
+    if o.posterior and not any_below(totals, limit):
+        return
     terms.duration_transition = add_transition_costs(
         &o.trees.duration_transition, leaves.duration_transition, previous, unit.measures,
         o.posterior, w.duration_transition, totals,
     )
+    if o.posterior and not any_below(totals, limit):
+        return
     terms.energy_transition = add_transition_costs(
         &o.trees.energy_transition, leaves.energy_transition, previous, unit.measures, o.posterior,
         w.energy_transition, totals,
@@ -158,14 +173,17 @@ cdef inline void tree_transition_costs(
 
 
 cdef inline bint has_transitions(const Target *target) noexcept nogil:
-    """They fall between two phones."""
+    """The transition trees score the border between two phones, and not one with a pause."""
     return target.phone_state % STATES == 0 and not target.opens
 
 
 cdef inline float preselection_cost(
     const Objective *o, const Target *target, int squared_steps, float log_f0, float log_frames
 ) noexcept nogil:
-    """`fit` from a unit's key alone, to choose the candidates. A key blends the two spectra."""
+    """An estimate of `target_cost` from a unit's key alone, by which the candidates are chosen.
+
+    A key's spectrum is a blend of the unit's two, so one distance stands for both sub-costs.
+    """
     return (
         (o.weights.spectrum + o.weights.context) * o.constants.spectrum_scale * squared_steps
         + pitch_cost(o, target, log_f0)

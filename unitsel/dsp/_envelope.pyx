@@ -1,91 +1,146 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: initializedcheck=False
+"""The loops of `envelope.py`. They take FRAMES frames at a time, as `_envelope.h` lays them out."""
+cimport cython
 import numpy as np
 
 from libc.math cimport exp
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from unitsel.vector cimport add_scaled, bounded_expm1, logarithms, transform
+
+cdef extern from "dsp/_envelope.h" nogil:
+    enum: FRAMES
+    void fft(float *x, int size, const float *twiddles, const int *bit_reversed)
+    void cumulative_powers(double *sums, const float *z, int size)
+    void apply_gains(float *z, const float *gains, int size)
+    void multiply(float *out, const float *matrix, int rows, int columns, const float *x)
+    void bounded_expm1(float *x, int n, float low, float high)
+    void logarithms(float *x, int n)
+
 
 cdef float FLOOR_POWER = 1e-7  # about the noise of 16 bits, so digital silence is no outlier
 
 
-def fill_frames(float[:, ::1] frames, const float[::1] samples, const float[::1] window):
-    """A frame every half window, each in the middle of its row, with silence around it."""
-    cdef int size = frames.shape[1], width = window.shape[0], i
-    cdef int hop = width // 2, lead = (size - width) // 2
-    cdef Py_ssize_t frame, start
-    cdef float *row
-    with nogil:
-        for frame in range(frames.shape[0]):
-            row, start = &frames[frame, 0], frame * hop - hop // 2
-            memset(row, 0, size * sizeof(float))
-            for i in range(max(-start, 0), min(width, samples.shape[0] - start)):
-                row[lead + i] = samples[start + i] * window[i]
+@cython.final
+cdef class Stft:
+    """The short-time Fourier transform at one sample rate. Threads may share it."""
+
+    cdef int hop, size, bins
+    cdef double bins_per_hz, power_scale
+    cdef const float[::1] window, twiddles, centres, widths
+    cdef const int[::1] bit_reversed
+    cdef const float[:, ::1] analysis, synthesis
+
+    def __init__(self, bands):
+        self.hop, self.size, self.bins = bands.hop, bands.size, bands.size // 2 + 1
+        self.bins_per_hz, self.power_scale = bands.bins_per_hz, bands.power_scale
+        self.window, self.centres, self.widths = bands.window, bands.centres, bands.widths
+        self.analysis = bands.analysis
+        self.synthesis = np.vstack([bands.synthesis, 0 * bands.synthesis[0]])  # even, to `multiply`
+        turns = np.arange(self.size // 2) / self.size
+        self.twiddles = np.exp(-2j * np.pi * turns).astype(np.complex64).view(np.float32)
+        order = np.zeros(1, np.int32)
+        while len(order) < self.size:
+            order = np.concatenate([2 * order, 2 * order + 1])
+        self.bit_reversed = order
+
+    def envelopes(self, const float[::1] samples, const double[::1] log_f0):
+        cdef Py_ssize_t count = log_f0.shape[0], first = 0
+        cdef int band_count = self.centres.shape[0], order = self.analysis.shape[0], frame, k
+        result = np.empty((count, order), np.float32)
+        cdef float[:, ::1] out = result
+        cdef float[:, ::1] scratch = np.empty((self.size + band_count + order, FRAMES), np.float32)
+        cdef double[:, ::1] sums = np.empty((self.bins + 1, FRAMES))
+        cdef float *block = &scratch[0, 0]
+        cdef float *levels = &scratch[self.size, 0]
+        cdef float *cepstra = &scratch[self.size + band_count, 0]
+        with nogil:
+            while first < count:
+                self.transform(block, &samples[0], samples.shape[0], first)
+                cumulative_powers(&sums[0, 0], block, self.size)
+                for frame in range(FRAMES):
+                    self.band_powers(
+                        levels + frame, &sums[0, frame], log_f0[min(first + frame, count - 1)]
+                    )
+                logarithms(levels, band_count * FRAMES)
+                multiply(cepstra, &self.analysis[0, 0], order, band_count, levels)
+                for frame in range(min(FRAMES, count - first)):
+                    for k in range(order):
+                        out[first + frame, k] = cepstra[k * FRAMES + frame]
+                first += FRAMES
+        return result
+
+    def filter(self, float[::1] samples, const float[:, ::1] changes, float low, float high):
+        """`low` and `high` bound the natural log of the gain."""
+        cdef Py_ssize_t count = changes.shape[0], length = samples.shape[0], first = 0
+        cdef int order = changes.shape[1], rows = self.synthesis.shape[0], frame, k
+        cdef float[::1] original = np.empty(length, np.float32)
+        cdef float[:, ::1] scratch = np.empty((self.size + rows + order, FRAMES), np.float32)
+        cdef float *block = &scratch[0, 0]
+        cdef float *gains = &scratch[self.size, 0]
+        cdef float *cepstra = &scratch[self.size + rows, 0]
+        cdef bint is_changed[FRAMES]
+        with nogil:
+            memcpy(&original[0], &samples[0], length * sizeof(float))
+            while first < count:
+                for frame in range(FRAMES):
+                    is_changed[frame] = False
+                    for k in range(order):
+                        cepstra[k * FRAMES + frame] = (
+                            changes[first + frame, k] if first + frame < count else 0
+                        )
+                        is_changed[frame] |= cepstra[k * FRAMES + frame] != 0
+                # The gain less one gives the difference that the filter makes.
+                multiply(gains, &self.synthesis[0, 0], rows, order, cepstra)
+                bounded_expm1(gains, self.bins * FRAMES, low, high)
+                self.transform(block, &original[0], length, first)
+                apply_gains(block, gains, self.size)
+                fft(block, self.size, &self.twiddles[0], &self.bit_reversed[0])
+                for frame in range(FRAMES):
+                    if is_changed[frame]:  # or it would get the rounding errors of its pair
+                        self.overlap_add(&samples[0], length, block, first, frame)
+                first += FRAMES
+
+    cdef void transform(
+        self, float *block, const float *samples, Py_ssize_t length, Py_ssize_t first
+    ) noexcept nogil:
+        """Window the frames from `first` on, each in the middle of its column, and take their FFT."""
+        cdef const float *window = &self.window[0]
+        cdef int width = 2 * self.hop, frame
+        cdef float *column = block + (self.size - width) // 2 * FRAMES
+        cdef Py_ssize_t start, i
+        memset(block, 0, self.size * FRAMES * sizeof(float))
+        for frame in range(FRAMES):
+            start = (first + frame) * self.hop - self.hop // 2
+            for i in range(max(-start, 0), min(width, length - start)):
+                column[i * FRAMES + frame] = samples[start + i] * window[i]
+        fft(block, self.size, &self.twiddles[0], &self.bit_reversed[0])
+
+    cdef void band_powers(self, float *powers, const double *sums, double log_f0) noexcept nogil:
+        """One frame's mean power in each band, from its column of `cumulative_powers`."""
+        cdef double f0 = exp(log_f0) * self.bins_per_hz, top = self.bins - 1e-3
+        cdef double centre, half, low, high
+        cdef int band
+        f0 = min(f0, self.bins / 4.0) if f0 > 1 else 1  # NaN becomes 1 too
+        for band in range(self.centres.shape[0]):
+            # A band one F0 wide holds one harmonic's power wherever it lies.
+            centre, half = max(self.centres[band], f0) + 0.5, max(self.widths[band], f0) / 2
+            low, high = max(centre - half, 0), min(centre + half, top)
+            powers[band * FRAMES] = FLOOR_POWER + self.power_scale * (
+                (column_at(sums, high) - column_at(sums, low)) / (high - low)
+            )
+
+    cdef void overlap_add(
+        self, float *samples, Py_ssize_t length, const float *block, Py_ssize_t first, int frame
+    ) noexcept nogil:
+        cdef int lead = (self.size - 2 * self.hop) // 2
+        cdef Py_ssize_t i, start = (first + frame) * self.hop - self.hop // 2 - lead
+        # The inverse FFT was a forward one of the conjugate, which negates the imaginary parts.
+        cdef float scale = (1.0 if frame < FRAMES // 2 else -1.0) / self.size
+        for i in range(max(-start, 0), min(self.size, length - start)):
+            samples[start + i] += scale * block[i * FRAMES + frame]
 
 
-def cepstra(const float[:, ::1] spectra, const double[::1] log_f0, bands):
-    """`spectra` has the real and the imaginary part of each bin."""
-    cdef const float[::1] centres = bands.centres, widths = bands.widths
-    cdef const float[:, ::1] cosines = bands.analysis
-    cdef int count = centres.shape[0], bins = spectra.shape[1] // 2, band, i
-    cdef double bins_per_hz = bands.bins_per_hz, power_scale = bands.power_scale
-    cdef double f0, centre, half, low, high
-    result = np.empty((spectra.shape[0], cosines.shape[1]), np.float32)
-    cdef float[:, ::1] out = result
-    cdef float[::1] powers = np.empty(count, np.float32)
-    cdef double[::1] below = np.zeros(bins + 1)  # the power under each bin's lower edge
-    cdef const float *x
-    cdef Py_ssize_t frame
-    with nogil:
-        for frame in range(spectra.shape[0]):
-            x = &spectra[frame, 0]
-            for i in range(bins):
-                below[i + 1] = below[i] + (x[2 * i] * x[2 * i] + x[2 * i + 1] * x[2 * i + 1])
-            f0 = exp(log_f0[frame]) * bins_per_hz
-            f0 = min(f0, bins / 4.0) if f0 > 1 else 1  # NaN too
-            for band in range(count):
-                # A band one F0 wide holds one harmonic's power wherever it lies.
-                centre, half = max(centres[band], f0) + 0.5, max(widths[band], f0) / 2
-                low, high = max(centre - half, 0), min(centre + half, bins - 1e-3)
-                powers[band] = FLOOR_POWER + power_scale * (
-                    (between(&below[0], high) - between(&below[0], low)) / (high - low)
-                )
-            logarithms(&powers[0], count)
-            transform(&out[frame, 0], &powers[0], count, &cosines[0, 0], cosines.shape[1])
-    return result
-
-
-cdef inline double between(const double *values, double place) noexcept nogil:
-    cdef int whole = <int>place
-    return values[whole] + (place - whole) * (values[whole + 1] - values[whole])
-
-
-def scale_to_change(
-    float[:, ::1] spectra, const float[:, ::1] changes, const float[:, ::1] cosines, float low,
-    float high,
-):
-    """Multiply each spectrum by its gain less one. `low` and `high` bound the log gain."""
-    cdef int bins = cosines.shape[1], i
-    cdef float[::1] gains = np.empty(bins, np.float32)
-    cdef float *x
-    cdef Py_ssize_t frame
-    with nogil:
-        for frame in range(spectra.shape[0]):
-            transform(&gains[0], &changes[frame, 0], cosines.shape[0], &cosines[0, 0], bins)
-            bounded_expm1(&gains[0], bins, low, high)
-            x = &spectra[frame, 0]
-            for i in range(bins):
-                x[2 * i] *= gains[i]
-                x[2 * i + 1] *= gains[i]
-
-
-def add_frames(float[::1] samples, const float[:, ::1] frames, int hop, float gain):
-    """Overlap-add frames that are laid out as `fill_frames` has them."""
-    cdef int size = frames.shape[1], lead = (size - 2 * hop) // 2
-    cdef Py_ssize_t frame, start, first, end
-    with nogil:
-        for frame in range(frames.shape[0]):
-            start = frame * hop - hop // 2 - lead
-            first, end = max(-start, 0), min(size, samples.shape[0] - start)
-            add_scaled(&samples[start + first], &frames[frame, first], gain, end - first)
+cdef inline double column_at(const double *column, double row) noexcept nogil:
+    """Linear interpolation between two rows."""
+    cdef int whole = <int>row
+    cdef double below = column[whole * FRAMES]
+    return below + (row - whole) * (column[(whole + 1) * FRAMES] - below)

@@ -4,7 +4,8 @@ from libc.stdint cimport int8_t, uint32_t
 from libc.string cimport memmove, memset
 
 from unitsel.dsp._lpc cimport MAX_ORDER, polynomial_from_lsf
-from unitsel.vector cimport add_scaled, correlate
+from unitsel.dsp._filters cimport correlate
+from unitsel.simd.lanes cimport add_scaled
 
 cdef enum:
     MAX_HARMONICS = 256

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport M_PI, acos
 
-from unitsel.vector cimport dot
+from unitsel.simd.lanes cimport dot
 
 
 def fit(const float[::1] padded, const long long[::1] starts, const float[::1] window,

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport fabs, sqrt
 
-from unitsel.vector cimport dot
+from unitsel.simd.lanes cimport dot
 
 
 def correlations(const float[::1] samples, int hop, int width, int shortest, int longest):

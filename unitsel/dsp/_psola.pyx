@@ -1,16 +1,11 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: initializedcheck=False
 import numpy as np
 
 from libc.math cimport M_PI, ceil, exp, fabs, floor, rint, sqrt
 from libc.string cimport memcpy, memset
 
+from unitsel.dsp._filters cimport SINC_PHASES, SINC_TAPS, all_pole, correlate, interpolate, taper
 from unitsel.dsp._lpc cimport MAX_ORDER, polynomial_from_lsf
-from unitsel.vector cimport add_scaled, all_pole, correlate, dot, interpolate, taper
-
-cdef enum:
-    SINC_TAPS = 16
-    SINC_PHASES = 32
+from unitsel.simd.lanes cimport add_scaled, dot
 
 cdef double LSF_STEP = M_PI / 32768
 # Grains that are merely moved closer or further overlap out of step, which sounds rough. So up to

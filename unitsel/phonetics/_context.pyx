@@ -1,5 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: initializedcheck=False
 """Fills in the context rows. `context.Column` says what each column means."""
 cimport cython
 import numpy as np

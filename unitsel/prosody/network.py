@@ -1,7 +1,9 @@
 """Durations and pitch from a small network over each phone's context."""
 
 from collections.abc import Sequence
-from typing import Self
+from functools import lru_cache
+from typing import Self, cast
+from weakref import ref
 
 import numpy as np
 
@@ -47,22 +49,24 @@ class NetworkProsody:
         return cls(questions, network, mean, spread)
 
     def durations(self, context: Context) -> Floats:
-        return np.asarray(np.fmax(self._outputs(context)[:, :STATES] * _FRAMES_PER_UNIT, 1))
+        return np.asarray(np.fmax(_outputs(ref(self), context)[:, :STATES] * _FRAMES_PER_UNIT, 1))
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
         ends = np.cumsum(state_frames).reshape(state_frames.shape)
         centres = (ends - state_frames / 2)[context.is_speech].ravel()
-        values = self._outputs(context)[context.is_speech, STATES:].ravel()
+        values = _outputs(ref(self), context)[context.is_speech, STATES:].ravel()
         contour = np.interp(np.arange(ends[-1, -1]) + 0.5, centres, values)
         return np.asarray(contour * self.log_f0_spread + self.mean_log_f0, np.float32)
 
-    def _outputs(self, context: Context) -> Floats:
-        """One pass serves both the durations and the pitch of a sentence."""
-        known, outputs = self.__dict__.get("_latest", (None, None))
-        if known is not context:
-            outputs = self.network(self.questions.answers(context.rows))
-            self.__dict__["_latest"] = context, outputs
-        return np.asarray(outputs)
+
+@lru_cache(maxsize=16)
+def _outputs(model: "ref[NetworkProsody]", context: Context) -> Floats:
+    """One pass of the network serves both the durations and the pitch of a sentence.
+
+    The reference is weak, so that the cache does not keep a voice file open.
+    """
+    prosody = cast(NetworkProsody, model())
+    return prosody.network.on_contexts(prosody.questions, context.rows)
 
 
 def _by_state(example: Example, track: Floats) -> Floats:

@@ -1,13 +1,18 @@
-from unitsel.arrays import Array, Floats
+from unitsel.arrays import Array, Bytes, Floats, Ints
 
 def forward(
-    inputs: Floats, weights: tuple[Array, ...], steps: tuple[Floats, ...] | None
+    weights: tuple[Array, ...],
+    steps: tuple[Floats, ...] | None,
+    columns: Ints,
+    bits: Bytes,
+    contexts: Bytes,
+    values: Floats,
 ) -> Floats: ...
 def adam(
     values: Floats,
     gradient: Floats,
-    momentum: Floats,
-    energy: Floats,
+    first_moment: Floats,
+    second_moment: Floats,
     rate: float,
     decay: float,
     step: int,

@@ -1,36 +1,73 @@
-"""A small multi-layer perceptron for regression."""
+"""A small multi-layer perceptron with rectified linear units, and its training."""
 
+from abc import ABC, abstractmethod
 from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
-from unitsel.arrays import Array, Floats, array_dataclass, require
+from unitsel.arrays import Array, Bytes, Floats, array_dataclass, require
 from unitsel.stats import _network
+from unitsel.stats.tree import Questions
 
-_BATCH = 128
+_BATCH = 128  # rows in one step of training
+_WARM_UP_STEPS = 50  # the learning rate rises over these, while Adam's moments are still noisy
+_DROPOUT_MASKS = 4096  # enough that a row seldom meets the same mask twice
 _PROBES = 8192  # rows on which a hidden unit's effect is measured
-_IDLE = 0.01  # of the largest effect in its layer
-_LANES = 8  # a layer is kept in whole vectors
+_IDLE_SHARE = 0.01  # a unit is idle under this share of the largest effect in its layer
+_LANES = 8  # the kernel works on this many units at once, so a layer is kept to a multiple
+_NO_QUESTIONS = Questions.of([])
 
 
-@array_dataclass
-class Network:
-    """Each layer is (inputs + 1, outputs), bias last, and takes its inputs rectified."""
+class Perceptron(ABC):
+    """The forward pass, which gives the same bits on any CPU.
 
-    layers: tuple[Floats, ...]
+    Each layer is (inputs + 1, outputs), with the bias last, and takes its inputs rectified.
+    """
+
+    @abstractmethod
+    def weights(self) -> tuple[tuple[Array, ...], tuple[Floats, ...] | None]:
+        """The layers and, if they are bytes, the step of each row."""
 
     def __post_init__(self) -> None:
-        require(self.layers and all(w.ndim == 2 and w.size for w in self.layers), "layers")
-        require(all(a.shape[1] + 1 == len(b) for a, b in pairwise(self.layers)), "layer sizes")
+        layers, _ = self.weights()
+        require(layers and all(layer.ndim == 2 and layer.size for layer in layers), "layers")
+        require(all(a.shape[1] + 1 == len(b) for a, b in pairwise(layers)), "layer sizes")
 
     @property
     def sizes(self) -> tuple[int, int]:
-        return len(self.layers[0]) - 1, self.layers[-1].shape[1]
+        """The numbers of inputs and of outputs."""
+        layers, _ = self.weights()
+        return len(layers[0]) - 1, layers[-1].shape[1]
 
     def __call__(self, inputs: Array) -> Floats:
-        """Outputs for rows of inputs, with the same bits on any CPU."""
-        require(inputs.shape[1] == self.sizes[0], "network inputs")
-        return _network.forward(np.ascontiguousarray(inputs, np.float32), self.layers, None)
+        """The outputs for each row of inputs."""
+        return self.on_contexts(_NO_QUESTIONS, np.empty((len(inputs), 0), np.uint8), inputs)
+
+    def on_contexts(
+        self, questions: Questions, contexts: Bytes, values: Array | None = None
+    ) -> Floats:
+        """The outputs for each context, whose inputs are its answers and then its row of `values`."""
+        values = np.empty((len(contexts), 0), np.float32) if values is None else values
+        require(values.shape == (len(contexts), self.sizes[0] - len(questions)), "network inputs")
+        require(contexts.shape[1] >= questions.column_count, "context width")
+        return _network.forward(
+            *self.weights(),
+            questions.columns,
+            questions.accepts,
+            np.ascontiguousarray(contexts),
+            np.ascontiguousarray(values, np.float32),
+        )
+
+
+@array_dataclass
+class Network(Perceptron):
+    """A perceptron with a float for each weight."""
+
+    layers: tuple[Floats, ...]
+
+    def weights(self) -> tuple[tuple[Floats, ...], None]:
+        return self.layers, None
 
 
 def train_network(
@@ -54,10 +91,11 @@ def train_network(
     logits, and the loss is cross-entropy. `input_dropout` has a rate for each input, and `chances`
     says how likely each row is to be drawn.
     """
+    # 1. Start from random weights, and from the targets' mean. The layers are views of one vector.
     random = np.random.default_rng(0)
     sizes = [inputs.shape[1], *hidden, targets.shape[1]]
     values = np.zeros(sum((a + 1) * b for a, b in pairwise(sizes)), np.float32)
-    gradient, momentum, energy = np.zeros((3, len(values)), np.float32)
+    gradient, first_moment, second_moment = np.zeros((3, len(values)), np.float32)
     layers, gradients = _as_layers(values, sizes), _as_layers(gradient, sizes)
     for layer in layers:
         layer[:-1] = random.normal(0, len(layer) ** -0.5, layer[:-1].shape)
@@ -68,6 +106,7 @@ def train_network(
     drawn = None if chances is None else random.choice(len(inputs), (steps, _BATCH), p=chances)
 
     for step in range(steps):
+        # 2. Pass a batch forward. A gate is the ReLU's slope times the dropout mask.
         rows = random.integers(len(inputs), size=_BATCH) if drawn is None else drawn[step]
         activations = [inputs[rows].astype(np.float32)]
         if input_masks is not None:
@@ -83,6 +122,8 @@ def train_network(
         if softmax:
             outputs = np.exp(np.maximum(outputs - outputs.max(axis=1, keepdims=True), -30))
             outputs /= outputs.sum(axis=1, keepdims=True)
+
+        # 3. Propagate the error back. Under either loss it is the outputs less the targets.
         error = outputs - targets[rows]
         if weights is not None:
             error *= weights[rows]
@@ -91,8 +132,10 @@ def train_network(
             gradients[depth][-1] = error.sum(axis=0)
             if depth:
                 error = (error @ layers[depth][:-1].T) * gates[depth - 1]
-        rate = learning_rate * min((step + 1) / 50, 1) * (1 - step / steps)
-        _network.adam(values, gradient, momentum, energy, rate, decay, step + 1)
+
+        # 4. Take a step, at a rate that falls linearly to zero.
+        rate = learning_rate * min((step + 1) / _WARM_UP_STEPS, 1) * (1 - step / steps)
+        _network.adam(values, gradient, first_moment, second_moment, rate, decay, step + 1)
     return without_idle_units(Network(tuple(layers)), inputs[:: len(inputs) // _PROBES + 1])
 
 
@@ -106,9 +149,10 @@ def without_idle_units(network: Network, inputs: Array) -> Network:
         layer, following = layers[depth : depth + 2]
         values = np.maximum(values @ layer[:-1] + layer[-1], 0)
         effects = values.std(axis=0) * np.linalg.norm(following[:-1], axis=1)
-        busy = np.count_nonzero(effects >= _IDLE * effects.max())
+        busy = np.count_nonzero(effects >= _IDLE_SHARE * effects.max())
         order = np.argsort(-effects, kind="stable")
-        kept, idle = np.split(order, [-(-busy // _LANES) * _LANES])
+        kept, idle = np.split(order, [ceil(busy / _LANES) * _LANES])
+        # An idle unit's mean output goes into the next layer's bias.
         following[-1] += values[:, idle].mean(axis=0) @ following[idle]
         layers[depth] = np.ascontiguousarray(layer[:, kept])
         layers[depth + 1], values = following[[*kept, -1]], values[:, kept]
@@ -117,7 +161,9 @@ def without_idle_units(network: Network, inputs: Array) -> Network:
 
 # The type is quoted, so that speaking does not import numpy.random.
 def _dropout_masks(random: "np.random.Generator", rates: Array) -> Floats:
-    return np.asarray((random.random((4096, len(rates))) >= rates) / (1 - rates), np.float32)
+    return np.asarray(
+        (random.random((_DROPOUT_MASKS, len(rates))) >= rates) / (1 - rates), np.float32
+    )
 
 
 def _as_layers(flat: Floats, sizes: list[int]) -> list[Floats]:

@@ -1,9 +1,12 @@
 from unitsel.arrays import Doubles, Floats
 
-def differences(
+def smoothed_errors(
     measured: Floats,
     centres: Doubles,
-    wanted: Floats,
+    predicted: Floats,
+    mean: Floats,
+    scales: Floats,
+    shares: Floats,
     knots: Doubles,
     units: Doubles,
     freedom: Doubles,
@@ -11,4 +14,4 @@ def differences(
     quietest_db: float,
     deviation_frames: float,
 ) -> Floats: ...
-def sizes(changes: Floats, centres: Doubles, units: Doubles) -> Doubles: ...
+def rms_by_unit(changes: Floats, centres: Doubles, units: Doubles) -> Doubles: ...

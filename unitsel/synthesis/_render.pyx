@@ -1,5 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: initializedcheck=False
 """The stages of `render.make_plan`, unit by unit. Times are in samples."""
 cimport cython
 import numpy as np

@@ -1,18 +1,10 @@
 from collections.abc import Mapping
 
 from unitsel.arrays import Bools, Floats, Ints
-from unitsel.prosody.trees import CostModel
+from unitsel.synthesis._tables import Tables
 from unitsel.synthesis.targets import Targets
-from unitsel.voice.inventory import Inventory
-from unitsel.voice.keys import Keys
-from unitsel.voice.packed import PackedInventory
 
-class Tables:
-    def __init__(
-        self, inventory: Inventory | PackedInventory, keys: Keys, models: Mapping[str, CostModel]
-    ) -> None: ...
-
-class Beam:
+class BeamSearch:
     def __init__(
         self,
         tables: Tables,
@@ -23,4 +15,4 @@ class Beam:
         candidates: int,
         width: int,
     ) -> None: ...
-    def search(self, targets: Targets, pools: Ints) -> tuple[Ints, Floats, Bools]: ...
+    def best_path(self, targets: Targets, pools: Ints) -> tuple[Ints, Floats, Bools]: ...

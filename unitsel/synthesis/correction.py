@@ -4,10 +4,12 @@ A small inventory seldom has a unit of just the right shape. So a smooth filter 
 difference, frame by frame, and the excitation and the fine detail stay those of the recording.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from unitsel.arrays import Doubles, Floats, array_dataclass
-from unitsel.dsp.envelope import ORDER, Spectrogram
+from unitsel.dsp.envelope import ORDER, change_envelopes, frame_centres, measure_envelopes
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.phonetics.phones import STATES
 from unitsel.synthesis import _correction
@@ -50,46 +52,49 @@ class Corrector:
             return np.zeros(len(output))
 
         # 1. Measure the envelope of each frame.
-        spectrogram = Spectrogram(samples[: int(output[-1, 1] + _TAIL_SECONDS * rate)], rate)
-        measured = spectrogram.envelopes(_log_f0_at(spectrogram.centres, rendering, constraints))
+        spoken = samples[: int(output[-1, 1] + _TAIL_SECONDS * rate)]
+        centres = frame_centres(len(spoken), rate)
+        measured = measure_envelopes(spoken, rate, _log_f0_at(centres, rendering, constraints))
 
-        # 2. Predict the envelopes at each phone's knots.
-        wanted = self._predicted(targets, rendering, constraints)
+        # 2. Predict the envelopes at each phone's knots. Fast speech is given the envelopes of
+        # speech at the speaker's own rate.
+        frames = (output[:, 1] - output[:, 0]) * constraints.rates.repeat(STATES)
+        frames *= self.slowing * FRAME_RATE / rate
+        log_f0 = (rendering.log_f0[:, 0] + rendering.log_f0[:, 1]) / 2
+        predicted = self.model.predict(targets.rows, frames, log_f0)
 
         # 3. Take the difference where units may be changed, and smooth it over time.
-        pace = constraints.rates.sum() / len(constraints.rates)
-        changes = _correction.differences(
+        mean_rate = constraints.rates.sum() / len(constraints.rates)
+        changes = _correction.smoothed_errors(
             measured,
-            spectrogram.centres,
-            wanted,
+            centres,
+            predicted,
+            self.model.mean,
+            self._scales,
+            np.float32(strength) * _SHARES,
             knot_times(output),
             output,
             rendering.freedom,
             quietest_db=self.model.mean[0] - self.silence_db,
-            deviation_frames=self.smoothing_seconds * FRAME_RATE / pace,
+            deviation_frames=self.smoothing_seconds * FRAME_RATE / mean_rate,
         )
-        changes *= strength * _SHARES
 
         # 4. Filter the sound by it.
-        spectrogram.filter(changes, least_db=-self.most_cut_db, most_db=self.most_gain_db)
-        return _correction.sizes(changes, spectrogram.centres, output)
+        change_envelopes(
+            spoken, rate, changes, least_db=-self.most_cut_db, most_db=self.most_gain_db
+        )
+        return _correction.rms_by_unit(changes, centres, output)
 
-    def _predicted(
-        self, targets: Targets, rendering: Rendering, constraints: Constraints
-    ) -> Floats:
-        """Fast speech is given the envelopes of speech at the speaker's own rate."""
-        starts, ends = rendering.plan.output.T
-        frames = (ends - starts) * constraints.rates.repeat(STATES)
-        frames *= self.slowing * FRAME_RATE / rendering.sound.rate
-        first, last = rendering.log_f0.T
+    @cached_property
+    def _scales(self) -> Floats:
+        """The decibels for one step of each predicted cepstrum, with the contrast."""
         contrast = self.model.spread_ratio**self.contrast
         contrast[:_LEVEL_AND_TILT] = 1
-        deviations = self.model.deviations(targets.rows, frames, (first + last) / 2)
-        return np.asarray(self.model.mean + deviations * contrast)
+        return np.asarray(self.model.step_db * contrast)
 
 
 def _log_f0_at(times: Doubles, rendering: Rendering, constraints: Constraints) -> Doubles:
-    """Of the rendered sound."""
+    """The log F0 of the rendered sound at these times, in samples."""
     ends, shifts = rendering.plan.output.ravel(), constraints.log_pitch.repeat(2)
     if len(constraints.pitch_points):
         given = given_log_f0(times, rendering.plan.output, constraints)

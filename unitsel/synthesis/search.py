@@ -8,7 +8,7 @@ from unitsel.arrays import Bools, Floats, Ints, array_dataclass, require
 from unitsel.costs.presets import DEFAULT, PRESETS
 from unitsel.costs.weights import CONSTANTS, CONTOUR_COSTS, NETWORK_COSTS, Weights
 from unitsel.errors import UnitselError
-from unitsel.synthesis import _search
+from unitsel.synthesis import _search, _tables
 from unitsel.synthesis.targets import Targets
 from unitsel.voice.data import VoiceData
 
@@ -26,7 +26,7 @@ class Search:
     def __init__(self, voice: VoiceData) -> None:
         self._inventory = inventory = voice.inventory
         keys = inventory.keys or inventory.make_keys(has_tones=voice.speaker.has_tones)
-        self._tables = _search.Tables(inventory, keys, voice.cost_models)
+        self._tables = _tables.Tables(inventory, keys, voice.cost_models)
         own = np.column_stack([inventory.senone_starts[:-1], inventory.senone_starts[1:]])
         own = np.where(own[:, :1] < own[:, 1:], own, inventory.pools)
         self._pools = {"network": _narrowed(inventory.pools, own), "senone": _narrowed(own, own)}
@@ -48,7 +48,7 @@ class Search:
         if len(banned) and not 0 <= min(banned) <= max(banned) < len(units):
             raise UnitselError(f"a banned unit is not this voice's. It has 0 to {len(units) - 1}.")
         unused = NETWORK_COSTS * (target == "senone") + CONTOUR_COSTS * (targets.contour is None)
-        search = _search.Beam(
+        search = _search.BeamSearch(
             self._tables,
             vars(weights) | dict.fromkeys(unused, 0.0),
             vars(CONSTANTS),
@@ -57,7 +57,7 @@ class Search:
             candidates,
             beam,
         )
-        return UnitSequence(*search.search(targets, self._pools[target]))
+        return UnitSequence(*search.best_path(targets, self._pools[target]))
 
 
 def _narrowed(pools: Ints, own: Ints) -> Ints:

@@ -7,14 +7,15 @@ from typing import Self
 import numpy as np
 
 from unitsel.arrays import Array, Bytes, Doubles, Floats, array_dataclass
-from unitsel.dsp.envelope import ORDER, Spectrogram
+from unitsel.dsp.envelope import ORDER, frame_centres, measure_envelopes
 from unitsel.dsp.features import FRAME_RATE, span_means
 from unitsel.phonetics.context import SPECTRAL_COLUMNS, Column, questions_for
 from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.network import train_network
 from unitsel.training.takes import AlignedTake
-from unitsel.voice.envelopes import KNOTS, PROSODY_INPUTS, EnvelopeModel, knot_times, network_inputs
+from unitsel.voice._envelopes import PROSODY_INPUTS, prosody_inputs
+from unitsel.voice.envelopes import KNOTS, EnvelopeModel, knot_times
 
 HIDDEN = (256, 256, 256)
 
@@ -50,8 +51,8 @@ class RecordedPhones:
     @classmethod
     def _of_take(cls, take: AlignedTake) -> Self:
         example, sound = take.example, take.analysis.sound
-        spectrogram = Spectrogram(np.divide(sound.samples, 32768, dtype=np.float32), sound.rate)
-        centres = spectrogram.centres * FRAME_RATE / sound.rate
+        samples = np.divide(sound.samples, 32768, dtype=np.float32)
+        centres = frame_centres(len(samples), sound.rate) * FRAME_RATE / sound.rate
         track = np.interp(centres, np.arange(len(example.log_f0)) + 0.5, example.log_f0)
         spans = example.spoken_spans
         # At some rates a hop is not quite a frame.
@@ -61,7 +62,9 @@ class RecordedPhones:
             example.context.rows[example.context.is_speech],
             example.spoken_frames.astype(float),
             span_means(example.log_f0, *spans.T).reshape(-1, STATES),
-            span_means(spectrogram.envelopes(track), starts, ends).reshape(-1, KNOTS, ORDER),
+            span_means(measure_envelopes(samples, sound.rate, track), starts, ends).reshape(
+                -1, KNOTS, ORDER
+            ),
         )
 
 
@@ -78,8 +81,9 @@ def fit_envelope_model(phones: RecordedPhones, phone_set: PhoneSet) -> EnvelopeM
     dropout = np.where(np.isin(questions.columns, _NEAR), _NEAR_DROPOUT, _WIDE_DROPOUT)
     dropout[questions.columns == Column.PHONE] = _PHONE_DROPOUT
     pitch = (phones.log_f0 - mean_log_f0) / log_f0_spread
+    prosody = prosody_inputs(phones.rows, phones.frames.ravel(), pitch.astype(float).ravel())
     network = train_network(
-        network_inputs(questions, phones.rows, phones.frames, pitch).astype(np.float16),
+        np.hstack([questions.answers(phones.rows), prosody], dtype=np.float16),
         ((envelopes - mean) / step_db).reshape(len(phones.rows), -1),
         hidden=HIDDEN,
         steps=int(np.clip(45 * np.sqrt(len(phones.rows)) - 1000, 300, 15_000)),
@@ -93,7 +97,7 @@ def fit_envelope_model(phones: RecordedPhones, phone_set: PhoneSet) -> EnvelopeM
         questions, ByteNetwork.of(network), mean_log_f0, log_f0_spread, mean, step_db, spread
     )
     some = slice(0, 20_000)
-    predicted = model.deviations(phones.rows[some], phones.frames[some], phones.log_f0[some])
+    predicted = step_db * model.predict(phones.rows[some], phones.frames[some], phones.log_f0[some])
     ratio = spread / np.maximum(predicted.std(axis=0), 1e-3)
     return replace(model, spread_ratio=ratio.clip(1, 2).astype(np.float32))
 

@@ -8,9 +8,9 @@ from unitsel.phonetics.context import Column
 from unitsel.phonetics.phones import STATES
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.tree import Questions
+from unitsel.voice._envelopes import PROSODY_INPUTS, prosody_inputs
 
 KNOTS = 2 * STATES  # envelopes for each phone: a quarter and three quarters through each state
-PROSODY_INPUTS = 2 * (2 * STATES + 3)
 
 
 @array_dataclass
@@ -33,27 +33,16 @@ class EnvelopeModel:
         require(all(vector.shape == (ORDER,) for vector in vectors), "envelope scales")
         require(self.log_f0_spread > 0, "envelope pitch")
 
-    def deviations(self, rows: Bytes, frames: Doubles, log_f0: Array) -> Floats:
-        """From the `mean`, (phones * KNOTS, ORDER), given each state's length and pitch."""
-        pitch = (log_f0 - self.mean_log_f0) / self.log_f0_spread
-        outputs = self.network(network_inputs(self.questions, rows, frames, pitch))
-        return np.asarray(outputs.reshape(-1, ORDER) * self.step_db)
+    def predict(self, rows: Bytes, frames: Doubles, log_f0: Array) -> Floats:
+        """The envelopes at the phones' knots, (phones * KNOTS, ORDER), in steps from the mean.
 
-
-def network_inputs(questions: Questions, rows: Bytes, frames: Array, pitch: Array) -> Floats:
-    """A row for each spoken phone. `frames` and standardised `pitch` have a value a state."""
-    frames = frames.reshape(-1, STATES)
-    phones = np.log(frames.sum(axis=1).clip(1, 40)) - 2
-    values = np.zeros((len(rows), PROSODY_INPUTS // 2), np.float32)
-    values[:, :STATES] = np.log(frames.clip(0.5, 30)) - 1
-    values[:, STATES : 2 * STATES] = pitch.reshape(-1, STATES).clip(-3, 3)
-    values[:, -3] = phones
-    values[1:, -2] = phones[:-1] * (rows[1:, Column.PREVIOUS] != 0)
-    values[:-1, -1] = phones[1:] * (rows[:-1, Column.NEXT] != 0)
-    # A network takes its inputs rectified, so each value comes with its negative.
-    return np.maximum(np.hstack([questions.answers(rows), values, -values], dtype=np.float32), 0)
+        `frames` and `log_f0` give the length and the pitch of each state.
+        """
+        pitch = (np.asarray(log_f0, float) - self.mean_log_f0) / self.log_f0_spread
+        prosody = prosody_inputs(rows, np.asarray(frames, float).ravel(), pitch.ravel())
+        return self.network.on_contexts(self.questions, rows, prosody).reshape(-1, ORDER)
 
 
 def knot_times(spans: Array) -> Doubles:
-    """From the start and the end of each state."""
+    """The time of each knot, from the start and the end of each state, (states, 2)."""
     return np.asarray((spans[:, :1] + (spans[:, 1:] - spans[:, :1]) * (0.25, 0.75)).ravel())

@@ -41,7 +41,7 @@ class SpectrumModel:
 
     def predict(self, rows: Bytes) -> Int8s:
         """Coded spectra, (phones * STATES, SPECTRUM_WIDTH)."""
-        outputs = self.network(self.questions.answers(rows))
+        outputs = self.network.on_contexts(self.questions, rows)
         return to_bytes(outputs * STEPS_PER_UNIT).reshape(-1, SPECTRUM_WIDTH)
 
 

@@ -1,5 +1,5 @@
 /* The tagger's two layers, for one token. The sizes are fixed so that the loops unroll. */
-#include "vector.h"
+#include "simd/lanes.h"
 
 enum { WIDTH = 24, REACH = 3, WINDOW = (2 * REACH + 1) * WIDTH, CLASSES = 20 };
 
