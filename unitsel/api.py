@@ -1,4 +1,4 @@
-"""Build, load and speak: what programs call."""
+"""The Python interface: build, load and speak."""
 
 from collections.abc import Iterable, Iterator
 from os import PathLike, fspath
@@ -12,7 +12,7 @@ from unitsel.storage.files import check_writable
 from unitsel.synthesis.beeps import with_beeps
 from unitsel.synthesis.delivery import Delivery, Options
 from unitsel.synthesis.engine import Engine, SpokenUtterance
-from unitsel.synthesis.frontend import FrontEnd, require_speech, written_out
+from unitsel.synthesis.frontend import FrontEnd, require_speech, write_labels
 from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData, open_voice
@@ -87,9 +87,12 @@ class Voice:
     ) -> str:
         """The labelled text that `say` would speak, or only its `words`."""
         front_end = self._front_end(lexicon, read_code)
-        return written_out((front_end.ssml if ssml else front_end.plain)(text, source), words=words)
+        return write_labels(
+            (front_end.ssml if ssml else front_end.plain)(text, source), words=words
+        )
 
     def info(self) -> dict[str, Any]:
+        """What `unitsel info` prints."""
         data = self._data
         return {
             "format_version": data.format_version,

@@ -1,4 +1,4 @@
-"""Spoken text: its samples, and where each word and unit lies in them."""
+"""The result of speaking: its samples, and where each word and unit lies in them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -32,6 +32,8 @@ class Timing:
 
 @dataclass(frozen=True)
 class SpokenUnit:
+    """One unit of the speech: where it is, where it was recorded, and what it cost."""
+
     unit: int  # its number in the voice
     phone: str
     state: int
@@ -136,6 +138,7 @@ class Speech:
         save_audio(Path(path), [resample(self.samples, self.sample_rate, rate)], rate)
 
     def _timed_pieces(self) -> Iterator[tuple[SpokenUtterance, list[list[float]]]]:
+        """Each utterance, with the start and the end of its units in the whole speech."""
         before = 0
         for piece in self._pieces:
             yield piece, (piece.seconds + before / self.sample_rate).tolist()
@@ -163,7 +166,7 @@ def target_pitch(speech: Speech) -> Iterator[tuple[Seconds, Hertz]]:
 
 
 def _words(utterance: Utterance, times: list[list[float]]) -> list[Timing]:
-    """`times` are the start and the end of each unit."""
+    """The timing of each word. `times` are the start and the end of each unit."""
     words, first = [], 0
     for word in utterance.words():
         end = first + STATES * len(word.phones())

@@ -1,4 +1,4 @@
-"""Phrases, words, syllables and phones: what every part of the synthesizer passes on."""
+"""The utterance structure, which the front end makes: phrases, words, syllables and phones."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -93,7 +93,7 @@ class Style:
 
 @dataclass(slots=True, unsafe_hash=True)  # a frozen one takes five times as long to make
 class Word:
-    """Only the reader that makes a word assigns to it. Others use `replace`."""
+    """A spoken word. Only the reader that makes one assigns to it; others use `replace`."""
 
     text: str  # as it is read: "four", not "4"
     syllables: Pronunciation
@@ -103,9 +103,9 @@ class Word:
     style: Style = Style()
     part_of_speech: PartOfSpeech = PartOfSpeech.UNKNOWN
     accent: Accent = Accent.USUAL
-    # The two are parts of one name or of one hyphenated word. Only the phrasing asks.
+    # This word and the next are parts of one name or hyphenated word, so no pause goes between.
     joins_next: bool = field(default=False, compare=False)
-    closes: Block = Block.NONE
+    closes: Block = Block.NONE  # the part of the document that ends with this word
 
     @property
     def is_accented(self) -> bool:

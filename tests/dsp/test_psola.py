@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from tests.signals import median_f0, noise, snr_db, sound_of, vowel
 from unitsel.dsp import lpc
-from unitsel.dsp.psola import CONTINUES, Plan, bridge, overlap_add
+from unitsel.dsp.psola import CONTINUES, Plan, overlap_add, smooth_joins
 
 
 def plan_for(sound, source, lengths, fades=None, log_pitch=0.0):
@@ -78,5 +78,5 @@ def test_bridge_matches_a_numerical_optimiser():
 
     best = ends(minimize(effort, np.zeros(7)).x)
     values = np.cumsum(jumps)[:, None].repeat(2, axis=1)
-    found = bridge(values, jumps[:, 0] != 0, lengths, reach=4, largest=9)
+    found = smooth_joins(values, jumps[:, 0] != 0, lengths, reach=4, largest=9)
     np.testing.assert_allclose(found, best, atol=1e-4)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from unitsel.server.voices import Served, Voices
-from unitsel.speechd.messages import Writer, nodes_of, text_and_marks
+from unitsel.speechd.messages import SsmlWriter, nodes_of, text_and_marks
 from unitsel.speechd.settings import Settings
 from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import load_language
@@ -19,7 +19,7 @@ def read(markup, code="en"):
 
 
 def writer(*lines, code="en"):
-    return Writer(Settings().updated(lines), code)
+    return SsmlWriter(Settings().updated(lines), code)
 
 
 @pytest.mark.parametrize(

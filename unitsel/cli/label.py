@@ -5,7 +5,7 @@ import click
 from unitsel.api import load
 from unitsel.catalog import installed_voices
 from unitsel.cli import options
-from unitsel.synthesis.frontend import FrontEnd, written_out
+from unitsel.synthesis.frontend import FrontEnd, write_labels
 from unitsel.text.language import load_language
 from unitsel.text.user_lexicon import UserLexicon
 
@@ -44,7 +44,7 @@ def label(
         english = load_language("en")
         own = UserLexicon.read(lexicon, english.phone_set) if lexicon else None
         front_end = FrontEnd(english, english.read, own, read_code=read_code)
-        written = written_out(
+        written = write_labels(
             (front_end.ssml if ssml else front_end.plain)(text, source), words=words
         )
     click.echo(written, nl=False)

@@ -148,7 +148,7 @@ cdef inline void tree_transition_costs(
 ) noexcept nogil:
     """The cost of the step from each previous unit to this one.
 
-    A posterior cost is never negative, so its sum is left unfinished once no total is below `limit`.
+    A posterior cost is never negative, so the sum is abandoned once no total is below `limit`.
     """
     cdef const Terms *w = &o.weights
     cdef const Leaves *leaves = target.leaves

@@ -10,7 +10,7 @@ enum { MAX_COMPONENTS = 3 };
 VECTORISED void mixture_costs(float *out, const float *x, int dimensions, int components,
                               const float *log_peaks, const float *means, const float *precisions) {
     const float8 zero = {0};
-    const float8 negligible = zero - 12.0f / 16; /* nats under the largest term; the series' limit */
+    const float8 negligible = zero - 12.0f / 16; /* a term 12 nats under the largest */
     float8 logs[MAX_COMPONENTS], largest = zero - 1e30f, sum = zero;
     for (int c = 0; c < components; c++) {
         float8 squares = zero;
@@ -33,7 +33,7 @@ VECTORISED void mixture_costs(float *out, const float *x, int dimensions, int co
     AT(out) = -largest;
 }
 
-/* out = value - x, for one row. It is stored whole, since eight small stores would stall its reader. */
+/* out = value - x, for one row. It is stored whole, since small stores would stall its reader. */
 VECTORISED void subtract_from(float *out, float value, const float *x) { AT(out) = value - AT(x); }
 
 /* Bayes' rule: -ln P(x | leaf) becomes -ln P(leaf | x). A grid's evidence is approximate, so the

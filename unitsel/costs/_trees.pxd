@@ -1,4 +1,4 @@
-# The likelihood and posterior costs of one prosody tree (Zhang, Gu and Gao), for the search to inline.
+# The likelihood and posterior costs of one prosody tree, after Zhang, Gu and Gao.
 #
 #     likelihood cost   -log P(x | leaf)
 #     posterior cost    -log P(leaf | x) = -log P(x | leaf) - log P(leaf) + log P(x)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from unitsel.costs.weights import COSTS, Weights
+from unitsel.costs.weights import Weights
 from unitsel.prosody.trees import MODELS
 
 TARGET_MODELS = ("network", "senone")
@@ -19,7 +19,7 @@ class Preset:
     # Both prune by rank and not by a margin, so that negative costs are treated like any others.
     candidates: int
     beam: int
-    weights: dict[str, Weights]  # for each of COSTS, until a voice is tuned
+    weights: Weights  # for both costs, until a voice is tuned
 
 
 def with_tree_weight(weights: Weights, weight: float) -> Weights:
@@ -34,7 +34,7 @@ PRESETS = {
         correction=1.0,
         candidates=16,
         beam=8,
-        weights=dict.fromkeys(COSTS, Weights()),
+        weights=Weights(),
     ),
     # Whistler's senones and IBM's six trees. `tools/compare_costs.py` chooses the trees' weight.
     PAPER: Preset(
@@ -43,9 +43,8 @@ PRESETS = {
         correction=0.0,
         candidates=200,
         beam=48,
-        weights=dict.fromkeys(
-            COSTS,
-            with_tree_weight(Weights(hmm=0.6, join=0.4, join_spectrum=2.4, join_pitch=7.0), 1.0),
+        weights=with_tree_weight(
+            Weights(hmm=0.6, join=0.4, join_spectrum=2.4, join_pitch=7.0), 1.0
         ),
     ),
 }

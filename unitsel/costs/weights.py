@@ -2,14 +2,15 @@
 
 The search chooses a unit u(t) for each HMM state t of the sentence, so as to minimise
 
-    Σ_t  target_cost(t, u(t)) + tree_target_costs(t, u(t))                        (target costs)
-       + join_cost(u(t-1), u(t)) + tree_transition_costs(t, u(t-1), u(t))      (concatenation costs)
+    Σ_t  target_cost(t, u(t)) + tree_target_costs(t, u(t))
+       + join_cost(u(t-1), u(t)) + tree_transition_costs(t, u(t-1), u(t))
 
-No concatenation cost spans a pause. Each of the four is a weighted sum of the sub-costs listed
-under its name in `Weights`, and is the function of that name in `_objective.pxd`.
+The last two are not charged across a pause. Each of the four is a weighted sum of the sub-costs in
+`Weights`, and is the function of that name in `_objective.pxd`.
 
 To add a sub-cost, give it a field in `Weights`, and in `_objective.pxd` a member of `Terms` and a
 term in one of the four functions. The search, `--trace`, the page and `tune` then take it up.
+docs/contributing.md has an example.
 """
 
 from dataclasses import astuple, dataclass, fields, replace
@@ -24,7 +25,10 @@ _TONE_FACTOR = 5  # a wrong pitch makes a wrong word in a tone language
 
 @dataclass(frozen=True)
 class Weights:
-    """A voice stores these, and `tune` searches them. A field's name is part of the format."""
+    """The weight of each sub-cost. The defaults were tuned on word errors and predicted MOS.
+
+    A voice stores its own, so a field's name is part of the format.
+    """
 
     # The trees: -log P(leaf | x), or -log P(x | leaf) under `likelihood`.
     # `prosody/trees.py` defines each x. A target is shared among its phone's or syllable's states.
@@ -34,13 +38,13 @@ class Weights:
     duration_transition: float = 0.2
     energy_target: float = 0.2
     energy_transition: float = 0.2
-    # fit: each is multiplied by the unit's novelty; see `Constants.same_context`.
+    # target_cost: each is multiplied by the unit's novelty; see `Constants.same_context`.
     hmm: float = 0.6  # how far its HMM score is below its senone's best
     spectrum: float = 1.3  # |its recorded spectrum - the wanted one|²
     context: float = 4.0  # |the spectrum predicted for its own context - the wanted one|²
     pitch: float = 6.0  # |its log F0 - the generator's|
     duration: float = 0.45  # |its log duration - the generator's|
-    # join: zero where the two units were neighbours in a recording.
+    # join_cost: zero where the two units were neighbours in a recording.
     join: float = 0.5  # a fixed charge
     join_spectrum: float = 3.0  # |the spectrum after the join - the one before|
     join_pitch: float = 9.0  # |log F0 after the join - log F0 before|
@@ -48,16 +52,21 @@ class Weights:
     def __post_init__(self) -> None:
         require(all(0 <= weight < 1e6 for weight in astuple(self)), "weights")
 
-    def for_speaker(self, *, has_tones: bool, liveliness: float = 1) -> Self:
-        """A lively speaker's pitch is further from any target, and would drown the other costs."""
+    def for_speaker(self, *, has_tones: bool, relative_pitch_range: float = 1) -> Self:
+        """Weigh pitch more in a tone language, and less if the speaker's pitch range is wide.
+
+        A wide range puts every unit further from its target, which would outweigh the other costs.
+        """
         factor = _TONE_FACTOR if has_tones else 1
         return replace(
-            self, pitch=factor * self.pitch / liveliness, pitch_target=factor * self.pitch_target
+            self,
+            pitch=factor * self.pitch / relative_pitch_range,
+            pitch_target=factor * self.pitch_target,
         )
 
 
 SUB_COSTS = tuple(field.name for field in fields(Weights))
-NETWORK_COSTS = ("spectrum", "context")  # not charged under `--target senone`
+NETWORK_COSTS: tuple[str, ...] = ("spectrum", "context")  # not charged under `--target senone`
 CONTOUR_COSTS = ("pitch", "duration")  # not charged under `--prosody trees`
 
 

@@ -102,7 +102,7 @@ cdef class Stft:
     cdef void transform(
         self, float *block, const float *samples, Py_ssize_t length, Py_ssize_t first
     ) noexcept nogil:
-        """Window the frames from `first` on, each in the middle of its column, and take their FFT."""
+        """Window the frames from `first` on, each in the middle of its column, and transform."""
         cdef const float *window = &self.window[0]
         cdef int width = 2 * self.hop, frame
         cdef float *column = block + (self.size - width) // 2 * FRAMES

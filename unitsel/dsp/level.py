@@ -4,16 +4,24 @@ import numpy as np
 
 from unitsel.arrays import Floats, Int16s
 
-CEILING = 0.97
+CEILING = 0.97  # a little under full scale, which a lossy codec may overshoot
+
+_BLOCKS_PER_SECOND = 100
+
+
+def peak_of(samples: Floats) -> float:
+    """The largest magnitude, or NaN if a sample is NaN."""
+    return float(max(samples.max(initial=0), -samples.min(initial=0)))
 
 
 def limit(samples: Floats, *, rate: int) -> Floats:
-    """Turn down, smoothly, only the stretches that would pass the ceiling."""
-    if max(samples.max(initial=0), -samples.min(initial=0)) <= CEILING:
+    """A look-ahead limiter: turn down, smoothly, only the stretches that pass the ceiling."""
+    if peak_of(samples) <= CEILING:
         return samples
-    starts = np.arange(0, len(samples), rate // 100)
-    room = CEILING / np.maximum(np.maximum.reduceat(np.abs(samples), starts), CEILING)
-    gains = np.minimum(np.append(room, 1), np.insert(room, 0, 1))  # at each border between blocks
+    starts = np.arange(0, len(samples), rate // _BLOCKS_PER_SECOND)
+    allowed = CEILING / np.maximum(np.maximum.reduceat(np.abs(samples), starts), CEILING)
+    # The gain at a border suits the blocks on both sides of it.
+    gains = np.minimum(np.append(allowed, 1), np.insert(allowed, 0, 1))
     curve = np.interp(np.arange(len(samples)), np.append(starts, len(samples)), gains)
     return np.asarray(samples * curve, np.float32)
 

@@ -7,14 +7,14 @@ from unitsel.dsp import _psola
 from unitsel.dsp.lpc import MAX_ORDER
 
 LOWEST_RATE, HIGHEST_RATE = 8_000, 48_000
-CONTINUES = -1.0  # in `Plan.fades`
+CONTINUES = -1.0  # in `Plan.fades`: the segment follows the one before it in the recording
 
-_INAUDIBLE_SHIFT_HZ = 50.0
+_INAUDIBLE_SHIFT_HZ = 50.0  # of an LSF: less than a formant's bandwidth
 
 
 @array_dataclass
 class Sound:
-    """Recordings end to end, with their epochs."""
+    """Recordings end to end, with their epochs: glottal closures, or even steps where unvoiced."""
 
     rate: int
     samples: Int16s
@@ -39,7 +39,11 @@ class Sound:
 
 @array_dataclass
 class Plan:
-    """What to make of each segment. A pair gives its start and its end; places are in samples."""
+    """Where each segment of a sound goes, and how it is changed.
+
+    Places are in samples. An axis of 2 holds the values at a segment's start and at its end, and
+    the renderer interpolates between them.
+    """
 
     source: Doubles  # (segments, 2) in the sound
     output: Doubles  # (segments, 2) in the result; a gap between two segments is silence
@@ -59,17 +63,13 @@ def overlap_add(
     require(all(pair.shape == (count, 2) for pair in pairs) and count, "plan")
     require(plan.lsf_shift.shape == (count, 2, sound.lsfs.shape[1]), "plan")
     renderer = _psola.Renderer(sound, plan, 2 * np.pi * least_shift_hz / sound.rate)
-    gaps = (np.flatnonzero(plan.output[1:, 0] > plan.output[:-1, 1]) + 1).tolist()
-    out = np.zeros(length, np.float32)
-    for first, end in zip([0, *gaps], [*gaps, count], strict=True):
-        renderer.add_to(out, first, end)
-    return out
+    return renderer.render(length)
 
 
-def bridge(
+def smooth_joins(
     values: Array, joins: Bools, lengths: Doubles, *, reach: float, largest: float
 ) -> Doubles:
-    """The gentlest corrections that make `values` continuous where a segment `joins` the last.
+    """The smallest corrections that make `values` continuous at the start of each of `joins`.
 
     Both are (segments, 2) or (segments, 2, channels), at each segment's start and end. No jump is
     mended by more than `largest`. The corrections are linear within a segment and minimise the
@@ -77,4 +77,6 @@ def bridge(
     """
     require(len(values) == len(joins) == len(lengths) > 0, "joins")
     ends = np.ascontiguousarray(values, float).reshape(len(values), 2, -1)
-    return _psola.bridge(ends, joins.view(np.uint8), lengths, reach, largest).reshape(values.shape)
+    return _psola.smooth_joins(ends, joins.view(np.uint8), lengths, reach, largest).reshape(
+        values.shape
+    )

@@ -1,4 +1,7 @@
-"""An utterance as numbers: a row of bytes for each phone, and the questions to ask of them."""
+"""Context features, like HTS's full-context labels: a row of bytes for each phone of an utterance.
+
+The trees and the networks see a row only through yes-or-no questions about its columns.
+"""
 
 from enum import IntEnum
 from functools import cached_property
@@ -72,12 +75,14 @@ SYLLABLE_COLUMNS = range(Column.NUCLEUS, len(Column))
 PHRASE_COLUMNS = range(Column.PHRASE_ENDING, Column.PART_OF_SPEECH)
 
 _NEIGHBOURS = range(Column.SECOND_PREVIOUS, Column.SECOND_NEXT + 1)
+# These are asked about only by class, since a corpus has too few examples of each phone there.
 _BY_CLASS = {
     Column.SECOND_PREVIOUS,
     Column.SECOND_NEXT,
     Column.PREVIOUS_IN_SYLLABLE,
     Column.NEXT_IN_SYLLABLE,
 }
+# A count is asked whether it is at most one of these, and a short count only the first three.
 _COUNT_STEPS = (0, 1, 2, 3, 4, 6, 8, 11, 15)
 _SHORT_COUNTS = {
     *(Column.PHONES_BEFORE_IN_WORD, Column.PHONES_AFTER_IN_WORD),
@@ -99,6 +104,8 @@ _WORD_CLASSES = [
 
 @array_dataclass
 class Context:
+    """The context features of one utterance."""
+
     rows: Bytes  # (phones, columns), for each of Utterance.phones(); a pause is phone 0
     syllables: Ints  # (syllables, 3): the rows of its first phone, its nucleus, and its end
 
@@ -115,11 +122,12 @@ class Context:
         return self.syllables[:, 2] - self.syllables[:, 0]
 
     def by_state(self) -> tuple[Bytes, Ints]:
-        """Each state's row, and its kind: phone * STATES + state."""
+        """Each state's row, and its phone state: phone * STATES + state."""
         return self.rows.repeat(STATES, axis=0), phone_states_of(self.rows[:, Column.PHONE])
 
 
 def phone_states_of(phones: Array) -> Ints:
+    """The phone state of each state of these phones, in order."""
     phone_states = phones.astype(np.int32)[:, None] * STATES + np.arange(STATES, dtype=np.int32)
     return np.asarray(phone_states.ravel(), np.int32)
 
@@ -151,6 +159,7 @@ def questions_for(phone_set: PhoneSet, rows: Bytes, columns: range = ALL_COLUMNS
             sets = [frozenset(range(step + 1)) for step in steps]
         else:
             sets = singles
+        # Of the sets that split the rows alike, the first is kept.
         distinct = {values & seen: values for values in reversed(sets)}
         asked += [(column, values) for part, values in distinct.items() if part and part != seen]
     return Questions.of(asked or [(Column.PHONE, [0])])

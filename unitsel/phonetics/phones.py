@@ -16,7 +16,7 @@ VOWEL = "vowel"
 
 @dataclass(frozen=True)
 class PhoneSet:
-    """The trees ask about every class; the engine itself reads only the class `vowel`."""
+    """A language's phones. The trees ask about every class, and other code only about `vowel`."""
 
     names: tuple[str, ...]  # the pause comes first
     classes: dict[str, tuple[str, ...]]

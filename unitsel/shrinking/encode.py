@@ -24,8 +24,8 @@ from unitsel.voice.coded import (
     TICKS,
     CodedSound,
     Excitation,
-    stable,
-    steadied,
+    order_lsfs,
+    smooth_harmonics,
 )
 from unitsel.voice.packed import Packed
 
@@ -126,7 +126,7 @@ class Whistler:
         frames = Frames(
             wide.ticks(epochs) / TICKS + shifts.repeat(wide.sizes),
             np.abs(wide.periods / TICKS),
-            stable(book.decode(book.encode(sound.lsfs[epochs]))),
+            order_lsfs(book.decode(book.encode(sound.lsfs[epochs]))),
         )
         voiced, borders = sound.voiced[epochs], self._borders(sound)
 
@@ -138,7 +138,7 @@ class Whistler:
         band_codes = band_book.encode(shapes)
 
         decoded = np.zeros_like(samples)
-        quantised = steadied(band_book.decode(band_codes), voiced)
+        quantised = smooth_harmonics(band_book.decode(band_codes), voiced)
         excitation.add_voice(decoded, frames, quantised, GAINS[gains] * voiced / HARMONIC_STEPS)
         levels = _by_block(excitation.measure_noise, samples - decoded, frames)
         levels[voiced] *= np.interp(NOISE_KNOTS * sound.rate / 2, _NOISE_HZ, _NOISE_SHARES)

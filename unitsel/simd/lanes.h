@@ -36,7 +36,7 @@ typedef int32_t whole8 __attribute__((vector_size(32)));
     })
 
 /* exp(16 u): four terms of Taylor's series for exp(u), squared four times. It is good to 0.02% for
-   results from exp(-3) to exp(3), and exact at zero. libm's would round by CPU, and not vectorise. */
+   results from exp(-3) to exp(3), and exact at zero. libm's rounds differently by CPU. */
 #define EXP_OF_16_TIMES(u)                                                                        \
     ({                                                                                            \
         __typeof__(u) e = 1 + (u) * (1 + (u) * (0.5f + (u) * (1.0f / 6 + (u) * (1.0f / 24))));    \

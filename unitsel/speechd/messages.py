@@ -31,12 +31,14 @@ _KEY_NAMES = {"prior": "page up", "next": "page down", "backspace": "back space"
 
 
 @dataclass(frozen=True)
-class Writer:
+class SsmlWriter:
+    """Writes SSML under one set of settings."""
+
     settings: Settings
     language_code: str
 
     def message(self, nodes: list[Node]) -> str:
-        """One that is a single character is named, or a sign alone would be silent."""
+        """A message of a single character is named, since a sign alone would be silent."""
         whole = "".join(node.text for node in nodes if isinstance(node, Text))
         is_spelled = self.settings.spelling_mode == "on" or len(whole.strip()) == 1
         parts, given_depth = [], 0
@@ -59,10 +61,11 @@ class Writer:
         return "".join(map(self._named, unicodedata.normalize("NFC", given)))
 
     def key(self, given: str) -> str:
-        """Like `a`, `control_alt_delete`, `shift_kp-5` or `f11`."""
+        """A key is given like `a`, `control_alt_delete`, `shift_kp-5` or `f11`."""
         name = _MODIFIERS.sub("", given)
-        opening = given.removesuffix(name).replace("_", " ") + "key pad " * name.startswith("kp-")
-        name = name.removeprefix("kp-")
+        opening = given.removesuffix(name).replace("_", " ")
+        if name.startswith("kp-"):
+            opening, name = f"{opening}key pad ", name.removeprefix("kp-")
         if len(name) == 1 or name in _KEY_CHARACTERS:
             return opening + self.character(name)
         if re.fullmatch(r"[Ff]\d\d?", name):
@@ -70,7 +73,7 @@ class Writer:
         return opening + self.name(_KEY_NAMES.get(name, name))
 
     def name(self, given: str) -> str:
-        """Of a key or of a sound icon."""
+        """The name of a key or of a sound icon, with spaces between its words."""
         return html.escape(re.sub("[-_]", " ", _NOT_XML.sub(" ", given)))
 
     def _spelled(self, text: str) -> str:
@@ -108,14 +111,14 @@ class Writer:
 
 
 def nodes_of(message: str) -> list[Node]:
-    """The server passes on whatever a client calls SSML, and a screen reader must not go silent."""
+    """Parse a message. Clients send faulty SSML too, and a screen reader must not go silent."""
     with suppress(UnitselError):
         return read_markup(_NOT_XML.sub(" ", message), "the message")
     return text_and_marks(message)
 
 
 def text_and_marks(message: str) -> list[Node]:
-    """All that can be saved of markup that is at fault."""
+    """The text and the marks of faulty markup, without its other elements."""
     nodes: list[Node] = []
     message, place = f"{message}<end>", 0
     for tag in _TAG.finditer(message):

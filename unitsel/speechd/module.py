@@ -14,9 +14,16 @@ from unitsel.catalog import find_voice, installed_voices
 from unitsel.errors import UnitselError
 from unitsel.server.voices import Served, Voices
 from unitsel.speechd.channel import Channel
-from unitsel.speechd.messages import Writer, mark_names, nodes_of, opens_with_break, text_and_marks
+from unitsel.speechd.messages import (
+    SsmlWriter,
+    mark_names,
+    nodes_of,
+    opens_with_break,
+    text_and_marks,
+)
 from unitsel.speechd.settings import Settings
 from unitsel.speechd.sound import blocks_and_marks
+from unitsel.storage.mapping import map_all_pages
 from unitsel.synthesis.frontend import NothingToSay
 from unitsel.text.ssml.markup import Node
 from unitsel.utterance import Seconds
@@ -29,14 +36,14 @@ _BEFORE_PAUSE: Seconds = 0.3
 _NOTES_LOG_LEVEL = 4  # of the server's 0 to 5
 _STOPPED, _PAUSED, _ENDED = (703, "STOP"), (704, "PAUSE"), (702, "END")
 _URGENT = ("STOP", "PAUSE", "LIST VOICES", "DEBUG ")  # answered in the middle of a message
-_WARMING = "Dr. Li paid $4.50 (10%) on May 5 at 3:30 for OK-ish e.g. zqxa. Did *you* read it? "
+_WARM_UP_TEXT = "Dr. Li paid $4.50 (10%) on May 5 at 3:30 for OK-ish e.g. zqxa. Did *you* read it? "
 
 log = logging.getLogger(__name__)
 package_log = logging.getLogger("unitsel")
 
 
 def run(channel: Channel, voices: Sequence[str]) -> None:
-    """Until the server quits or goes away."""
+    """Serve until the server quits or goes away."""
     with suppress(EOFError, BrokenPipeError):
         if (first := channel.read_line()) != "INIT":
             raise UnitselError(
@@ -73,6 +80,8 @@ def _open_voices(given: Sequence[str]) -> Voices:
 
 
 class Module:
+    """The state of the output module, and its answer to each command."""
+
     def __init__(self, channel: Channel, voices: Voices) -> None:
         self._channel, self._voices = channel, voices
         self._settings = Settings()
@@ -81,11 +90,14 @@ class Module:
         self._show_notes()
 
     def warm_up(self) -> None:
-        """A language's rules are imported and compiled as they are met, which delays a message."""
+        """Compile each voice's rules and map its pages now, so that no message waits for them."""
         for served in self._voices:
+            map_all_pages(served.data.inventory.units.spans)
             served.warm_up()
             with suppress(UnitselError):
-                served.voice.say(_WARMING + Writer(self._settings, "en").key("a"), ssml=True)
+                served.voice.say(
+                    _WARM_UP_TEXT + SsmlWriter(self._settings, "en").key("a"), ssml=True
+                )
 
     def answer(self, command: str) -> None:
         if command in ("SPEAK", "CHAR", "KEY", "SOUND_ICON"):
@@ -94,7 +106,9 @@ class Module:
         elif command == "SET":
             self._take_block((203, "OK RECEIVING SETTINGS"), self._set, "OK SETTINGS RECEIVED")
         elif command == "AUDIO":
-            self._take_block((207, "OK RECEIVING AUDIO SETTINGS"), _audio, "OK AUDIO INITIALIZED")
+            self._take_block(
+                (207, "OK RECEIVING AUDIO SETTINGS"), _check_audio_method, "OK AUDIO INITIALIZED"
+            )
         elif command == "LOGLEVEL":
             opening = 207, "OK RECEIVING LOGLEVEL SETTINGS"
             self._take_block(opening, self._set_log_level, "OK LOGLEVEL SET")
@@ -126,12 +140,12 @@ class Module:
         self._show_notes()
 
     def _show_notes(self) -> None:
-        """Only on request, since a note may quote what is on the user's screen."""
+        """Log notes only on request, since a note may quote what is on the user's screen."""
         is_asked = self._debug_log or self._server_log_level >= _NOTES_LOG_LEVEL
         package_log.setLevel(logging.INFO if is_asked else logging.ERROR)
 
     def _debug(self, how: str) -> None:
-        """`ON FILE` or `OFF`."""
+        """Answer `DEBUG ON FILE` or `DEBUG OFF`."""
         if self._debug_log:
             package_log.removeHandler(self._debug_log)
             self._debug_log.close()
@@ -166,7 +180,7 @@ class Module:
             self._channel.send(*self._send(sound, served.voice.sample_rate, mark_names(nodes)))
 
     def _send(self, sound: Iterator[Int16s | str], rate: int, marks: list[str]) -> tuple[int, str]:
-        """Gives the event that ends the message.
+        """Send a message's sound and marks, and return the event that ends it.
 
         A pause comes at the server's next mark. If none is left, the server would wait for ever,
         so the last one is reported again, and the server resumes from there.
@@ -199,8 +213,8 @@ class Module:
     def _sound(
         self, served: Served, command: str, message: str, nodes: list[Node]
     ) -> Iterator[Int16s | str]:
-        """A fault ends the message and is logged; the next one is spoken as usual."""
-        writer = Writer(self._settings, served.data.language.code)
+        """A message's blocks and its marks. A fault is logged, and ends only this one."""
+        writer = SsmlWriter(self._settings, served.data.language.code)
         write = {"CHAR": writer.character, "KEY": writer.key, "SOUND_ICON": writer.name}
         delivery = self._settings.delivery
         try:
@@ -221,6 +235,6 @@ class Module:
             )
 
 
-def _audio(lines: list[str]) -> None:
+def _check_audio_method(lines: list[str]) -> None:
     if "audio_output_method=server" not in lines:
         raise ValueError("the server must play the sound, as it does from version 0.11.")

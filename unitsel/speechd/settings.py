@@ -1,4 +1,4 @@
-"""What `SET` says, as a voice and its delivery."""
+"""The settings that the server sends with `SET`, and the voice and the delivery that they mean."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -62,7 +62,7 @@ class Settings:
         }
 
     def choose(self, voices: Voices) -> Served:
-        """By name, or else by language and then by type. There is always one."""
+        """The voice of the given name, or else one of the language and type, or the default."""
         for served in voices:
             if served.name == self.synthesis_voice:
                 return served

@@ -20,7 +20,7 @@ _CAPITAL_HERTZ, _CAPITAL_SECONDS, _CAPITAL_AMPLITUDE = 1500, 0.04, 0.15
 def blocks_and_marks(
     sentences: Iterable[Speech], volume: float, *, keeps_lead: bool
 ) -> Iterator[Int16s | str]:
-    """The silence before the first word is left out, since a listener takes it for a delay."""
+    """Cut speech into blocks. The silence before its first word, which is a delay, is left out."""
     for number, sentence in enumerate(sentences):
         rate, pcm = sentence.sample_rate, to_pcm16(sentence.samples)
         is_trimmed = not (number or keeps_lead)

@@ -13,7 +13,8 @@ cdef extern from "stats/_network.h" nogil:
         float *out, const float *weights, int width, const int *rows, const float *scales, int count
     )
     void add_byte_rows(
-        float *out, const int8_t *weights, int width, const int *rows, const float *scales, int count
+        float *out, const int8_t *weights, int width, const int *rows, const float *scales,
+        int count,
     )
 
 

@@ -47,7 +47,7 @@ class Perceptron(ABC):
     def on_contexts(
         self, questions: Questions, contexts: Bytes, values: Array | None = None
     ) -> Floats:
-        """The outputs for each context, whose inputs are its answers and then its row of `values`."""
+        """The outputs for each context. Its inputs are its answers, then its row of `values`."""
         values = np.empty((len(contexts), 0), np.float32) if values is None else values
         require(values.shape == (len(contexts), self.sizes[0] - len(questions)), "network inputs")
         require(contexts.shape[1] >= questions.column_count, "context width")

@@ -53,6 +53,7 @@ def one_of(**modules: str) -> Callable[[T], T]:
 
 
 def write(path: Path, value: object, *, version: int, durable: bool = True) -> None:
+    """Store a dataclass: the preamble, the header, and then each array on a cache line."""
     arrays: list[Array] = []
     header = json.dumps(_flatten(value, arrays), separators=(",", ":"), allow_nan=False).encode()
     header += b" " * _padding(PREAMBLE.size + len(header))
@@ -161,6 +162,7 @@ def _same(first: Array, second: Array) -> bool:
 
 
 def _flatten(value: Any, arrays: list[Array]) -> Any:
+    """The value as JSON. Its arrays are added to `arrays`, and stand there as offsets."""
     if isinstance(value, np.ndarray):
         place = next((n for n, array in enumerate(arrays) if _same(array, value)), len(arrays))
         if place == len(arrays):
@@ -194,6 +196,7 @@ def _known(choices: dict[str, T], name: str) -> T:
 
 
 def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
+    """The value of type `kind` that a node of the header describes."""
     if kind in (str, int, bool, NoneType):
         require(type(node) is kind, f"value {node!r:.40}")
         return node

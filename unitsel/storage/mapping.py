@@ -17,6 +17,12 @@ from contextlib import suppress
 from functools import cache
 from io import BufferedReader
 
+import numpy as np
+
+from unitsel.arrays import Array
+
+_MOST_MAPPED_BYTES = 1 << 30  # a larger voice would take seconds to read, and crowd the memory
+
 # From Linux's headers; Python does not name them everywhere.
 _F_SETOWN_EX, _F_OWNER_TID, _MAP_FIXED = 15, 0, 0x10
 
@@ -35,6 +41,18 @@ def stable_bytes(file: BufferedReader) -> memoryview:
     copy = mmap.mmap(-1, max(os.fstat(file.fileno()).st_size, 1))
     file.seek(0)
     return memoryview(copy)[: file.readinto(copy)].toreadonly()
+
+
+def map_all_pages(array: Array) -> None:
+    """Take now the page faults of the whole file that an array was read from.
+
+    A sentence's units lie all over a voice, so the first sentences would each take hundreds.
+    """
+    owner = array.base
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    if isinstance(owner, memoryview) and len(owner) <= _MOST_MAPPED_BYTES:
+        np.frombuffer(owner.obj, np.uint8)[:: mmap.PAGESIZE].max()
 
 
 class _Lease:
@@ -81,8 +99,6 @@ def _make_way_for_writers() -> None:
 def _replace_with_copy(mapping: mmap.mmap) -> None:
     """At the same address and in one step, so other threads can go on reading. Ends the lease."""
     import ctypes
-
-    import numpy as np
 
     map_at = ctypes.CDLL(None, use_errno=True).mmap
     map_at.restype = ctypes.c_void_p

@@ -72,7 +72,7 @@ cdef inline void rank_members(
     cdef float log_frames_step = tables.key_log_frames_step, rank
     cdef int i, size = pool.end - pool.first
     if not (objective.weights.spectrum or objective.weights.context):
-        # The senone target. All tie, so its members are taken in their order, which is by HMM score.
+        # The senone target. All tie, so the members are taken in order of their HMM scores.
         memset(ranks, 0, size * sizeof(int))
         return
     distances_to_keys(ranks, target.wanted, keys[0].spectrum, size)

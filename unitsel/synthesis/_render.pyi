@@ -9,7 +9,7 @@ from unitsel.voice.inventory import Units
 class Planner:
     voiced: Bools
     def __init__(
-        self, table: Units, sound: Sound, source: Doubles, path: UnitSequence, opens: Bools
+        self, inventory: Units, sound: Sound, source: Doubles, path: UnitSequence, opens: Bools
     ) -> None: ...
     def freedom(self) -> Doubles: ...
     def lengths(

@@ -10,22 +10,26 @@ from unitsel.dsp.psola import CONTINUES
 
 cdef enum:
     STATES = 3
-    START = 0  # of a unit
+    START = 0  # the two ends of a unit
     END = 1
 
-# A run of up to this many units is reshaped freely. One of this many has its own prosody.
+# A run is units that follow each other in one recording. One of up to four phones may be changed
+# freely. One of nine phones has a natural prosody of its own, and is left as recorded.
 cdef double FREE_RUN_UNITS = 12, KEPT_RUN_UNITS = 27
 cdef double LONGEST_UNIT_SECONDS = 10  # a bound for damaged tables
 cdef double FARTHEST_PULL = 0.5  # in log F0; more is a tracking error
 # Half a cross-fade. Longer ones sound like two voices.
 cdef double VOICED_FADE_SECONDS = 0.008, UNVOICED_FADE_SECONDS = 0.001
-cdef double LSF_SHARE = 0.5  # of a jump in the LSFs that is evened out; the cross-fade does the rest
-cdef double INAUDIBLE = 0.002  # in log F0 or log gain
+cdef double LSF_SHARE = 0.5  # of a jump that is evened out; the cross-fade does the rest
+cdef double INAUDIBLE = 0.002  # in log F0 or log gain: 3.5 cents, or 0.02 dB
+cdef double UNVOICED_WEIGHT = 1e-3  # of an error in pitch; it counts only where no voice is near
 
 
 @cython.final
 cdef class Planner:
-    cdef object table, sound
+    """Holds the chosen units, with their runs and their epochs. Each method is one stage."""
+
+    cdef object inventory, sound
     cdef const int[::1] units
     cdef const unsigned char[::1] joins, opens
     cdef const double[:, ::1] source
@@ -36,12 +40,12 @@ cdef class Planner:
     cdef double rate
     cdef readonly object voiced
 
-    def __init__(self, table, sound, source, path, opens):
+    def __init__(self, inventory, sound, source, path, opens):
         cdef const double[::1] marks = sound.marks
         cdef const unsigned char[::1] voiced = sound.voiced.view(np.uint8)
         cdef long last = marks.shape[0] - 1, epoch = 0
         cdef int i
-        self.table, self.sound, self.source, self.rate = table, sound, source, sound.rate
+        self.inventory, self.sound, self.source, self.rate = inventory, sound, source, sound.rate
         self.units, self.count = path.units, len(path.units)
         self.joins, self.opens = path.joins.view(np.uint8), opens.view(np.uint8)
         self.run_first, self.run_end = np.empty((2, self.count), np.int32)
@@ -65,11 +69,15 @@ cdef class Planner:
         return i + 1 == self.count or self.joins[i + 1]
 
     cdef inline bint closes(self, int i) noexcept:
+        """Whether a unit is the last of its phrase."""
         return i + 1 == self.count or self.opens[i + 1]
 
     def freedom(self):
-        """From 1 in a short run, to 0 in a long one or in a phrase that was recorded whole."""
-        cdef const short[:, ::1] pause_samples = self.table.pause_samples
+        """How far each unit may be changed.
+
+        It is 1 in a short run, and falls to 0 in a long one or in a phrase that was recorded whole.
+        """
+        cdef const short[:, ::1] pause_samples = self.inventory.pause_samples
         result = np.empty(self.count)
         cdef double[::1] freedom = result
         cdef int i, first, last
@@ -84,11 +92,14 @@ cdef class Planner:
         return result
 
     def lengths(self, contour, constraints, shaping, const double[::1] freedom):
-        """Each phone is stretched as a whole, which keeps the pace of the transitions inside it."""
+        """The length of each unit in the output.
+
+        A phone is stretched as a whole, which keeps the proportions of its transitions.
+        """
         cdef const double[::1] seconds = constraints.seconds, rates = constraints.rates, frames
         cdef double lengthening = shaping.lengthening, shortening = shaping.shortening
         cdef double slowing = shaping.slowing, per_frame = self.rate / FRAME_RATE
-        cdef double recorded, wanted, lack
+        cdef double recorded, predicted, wanted, lack
         result = np.empty(self.count)
         cdef double[::1] lengths = result
         cdef int phone, first, i
@@ -103,7 +114,8 @@ cdef class Planner:
                 recorded += lengths[i]
             wanted = recorded
             if contour is not None:
-                lack = (frames[first] + frames[first + 1] + frames[first + 2]) * per_frame - recorded
+                predicted = (frames[first] + frames[first + 1] + frames[first + 2]) * per_frame
+                lack = predicted - recorded
                 lack *= lengthening if lack > 0 else shortening
                 wanted += freedom[first + 1] * (lack + slowing * recorded)
             wanted = wanted / rates[phone] if isnan(seconds[phone]) else seconds[phone] * self.rate
@@ -112,22 +124,23 @@ cdef class Planner:
         return result
 
     def lay_out(self, const double[::1] lengths, constraints):
-        """Each unit's start and end, how far it rings into a pause on each side, and the end."""
-        cdef const double[::1] pauses = constraints.pauses, leeway = constraints.leeway
-        cdef const short[:, ::1] pause_samples = self.table.pause_samples
+        """Lay all end to end. Returns `Plan.output`, `Plan.margins` and the length."""
+        cdef const double[::1] pauses = constraints.pauses, fade_seconds = constraints.fade_seconds
+        cdef const short[:, ::1] pause_samples = self.inventory.pause_samples
         placed, reaches = np.zeros((2, self.count, 2))
         cdef double[:, ::1] output = placed, margins = reaches
-        cdef double time = 0, silence, room
+        cdef double time = 0, silence, margin
         cdef int i, pause = 0
         for i in range(self.count + 1):
             if i == self.count or self.opens[i]:
                 silence = rint(pauses[pause] * self.rate)
                 # A pause between two phrases is shared.
-                room = min(leeway[pause] * self.rate, silence / 2 if 0 < i < self.count else silence)
+                margin = silence / 2 if 0 < i < self.count else silence
+                margin = min(fade_seconds[pause] * self.rate, margin)
                 if i > 0:
-                    margins[i - 1, END] = min(room, pause_samples[self.units[i - 1], END])
+                    margins[i - 1, END] = min(margin, pause_samples[self.units[i - 1], END])
                 if i < self.count:
-                    margins[i, START] = min(room, pause_samples[self.units[i], START])
+                    margins[i, START] = min(margin, pause_samples[self.units[i], START])
                 time, pause = time + silence, pause + 1
             if i < self.count:
                 output[i, START], output[i, END] = time, time + lengths[i]
@@ -135,8 +148,9 @@ cdef class Planner:
         return placed, reaches, round(time)
 
     def edges(self):
-        """As recorded, at each unit's two ends: log F0, log level, and the LSFs' share to mend."""
-        cdef const float[:, ::1] edge_log_f0 = self.table.edge_log_f0, edge_db = self.table.edge_db
+        """The recorded log F0, log level and LSFs (times LSF_SHARE) at each unit's two ends."""
+        cdef const float[:, ::1] edge_log_f0 = self.inventory.edge_log_f0
+        cdef const float[:, ::1] edge_db = self.inventory.edge_db
         cdef const short[:, ::1] stored = self.sound.lsfs
         pitches, levels = np.empty((2, self.count, 2))
         angles = np.empty((self.count, 2, stored.shape[1]))
@@ -166,20 +180,23 @@ cdef class Planner:
         cdef double[:, ::1] pull = result
         cdef double[:, ::1] sums = np.zeros((2 * self.count, 2))  # of weighted errors, and weights
         cdef double errors = 0, weights = 0, largest = shaping.largest_pull, weight, error, decay
-        cdef int direction, step, end, i, side
+        cdef int backward, step, end, i, side
         for i in range(self.count):
             for side in range(2):
-                pull[i, side] = clamp(target[i, side] - log_f0[i, side], -FARTHEST_PULL, FARTHEST_PULL)
-        for direction in range(2 if reach else 0):
+                error = target[i, side] - log_f0[i, side]
+                pull[i, side] = clamp(error, -FARTHEST_PULL, FARTHEST_PULL)
+        # A one-pole filter runs forward over the ends, and then backward. Each pass counts an end's
+        # own error by half.
+        for backward in range(2 if reach else 0):
             for step in range(2 * self.count):
-                end = 2 * self.count - 1 - step if direction else step
+                end = 2 * self.count - 1 - step if backward else step
                 i, side = end // 2, end % 2
-                if side != direction:  # across the unit
+                if side != backward:  # the step to this end crossed its unit
                     decay = exp(-lengths[i] / reach)
                     errors, weights = errors * decay, weights * decay
-                elif self.closes(i) if direction else self.opens[i]:
+                elif self.closes(i) if backward else self.opens[i]:  # or crossed a pause
                     errors = weights = 0
-                weight = lengths[i] * (1 if self.is_voiced[i, side] else 1e-3) + 1e-9
+                weight = lengths[i] * (1 if self.is_voiced[i, side] else UNVOICED_WEIGHT) + 1e-9
                 error = weight * pull[i, side]
                 sums[end, 0] += errors + error / 2
                 sums[end, 1] += weights + weight / 2
@@ -192,21 +209,23 @@ cdef class Planner:
         return result
 
     def cross_fades(self, const double[:, ::1] output):
-        """Half the fade into each unit; the joins with no pause; those with voice all through."""
+        """Returns `Plan.fades`, the joins inside a phrase, and the voiced ones among those."""
         halves, flags = np.full(self.count, CONTINUES), np.zeros((2, self.count), np.uint8)
         cdef double[::1] fades = halves
-        cdef unsigned char[::1] inner = flags[0], smooth = flags[1]
+        cdef unsigned char[::1] inner = flags[0], voiced_join = flags[1]
         cdef double run, earlier_run
         cdef int i
         fades[0] = 0
         for i in range(1, self.count):
             if self.joins[i]:
                 inner[i] = output[i, START] == output[i - 1, END]
-                smooth[i] = inner[i] and self.is_voiced[i, START] and self.is_voiced[i - 1, END]
+                voiced_join[i] = (
+                    inner[i] and self.is_voiced[i, START] and self.is_voiced[i - 1, END]
+                )
                 run = output[self.run_end[i] - 1, END] - output[i, START]
                 earlier_run = output[i - 1, END] - output[self.run_first[i - 1], START]
                 fades[i] = min(
-                    (VOICED_FADE_SECONDS if smooth[i] else UNVOICED_FADE_SECONDS) * self.rate,
+                    (VOICED_FADE_SECONDS if voiced_join[i] else UNVOICED_FADE_SECONDS) * self.rate,
                     run / 2,
                     earlier_run / 2,
                 )
@@ -214,7 +233,7 @@ cdef class Planner:
 
 
 def drop_inaudible(double[:, ::1] changes):
-    """So that the middle of a long run stays as recorded."""
+    """Set tiny changes to zero, so that the middle of a long run stays exactly as recorded."""
     cdef int i, side
     for i in range(changes.shape[0]):
         for side in range(2):

@@ -29,7 +29,7 @@ VECTORISED int threshold_for(const int *ranks, int count, int most) {
     return threshold;
 }
 
-/* The Euclidean distance from `edge` to each of `others`, which is (blocks, EDGE_FEATURES, LANES). */
+/* The Euclidean distance from `edge` to each of `others`: (blocks, EDGE_FEATURES, LANES). */
 VECTORISED void distances_to_edges(float *__restrict out, const int8_t *edge,
                                    const float *__restrict others, int blocks) {
     float values[EDGE_FEATURES];

@@ -279,9 +279,9 @@ cdef class BeamSearch:
     cdef Hypothesis best_predecessor(
         self, const Target *target, int size, Hypothesis option, float limit
     ) noexcept nogil:
-        """The cheapest way to an option from the beam's first `size` units, without its target costs.
+        """The cheapest way to an option from the beam's first `size` units.
 
-        If none is cheaper than `limit`, the cost is that limit.
+        The cost lacks the option's target costs. If no way is cheaper than `limit is the limit.
         """
         cdef Objective *objective = &self.objective
         cdef float log_f0 = self.tables.edge_log_f0[option.unit, START]
@@ -317,7 +317,7 @@ cdef class BeamSearch:
     cdef void itemise(
         self, const Target *target, int previous, int number, bint is_join, float *row
     ) noexcept nogil:
-        """Write each weighted sub-cost of one step of the path to `row`, in the order of SUB_COSTS."""
+        """Write the weighted sub-costs of one step of the path, in the order of SUB_COSTS."""
         cdef Unit unit = unit_at(self.tables, number)
         cdef Terms of_unit = NO_TERMS, of_step = NO_TERMS
         cdef float totals[LANES]

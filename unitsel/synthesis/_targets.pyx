@@ -25,6 +25,8 @@ if tuple(<object>NO_LEAVES) != MODELS:
 
 @cython.final
 cdef class Walker:
+    """Finds the leaf of a context in one `Tree`."""
+
     cdef const int[::1] roots
     cdef const int[:, ::1] nodes
     cdef const unsigned char[:, ::1] accepts
@@ -51,7 +53,7 @@ cdef class Trees:
         ) = [Walker(models[name].tree) for name in MODELS]
 
     def states(self, const unsigned char[:, ::1] rows, const int[:, ::1] syllables):
-        """For each state of the spoken phones: phone_state, senone, opens, leaves and syllable share."""
+        """The phone states, senones, opens, leaves and syllable shares of `Targets`."""
         cdef int count = 0, state = 0, s, phone, place
         for s in range(syllables.shape[0]):
             count += STATES * (syllables[s, END] - syllables[s, FIRST])
@@ -93,11 +95,14 @@ cdef class Trees:
         return arrays
 
 
-def settle_frames(
+def apply_given_frames(
     double[:, ::1] frames, const unsigned char[:, ::1] rows, const double[::1] given_frames,
     double pause_frames,
 ):
-    """Set the pauses, and each phone whose length is given. Returns the frames as whole numbers."""
+    """Set the frames of the pauses, and of each phone whose length is given (not NaN), in place.
+
+    Returns the same frames as whole numbers.
+    """
     result = np.empty((frames.shape[0], STATES), np.int32)
     cdef int[:, ::1] whole = result
     cdef double total
@@ -122,7 +127,7 @@ def spoken_contour(
     const double[:, ::1] frames, const int[:, ::1] whole, const unsigned char[:, ::1] rows,
     const float[::1] log_f0,
 ):
-    """The frames of each spoken state, and the log F0 astride its start and its end."""
+    """The fields of a `Contour`. A border's log F0 is the mean of the frames on its two sides."""
     cdef int count = 0, phone, state
     cdef Py_ssize_t start = 0, end
     for phone in range(rows.shape[0]):

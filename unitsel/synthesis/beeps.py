@@ -15,7 +15,7 @@ _AMPLITUDE = 0.15  # about as loud as a vowel
 
 
 def with_beeps(spoken: SpokenUtterance, rate: int, volume: float) -> SpokenUtterance:
-    """Each word that is named `BEEP` gives its time to the tone."""
+    """Replace the sound of each word that SSML marked as a `BEEP` with the tone."""
     words = list(spoken.utterance.words())
     if all(word.text != BEEP for word in words):
         return spoken

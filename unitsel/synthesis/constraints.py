@@ -1,4 +1,4 @@
-"""What the caller and the utterance insist on, whichever units are chosen."""
+"""The pauses, rates, pitch and volumes that the output must have, whichever units are chosen."""
 
 import math
 
@@ -19,8 +19,10 @@ _EXACT_FADE_SECONDS = 0.004  # so that a pause of a given length is that long to
 
 @array_dataclass
 class Constraints:
+    """What the options, SSML, labels and punctuation ask of one utterance."""
+
     pauses: Doubles  # seconds before the first phrase, and after each
-    leeway: Doubles  # seconds at each end of a pause, over which the recording may die away
+    fade_seconds: Doubles  # how far the recording may run into each pause; inf is no limit
     seconds: Doubles  # of each spoken phone; NaN leaves it to the voice
     rates: Doubles  # of each spoken phone
     log_pitch: Doubles  # added to each state
@@ -51,7 +53,7 @@ def constraints_of(utterance: Utterance, delivery: Delivery, voice: VoiceData) -
     points = [(n, *point) for n, phone in enumerate(phones) for point in phone.pitch]
     return Constraints(
         pauses=np.array(pauses, float),
-        leeway=np.array([np.inf if s is None else _EXACT_FADE_SECONDS for s in given]),
+        fade_seconds=np.array([np.inf if s is None else _EXACT_FADE_SECONDS for s in given]),
         seconds=np.array(seconds, float),
         rates=np.array(rates, float),
         log_pitch=np.array(log_pitch, float),

@@ -20,14 +20,17 @@ from unitsel.synthesis.targets import Targets
 from unitsel.utterance import Seconds
 from unitsel.voice.envelopes import EnvelopeModel, knot_times
 
-# The share of each cepstrum's error that is mended. The fine ones are predicted least well.
+# The share of each cepstrum's error that is removed: all of it up to c9, and less for the finer
+# ones, which are predicted less well.
 _SHARES = np.interp(np.arange(ORDER), [9, ORDER], [1, 0.3]).astype(np.float32)
-_LEVEL_AND_TILT = 2  # the first cepstra
+_LEVEL_AND_TILT = 2  # c0 and c1, which get no contrast
 _TAIL_SECONDS = 0.08  # of the last pause, over which the correction dies away
 
 
 @array_dataclass
 class Corrector:
+    """The correction's settings were tuned on word errors and predicted MOS."""
+
     model: EnvelopeModel
     # A prediction is an average, and sounds muffled. Its formants are therefore scaled about the
     # mean by the model's `spread_ratio` to this power, as a global variance postfilter does.

@@ -1,4 +1,4 @@
-"""How a text is to be spoken."""
+"""The options that say how a text is to be spoken, and their limits."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -41,7 +41,7 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Delivery:
-    """`prosody`, `target` and `correction` are the preset's unless they are given."""
+    """Checked options. `prosody`, `target` and `correction` are the preset's unless given."""
 
     cost: str = COSTS[0]
     prosody: str | None = None  # TREES, or a generator's name
@@ -50,7 +50,7 @@ class Delivery:
     pitch: float = 0.0  # semitones
     volume: float = 1.0
     sample_rate: int | None = None  # None is the voice's own
-    target: str | None = None  # what says how a unit should sound
+    target: str | None = None  # one of TARGET_MODELS
     banned: Collection[int] = ()  # the numbers of units to avoid
     preset: str = DEFAULT
     correction: float | None = None  # how far the spectrum moves to the predicted envelope

@@ -1,4 +1,4 @@
-"""Makes the sound keep exactly to a pitch contour, volumes and pauses that were given."""
+"""Makes the sound keep exactly to the `Constraints`: a given pitch contour, volumes and pauses."""
 
 from dataclasses import fields
 
@@ -9,9 +9,9 @@ from unitsel.dsp.psola import CONTINUES, Plan, Sound
 from unitsel.phonetics.phones import STATES
 from unitsel.synthesis.constraints import Constraints
 
-_STEP_SECONDS = 0.008
+_STEP_SECONDS = 0.008  # about a pitch period
 _VOLUME_RAMP_SECONDS = 0.004  # on each side of a change, so that it does not click
-_LARGEST_SHIFT = np.log(4)
+_LARGEST_SHIFT = np.log(4)  # two octaves
 
 
 def given_log_f0(times: Doubles, output: Doubles, constraints: Constraints) -> Doubles:
@@ -21,13 +21,13 @@ def given_log_f0(times: Doubles, output: Doubles, constraints: Constraints) -> D
     return np.asarray(np.log(np.interp(times, starts + parts * (ends - starts), hertz)))
 
 
-def with_contour(plan: Plan, sound: Sound, constraints: Constraints) -> Plan:
+def follow_contour(plan: Plan, sound: Sound, constraints: Constraints) -> Plan:
     """The plan in short steps, each moved from the pitch that it was recorded at to the given one.
 
     A shift that is linear over a whole unit would leave the recording's own rises and falls in.
     """
     steps = np.ceil(np.diff(plan.output)[:, 0] / (_STEP_SECONDS * sound.rate)).astype(int).clip(1)
-    fine = _divided(plan, steps)
+    fine = _subdivide(plan, steps)
     wanted = given_log_f0(fine.output, plan.output, constraints)
     epochs = np.searchsorted(sound.marks, fine.source).clip(1, len(sound.marks) - 2)
     epochs -= fine.source - sound.marks[epochs - 1] < sound.marks[epochs] - fine.source
@@ -40,7 +40,7 @@ def with_contour(plan: Plan, sound: Sound, constraints: Constraints) -> Plan:
 
 
 def set_volume(samples: Floats, output: Doubles, volumes: list[float], rate: int) -> None:
-    """Give each phone its volume. This follows the correction, which would undo it."""
+    """Give each phone its volume. The correction would undo this, so it must come first."""
     if min(volumes) < max(volumes):
         spans = _phone_spans(output)
         inset = np.minimum(_VOLUME_RAMP_SECONDS * rate, np.diff(spans) / 2) * (1, -1)
@@ -51,13 +51,13 @@ def set_volume(samples: Floats, output: Doubles, volumes: list[float], rate: int
         samples *= volumes[0]
 
 
-def clear_pauses(samples: Floats, output: Doubles, opens: Bools, leeway: Doubles) -> None:
-    """Fade what the last periods leave in each pause, within its `leeway` in samples."""
-    if np.isinf(leeway).all():
+def clear_pauses(samples: Floats, output: Doubles, opens: Bools, fade_samples: Doubles) -> None:
+    """Silence each pause whose length was given, fading over its `fade_samples` at both ends."""
+    if np.isinf(fade_samples).all():
         return
     starts = np.append(0, output[np.append(opens[1:], True), 1])
     ends = np.append(output[opens, 0], len(samples))
-    for start, end, reach in zip(np.rint(starts), np.rint(ends), leeway, strict=True):
+    for start, end, reach in zip(np.rint(starts), np.rint(ends), fade_samples, strict=True):
         if np.isfinite(reach):
             inside = np.arange(end - start)
             samples[int(start) : int(end)] *= (1 - np.minimum(inside, inside[::-1]) / reach).clip(0)
@@ -67,8 +67,8 @@ def _phone_spans(output: Doubles) -> Doubles:
     return output.reshape(-1, STATES * 2)[:, [0, -1]]
 
 
-def _divided(plan: Plan, steps: Longs) -> Plan:
-    """Each segment as so many equal ones."""
+def _subdivide(plan: Plan, steps: Longs) -> Plan:
+    """The same plan, with each segment cut into its number of equal `steps`."""
     owners = np.arange(len(steps)).repeat(steps)
     places = np.arange(len(owners)) - (np.cumsum(steps) - steps)[owners]
     along = (places[:, None] + (0, 1)) / steps[owners, None]

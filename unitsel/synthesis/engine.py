@@ -1,13 +1,14 @@
-"""One utterance to samples: targets, search, render, correct."""
+"""The synthesis of one utterance. `Engine.speak` has the stages."""
 
 import logging
 from dataclasses import field, replace
+from math import isfinite
 
 import numpy as np
 
 from unitsel.arrays import Doubles, Floats, array_dataclass
 from unitsel.costs.presets import PRESETS, TREES
-from unitsel.dsp.level import limit
+from unitsel.dsp.level import CEILING, limit, peak_of
 from unitsel.dsp.resampling import resample
 from unitsel.errors import UnitselError
 from unitsel.phonetics.context import context_of
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 
 @array_dataclass
 class SpokenUtterance:
-    """An utterance's sound, and how it came about."""
+    """An utterance's sound, with the targets and the units that it was made from."""
 
     utterance: Utterance
     targets: Targets
@@ -46,46 +47,57 @@ class Engine:
         self._target_maker = TargetMaker(voice)
         self.search = Search(voice)
         self.shaping = Shaping().for_speaker(
-            has_tones=voice.speaker.has_tones, liveliness=voice.inventory.units.liveliness
+            has_tones=voice.speaker.has_tones,
+            relative_pitch_range=voice.inventory.units.relative_pitch_range,
         )
         self.corrector = Corrector(voice.envelope_model) if voice.envelope_model else None
-        pools, phone_states = voice.inventory.pools, voice.hmms.tree.groups_of_leaves()
-        lacking = set((phone_states[pools[:, 0] >= pools[:, 1]] // STATES).tolist())
-        names = voice.phone_set.names
-        self.recorded_phones = [name for n, name in enumerate(names) if n and n not in lacking]
+        self.recorded_phones = _recorded_phones(voice)
         self._stand_ins = {name: name for name in self.recorded_phones}
-        self._sayable_names = frozenset([PAUSE, *self.recorded_phones])
+        self._recorded_names = frozenset([PAUSE, *self.recorded_phones])
 
     def speak(self, utterance: Utterance, delivery: Delivery) -> SpokenUtterance:
         voice, own_rate = self.voice, self.voice.sound.rate
+
+        # 1. Predict a target for each HMM state, and search for the units that fit them best.
         targets = self.targets(utterance, delivery)
-        constraints = constraints_of(utterance, delivery, voice)
         path = self.choose(targets, delivery)
+
+        # 2. Join the units, and move them toward the predicted prosody.
+        constraints = constraints_of(utterance, delivery, voice)
         shaping = self.shaping.at_strength(delivery.prosody_strength)
         rendering = make_plan(voice, targets, path, constraints, shaping)
         samples, borders = render(rendering, constraints), rendering.plan.output
-        corrections_db = np.zeros(len(borders))
+
+        # 3. Correct the spectral envelope.
         if self.corrector and (strength := delivery.chosen_correction):
             corrections_db = self.corrector.correct(
                 samples, targets, rendering, constraints, strength
             )
+        else:
+            corrections_db = np.zeros(len(borders))
+
+        # 4. Set the volumes, the pauses and the sample rate, and keep within full scale.
         set_volume(samples, borders, constraints.volumes, own_rate)
-        clear_pauses(samples, borders, targets.opens, constraints.leeway * own_rate)
-        if not np.isfinite(samples.sum()):  # checking every table would slow each start
-            raise UnitselError("the voice file is damaged. Copy it or build it again.")
+        clear_pauses(samples, borders, targets.opens, constraints.fade_seconds * own_rate)
         rate = delivery.sample_rate or own_rate
-        samples = limit(resample(samples, own_rate, rate), rate=rate)
+        samples = resample(samples, own_rate, rate)
+        peak = peak_of(samples)
+        if not isfinite(peak):  # found here, since checking every table would slow each start
+            raise UnitselError("the voice file is damaged. Copy it or build it again.")
+        if peak > CEILING:
+            samples = limit(samples, rate=rate)
         return SpokenUtterance(
             utterance, targets, path, borders / own_rate, corrections_db, samples
         )
 
     def check(self, delivery: Delivery) -> None:
-        """Fail now for what this voice cannot do, and say what it will do without."""
+        """Raise for an option that this voice cannot follow, and warn of one that has no effect."""
         self.generator(delivery.chosen_prosody)
         if delivery.correction and self.corrector is None:
             log.warning("This voice is too old to be corrected. Build it again to gain that.")
 
     def choose(self, targets: Targets, delivery: Delivery) -> UnitSequence:
+        """The search, with the preset's beam and the voice's weights."""
         preset = PRESETS[delivery.preset]
         return self.search.best_path(
             targets,
@@ -98,10 +110,12 @@ class Engine:
         )
 
     def targets(self, utterance: Utterance, delivery: Delivery) -> Targets:
+        """A phone that was never recorded is replaced by the nearest one that was."""
         phones = utterance.phones()
-        if not self._sayable_names.issuperset([phone.name for phone in phones]):
+        if not self._recorded_names.issuperset([phone.name for phone in phones]):
             phrases = (
-                replace(p, words=tuple(map(self._sayable, p.words))) for p in utterance.phrases
+                replace(p, words=tuple(map(self._with_stand_ins, p.words)))
+                for p in utterance.phrases
             )
             utterance = replace(utterance, phrases=tuple(phrases))
         context = context_of(utterance, self.voice.phone_set)
@@ -111,7 +125,7 @@ class Engine:
         return self._target_maker.targets(context, phones, generator, delivery.chosen_target)
 
     def generator(self, name: str | None) -> Generator | None:
-        """The prosody generator of this name; the six trees alone are None."""
+        """The prosody generator of this name, or the voice's first. `trees` has none."""
         generators = self.voice.generators
         if name is None:
             return next(iter(generators.values()), None)
@@ -120,7 +134,7 @@ class Engine:
             raise UnitselError(f"this voice has no prosody {name!r}. Use one of: {names}.")
         return generators.get(name)
 
-    def _sayable(self, word: Word) -> Word:
+    def _with_stand_ins(self, word: Word) -> Word:
         syllables = (
             replace(syllable, phones=tuple(self._stand_in(p, word) for p in syllable.phones))
             for syllable in word.syllables
@@ -139,3 +153,11 @@ class Engine:
             self._stand_ins[phone.name] = nearest
             log.warning("This voice has no recording of `%s`, and says `%s`.", phone.name, nearest)
         return replace(phone, name=self._stand_ins[phone.name])
+
+
+def _recorded_phones(voice: VoiceData) -> list[str]:
+    """The phones, but for the pause, of which every senone has units to choose from."""
+    first, end = voice.inventory.pools.T
+    lacking = set((voice.hmms.tree.groups_of_leaves()[first >= end] // STATES).tolist())
+    names = voice.phone_set.names
+    return [name for n, name in enumerate(names) if name != PAUSE and n not in lacking]

@@ -1,4 +1,4 @@
-"""Whatever a user gives to be spoken, as utterances."""
+"""The front end: turns plain text, SSML or labels into utterances."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -20,14 +20,16 @@ class NothingToSay(UnitselError):
 
 
 class FrontEnd(NamedTuple):
+    """Reads any kind of input for one voice. `source` is what errors call the input."""
+
     language: Language
-    sentences: Callable[[str], Iterable[Utterance]]  # of plain text, with the speaker's habits
+    sentences: Callable[[str], Iterable[Utterance]]  # reads plain text as the speaker would
     lexicon: UserLexicon | None = None
     typical_hz: Hertz = 150.0  # what SSML's pitch in Hz is measured against
     read_code: bool = False  # fenced code and <think>, which are otherwise passed over
 
     def plain(self, text: str, source: str | None = None) -> Iterator[Utterance]:
-        """Text that came with no flag, which is SSML only if it is one whole <speak>."""
+        """Read plain text. It is taken as SSML only if it is one whole <speak> element."""
         return self.pieces([text], source)
 
     def pieces(self, texts: Iterable[str], source: str | None = None) -> Iterator[Utterance]:
@@ -37,10 +39,10 @@ class FrontEnd(NamedTuple):
             before = 0
             for text, is_markup in gathered(texts if self.read_code else in_whole_blocks(texts)):
                 sentences = self.ssml(text, source) if is_markup else self._corrected(text)
-                yield map(partial(_shifted, by=before), sentences) if before else sentences
+                yield map(partial(_shift_spans, by=before), sentences) if before else sentences
                 before += len(text)
 
-        # Markup that is all here is parsed now, so that its faults are raised at once.
+        # A list of texts is parsed now, so that faults in its markup are raised at once.
         return chain.from_iterable(list(readings()) if isinstance(texts, Sequence) else readings())
 
     def ssml(self, markup: str, source: str | None) -> Iterator[Utterance]:
@@ -67,7 +69,7 @@ class FrontEnd(NamedTuple):
 
 
 def require_speech(utterances: Iterable[Utterance]) -> Iterator[Utterance]:
-    """The same utterances, of which there must be one at least."""
+    """Pass the utterances on, and raise `NothingToSay` if there are none."""
     empty = True
     for utterance in utterances:
         empty = False
@@ -76,8 +78,8 @@ def require_speech(utterances: Iterable[Utterance]) -> Iterator[Utterance]:
         raise NothingToSay("there is nothing to say. Give some text with words in it.")
 
 
-def written_out(utterances: Iterable[Utterance], *, words: bool) -> str:
-    """As labelled text, or only the `words`, a sentence a line."""
+def write_labels(utterances: Iterable[Utterance], *, words: bool) -> str:
+    """Write utterances as labelled text, or only their `words`, a sentence a line."""
     from unitsel.text.labelled import write_labelled
 
     if not words:
@@ -85,7 +87,7 @@ def written_out(utterances: Iterable[Utterance], *, words: bool) -> str:
     return "".join(" ".join(w.text for w in u.words()) + "\n" for u in require_speech(utterances))
 
 
-def _shifted(utterance: Utterance, by: int) -> Utterance:
+def _shift_spans(utterance: Utterance, by: int) -> Utterance:
     def moved(word: Word) -> Word:
         return replace(word, span=word.span and (word.span[0] + by, word.span[1] + by))
 

@@ -1,4 +1,4 @@
-"""What the voice's models want of each state of an utterance."""
+"""The search's targets: what the voice's models predict for each HMM state of an utterance."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from unitsel.voice.spectra import SPECTRUM_WIDTH
 class Contour:
     """A generator's prediction for each state."""
 
-    frames: Doubles
+    frames: Doubles  # (states,) its duration
     log_f0: Doubles  # (states, 2) at its start and its end
 
 
@@ -25,16 +25,18 @@ class Targets:
     """A row for each state of the spoken phones. Pauses have no units."""
 
     rows: Bytes  # the context, a row for each phone
-    phone_states: Ints
+    phone_states: Ints  # phone * STATES + state
     senones: Ints
     opens: Bools  # a phrase begins here
-    spectra: Int8s
+    spectra: Int8s  # (SPECTRUM_WIDTH,) from the network, or zeros for the senone target
     leaves: Ints  # (6,) in each of the six trees, or -1 where a model does not apply
     syllable_shares: Floats  # one over the states in its syllable
-    contour: Contour | None
+    contour: Contour | None  # None under `--prosody trees`
 
 
 class TargetMaker:
+    """Runs a voice's trees, its spectrum network and a prosody generator over a context."""
+
     def __init__(self, voice: VoiceData) -> None:
         self._voice = voice
         self._trees = _targets.Trees(voice.hmms.tree, voice.cost_models)
@@ -58,6 +60,6 @@ class TargetMaker:
         frames = np.array(generator.durations(context), float, order="C")
         given = np.array([np.nan if p.seconds is None else p.seconds * FRAME_RATE for p in phones])
         pause = self._voice.speaker.pause_seconds * FRAME_RATE
-        whole = _targets.settle_frames(frames, context.rows, given, pause)
+        whole = _targets.apply_given_frames(frames, context.rows, given, pause)
         log_f0 = np.ascontiguousarray(generator.pitch(context, whole), np.float32)
         return Contour(*_targets.spoken_contour(frames, whole, context.rows, log_f0))

@@ -14,7 +14,7 @@ from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.network import train_network
 from unitsel.training.takes import AlignedTake
-from unitsel.voice._envelopes import PROSODY_INPUTS, prosody_inputs
+from unitsel.voice._networks import PROSODY_INPUTS, prosody_inputs
 from unitsel.voice.envelopes import KNOTS, EnvelopeModel, knot_times
 
 HIDDEN = (256, 256, 256)

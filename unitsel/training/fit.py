@@ -69,7 +69,9 @@ def fit_voice(
     spectrum_model, expected = spectra()
     inventory = make_inventory(cuts, expected, evidence.repeat(STATES, axis=0), hmms)
 
-    weights = Weights().for_speaker(has_tones=has_tones, liveliness=inventory.units.liveliness)
+    weights = Weights().for_speaker(
+        has_tones=has_tones, relative_pitch_range=inventory.units.relative_pitch_range
+    )
     questions = [
         take.example
         for take in takes

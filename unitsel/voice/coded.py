@@ -27,11 +27,11 @@ from unitsel.formats.compressed import Compressed
 from unitsel.stats.split_vq import SplitCodebook
 from unitsel.voice.packed import Packed
 
-TICKS = 8  # in a sample
+TICKS = 8  # to a sample; epochs are placed this finely
 REACH_SECONDS = 0.024  # how far beyond a run the renderer reads
 GAINS = 2.0 ** (np.arange(256) / 12 - 6)  # in steps of half a decibel, for 16-bit samples
-HARMONIC_STEPS = 24  # in the gain
-NOISE_STEPS = 1024
+# A codebook's whole numbers count in these fractions of an epoch's gain.
+HARMONIC_STEPS, NOISE_STEPS = 24, 1024
 
 _HELD = 5  # a stretch's first and last epochs are repeated, for a cross-fade that outruns it
 _LEAST_LSF_GAP = 160  # in LSF_STEP: 40 Hz at 16 kHz
@@ -39,7 +39,10 @@ _LEAST_LSF_GAP = 160  # in LSF_STEP: 40 Hz at 16 kHz
 
 @array_dataclass
 class Excitation:
-    """Huang and others, "Recent improvements on ... Whistler", section 3.2."""
+    """The LPC residual of each epoch, as a gain, vector-quantised harmonics and bands of noise.
+
+    Huang and others, "Recent improvements on ... Whistler", section 3.2.
+    """
 
     gains: Bytes  # (epochs,) in GAINS
     noise_book: SplitCodebook
@@ -55,11 +58,11 @@ class Excitation:
         require(self.band_book.borders[-1] <= 2 * MAX_HARMONICS, "sub-bands")
 
     def decode(self, frames: Frames, epochs: Array, voiced: Bools, ranks: Array) -> Int16s:
-        """`ranks` are the places of these `epochs` among the voiced ones."""
+        """The sound of these `epochs`. `ranks` are their places among the voiced epochs."""
         samples, gains = np.zeros(int(frames.marks[-1]) + 2, np.float32), GAINS[self.gains[epochs]]
         if voiced.any():
             codes = self.band_codes.take(ranks, 0, mode="clip")
-            harmonics = steadied(self.band_book.decode(codes), voiced)
+            harmonics = smooth_harmonics(self.band_book.decode(codes), voiced)
             excitation.add_voice(samples, frames, harmonics, gains * voiced / HARMONIC_STEPS)
         levels = self.noise_book.decode(self.noise_codes[epochs]).astype(np.float32)
         levels *= gains[:, None] / NOISE_STEPS
@@ -70,7 +73,7 @@ class Excitation:
 
 @array_dataclass
 class CodedSound:
-    """Stands in for a `Sound`."""
+    """A `Sound` as a shrunk voice stores it. A *stretch* is a kept part of one recording."""
 
     rate: int
     length: int  # of the whole sound, in samples
@@ -121,6 +124,7 @@ class CodedSound:
 
     def excerpt(self, spans: Longs, pause_samples: Array, joins: Bools) -> tuple[Sound, Doubles]:
         """Decode the runs of these units, end to end. Returns where the `spans` are in that."""
+        # 1. Find the stretch that holds each run, and the epochs that the renderer may read.
         origins, reach = self._index[0], REACH_SECONDS * self.rate
         firsts = np.flatnonzero(joins)
         lasts = np.append(firsts[1:], len(joins)) - 1
@@ -133,11 +137,16 @@ class CodedSound:
             strict=True,
         )
         runs = [self._epochs_between(*each) for each in wanted]
+
+        # 2. Lay the runs end to end.
         pieces = np.floor([(own[0], own[-1] + 2) for own, _, _ in runs]).astype(np.int64)
         shifts = np.cumsum(pieces[:, 1] - pieces[:, 0]) - pieces[:, 1]
         marks, epochs, ranks = (np.concatenate(part) for part in zip(*runs, strict=True))
         marks += shifts.repeat([len(own) for own, _, _ in runs])
-        periods, lsfs = self.periods[epochs], stable(self.lsf_book.decode(self.lsf_codes[epochs]))
+
+        # 3. Decode their LSFs and their samples.
+        periods = self.periods[epochs]
+        lsfs = order_lsfs(self.lsf_book.decode(self.lsf_codes[epochs]))
         if isinstance(self.source, Excitation):
             frames = Frames(marks, np.abs(periods / TICKS), lsfs)
             samples = self.source.decode(frames, epochs, periods > 0, ranks)
@@ -150,7 +159,7 @@ class CodedSound:
     def _epochs_between(
         self, stretch: int, start: float, end: float
     ) -> tuple[Doubles, Longs, Longs]:
-        """Their marks, their numbers, and their numbers among the voiced."""
+        """The epochs that cover a span: their marks, numbers, and places among the voiced."""
         origins, firsts, ranks = self._index
         own = self.periods[firsts[stretch] : firsts[stretch + 1]]
         held = np.minimum(np.maximum(np.arange(-_HELD, len(own) + _HELD), 0), len(own) - 1)
@@ -164,8 +173,11 @@ class CodedSound:
         return marks[rows], held[rows] + firsts[stretch], voiced_before[held[rows]]
 
 
-def steadied(harmonics: Int16s, voiced: Bools) -> Int8s:
-    """Blend in the neighbours: the voice changes little from epoch to epoch, but its error does."""
+def smooth_harmonics(harmonics: Int16s, voiced: Bools) -> Int8s:
+    """Smooth each voiced epoch's harmonics with its neighbours', by weights of 1/4, 1/2 and 1/4.
+
+    The voice changes little from epoch to epoch, so this mostly removes quantisation error.
+    """
     steps = (np.diff(harmonics, axis=0) + 2) >> 2
     steps[~(voiced[1:] & voiced[:-1])] = 0
     blend = harmonics.copy()
@@ -174,7 +186,7 @@ def steadied(harmonics: Int16s, voiced: Bools) -> Int8s:
     return blend.astype(np.int8)
 
 
-def stable(lsfs: Int16s) -> Int16s:
+def order_lsfs(lsfs: Int16s) -> Int16s:
     """Groups are quantised apart, so LSFs can cross where two meet. Put them in order again."""
     gaps = _LEAST_LSF_GAP * np.arange(1, lsfs.shape[1] + 1, dtype=np.int32)
     slack = np.maximum.accumulate(np.sort(lsfs, axis=1) - gaps, axis=1)

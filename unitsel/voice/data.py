@@ -44,11 +44,14 @@ class Sources:
         require(self.origins.shape == (count,), "take origins")
 
     def take_at(self, places: Array) -> Array:
+        """The take that holds each place of the sound, given in samples."""
         return np.maximum(np.searchsorted(self.origins, places, side="right") - 1, 0)
 
 
 @dataclass(frozen=True)
 class Speaker:
+    """What was measured of the speaker as a whole."""
+
     typical_hz: Hertz
     pause_seconds: Seconds  # inside a sentence
     has_tones: bool = False  # so pitch tells words apart, and is kept closer to its target
@@ -60,6 +63,8 @@ class Speaker:
 
 @array_dataclass
 class VoiceData:
+    """A voice, field for field as its file stores it."""
+
     credit: str
     language: Language
     recorded_sentences: RecordedSentences
@@ -68,7 +73,7 @@ class VoiceData:
     hmms: Hmms
     spectrum_code: SpectrumCode
     spectrum_model: SpectrumModel
-    cost_models: dict[str, CostModel]
+    cost_models: dict[str, CostModel]  # the six trees
     generators: dict[str, StoredGenerator]  # the default first
     weights: dict[str, Weights]  # of the default preset, for each of COSTS
     inventory: Inventory | PackedInventory
@@ -99,10 +104,11 @@ class VoiceData:
         return container.stored_bytes((self.inventory, self.sound))
 
     def weights_for(self, preset: str, cost: str) -> Weights:
+        """The weights that the voice stores for a preset, or else the preset's own."""
         stored = self.weights if preset == DEFAULT else self.preset_weights.get(preset)
         if stored:
             return stored[cost]
-        return PRESETS[preset].weights[cost].for_speaker(has_tones=self.speaker.has_tones)
+        return PRESETS[preset].weights.for_speaker(has_tones=self.speaker.has_tones)
 
     def with_weights(self, preset: str, weights: Mapping[str, Weights]) -> Self:
         """A copy with these weights, by cost, in place of the preset's."""
@@ -130,5 +136,5 @@ class VoiceData:
 
 
 def open_voice(path: Path, *, thorough: bool = False) -> VoiceData:
-    """Format 1 needs no conversion: the fields that it lacks have defaults."""
+    """Open a voice of any released format. The fields that an older one lacks have defaults."""
     return container.read(path, VoiceData, version=FORMAT_VERSION, oldest=1, thorough=thorough)

@@ -1,4 +1,4 @@
-"""The envelope that each moment of a phone should have, which its sound is corrected toward."""
+"""Predicts the spectral envelopes of each phone, toward which its sound is corrected."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from unitsel.phonetics.context import Column
 from unitsel.phonetics.phones import STATES
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.tree import Questions
-from unitsel.voice._envelopes import PROSODY_INPUTS, prosody_inputs
+from unitsel.voice._networks import PROSODY_INPUTS, prosody_inputs
 
 KNOTS = 2 * STATES  # envelopes for each phone: a quarter and three quarters through each state
 

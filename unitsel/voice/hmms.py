@@ -8,8 +8,8 @@ from unitsel.stats.tree import Tree
 
 @array_dataclass
 class Hmms:
-    monophones: Gaussians  # by kind: phone * STATES + state
-    tree: Tree  # a root for each kind; a leaf is a senone
+    monophones: Gaussians  # by phone state: phone * STATES + state
+    tree: Tree  # a root for each phone state; a leaf is a senone
     senones: Gaussians
 
     def __post_init__(self) -> None:
@@ -18,4 +18,5 @@ class Hmms:
         require(self.tree.column_count <= len(Column), "senone questions")
 
     def senones_of(self, context: Context) -> Ints:
+        """The senone of each state of each phone, pauses included."""
         return self.tree.leaves(*context.by_state())

@@ -23,6 +23,7 @@ EDGE_WIDTH = 32  # a coded frame, padded so that a unit's two edges fill a cache
 
 POOL_SIZE = 80  # the fewest members that a senone chooses from; 150 measured no better
 _PLAIN_LOG_F0_SPREAD = 0.125  # a standard deviation of about two semitones
+_SAMPLED_UNITS = 4096  # enough for a spread; reading them all would slow each start
 
 # The columns of `Units.target_features`.
 MISFIT, LOG_F0, LOG_FRAMES = range(3)
@@ -30,7 +31,7 @@ MISFIT, LOG_F0, LOG_FRAMES = range(3)
 
 @array_dataclass
 class Units:
-    """One row a unit. A pair gives its start and its end."""
+    """A row for each unit. The comments give a row's shape, where 2 is the start and the end."""
 
     spans: Longs  # (2,) in samples of the voice's sound
     phone_states: Int16s  # phone * STATES + state
@@ -38,10 +39,9 @@ class Units:
     pause_samples: Int16s  # (2,) samples of recorded pause beside it that may be heard
     spectra: Int8s  # (SPECTRUM_WIDTH,) as recorded
     expected: Int8s  # (SPECTRUM_WIDTH,) as predicted for the context that it was recorded in
-    target_features: (
-        Floats  # (3,) how far its HMM score is below its senone's best; log F0; log duration
-    )
-    edges: Int8s  # (2, EDGE_WIDTH)
+    # (3,) how far its HMM score is below its senone's best, its log F0, and its log duration
+    target_features: Floats
+    edges: Int8s  # (2, EDGE_WIDTH) its first and last frames, coded, for the join cost
     edge_log_f0: Floats  # (2,)
     edge_db: Floats  # (2,)
     measures: Floats  # (MEASURE_COUNT,) of the phone and the syllable that it was cut from
@@ -57,9 +57,9 @@ class Units:
         return len(self.phone_states)
 
     @property
-    def liveliness(self) -> float:
-        """How many times as far the pitch ranges as in plain reading; one at least."""
-        some = self.target_features[:: len(self) // 4096 + 1, LOG_F0]
+    def relative_pitch_range(self) -> float:
+        """The spread of log F0 over that of plain reading, and at least one."""
+        some = self.target_features[:: len(self) // _SAMPLED_UNITS + 1, LOG_F0]
         return float(np.fmax(some.std(dtype=float) / _PLAIN_LOG_F0_SPREAD, 1))
 
 
@@ -81,6 +81,8 @@ _ROW_SHAPES = {
 
 @array_dataclass
 class Inventory:
+    """The units, and the pool of them that each senone chooses from."""
+
     units: Units
     members: Ints  # the units that are no outliers, by senone and then by HMM score
     senone_starts: Ints  # (senones + 1,) in `members`

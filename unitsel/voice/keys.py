@@ -1,4 +1,8 @@
-"""One cache line for each pool member, so that a pool is narrowed down in a single pass."""
+"""The keys for preselection: a summary of each pool member in one cache line.
+
+A key holds a spectrum, a log duration and a log F0, in bytes. The keys lie in the order of the
+members, so a pool is scanned in one pass. `synthesis/_tables.pxd` has the same layout as a struct.
+"""
 
 from typing import Self
 
@@ -9,9 +13,13 @@ from unitsel.voice.spectra import SPECTRUM_WIDTH, to_bytes
 
 KEY_WIDTH = 64
 
+# A byte then spans two octaves each side of the mean pitch, and any duration.
 STEPS_PER_LOG_F0, STEPS_PER_LOG_FRAMES = 90, 22
 
-# Log F0 fills this many columns at the end. The search reads the last, and earlier releases all.
+_BLOCK = 512  # members at a time, so that making the keys takes little memory
+
+# Log F0 fills this many columns at the end. The search reads only the last. The first release
+# read them all, to give pitch its weight.
 _PITCH_COLUMNS, _TONE_COLUMNS = 2, 12
 
 
@@ -32,9 +40,10 @@ class Keys:
         prosody = prosody[members]
         mean = float(np.nan_to_num(prosody[:, 0].mean(dtype=float))) if len(prosody) else 0.0
         keys = cls(np.zeros((len(prosody), KEY_WIDTH), np.int8), mean, has_tones)
-        for start in range(0, len(members), 512):
-            rows = slice(start, start + 512)
+        for start in range(0, len(members), _BLOCK):
+            rows = slice(start, start + _BLOCK)
             units = members[rows]
+            # Seven parts of the expected spectrum to one of the recorded, rounded.
             blend = (7 * expected[units].astype(np.int16) + recorded[units] + 4) >> 3
             keys.table[rows] = keys._key_for(blend, prosody[rows])
         return keys

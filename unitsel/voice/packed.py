@@ -15,7 +15,7 @@ from unitsel.voice.spectra import FRAME_WIDTH, SPECTRUM_WIDTH, to_bytes
 
 # The columns of a unit's spectral vector: as recorded, as expected, and at its two edges.
 SPECTRAL_WIDTH = 2 * SPECTRUM_WIDTH + 2 * FRAME_WIDTH
-# How finely each is kept, after how much an error in it changes the search.
+# How finely each column is kept, according to how much an error in it changes the search.
 SPECTRAL_WEIGHTS = np.repeat(np.array([0.75, 2, 1], np.float32), SPECTRUM_WIDTH)
 BASIS_STEPS = 127
 LISTS = ("members", "senone_starts", "pools")
@@ -31,7 +31,10 @@ _WHOLE = {
 
 @array_dataclass
 class Packed:
-    """A column or a table of whole steps. Each byte of each column has its own Huffman code."""
+    """A column or a table, rounded to whole steps and deflated.
+
+    Each byte of each column is a block of the stream, and so has its own Huffman code.
+    """
 
     shape: tuple[int, ...]
     step: float
@@ -45,12 +48,14 @@ class Packed:
 
     @classmethod
     def of(cls, values: Array, step: float = 1.0) -> Self:
+        """Pack the values themselves or their differences, whichever comes out smaller."""
         steps = np.rint(values / step).astype(np.int64).reshape(len(values), -1)
         tables = {False: steps, True: np.diff(steps, axis=0, prepend=0)}
         choices = [cls(values.shape, step, *_deflate(t, flag)) for flag, t in tables.items()]
         return min(choices, key=lambda packed: len(packed.deflated))
 
     def steps(self) -> Array:
+        """The stored whole numbers."""
         rows, columns = (*self.shape, 1)[:2]
         size = rows * columns * self.width
         require(size <= 1100 * len(self.deflated), "packed size")  # deflate can do no better
@@ -84,7 +89,7 @@ def _deflate(table: Array, differenced: bool) -> tuple[int, bool, Bytes]:
 
 @array_dataclass
 class PackedInventory:
-    """Stands in for an `Inventory`."""
+    """An `Inventory` as a shrunk voice stores it. It has the same attributes."""
 
     columns: dict[str, Packed]  # the arrays of `Units` and `Inventory`, but for the spectral ones
     components: Packed  # (units, components) of the spectral vectors
@@ -116,7 +121,7 @@ class PackedInventory:
 
     @property
     def keys(self) -> None:
-        """They are made when the voice is opened."""
+        """No keys are stored. `make_keys` makes them when the voice is opened."""
 
     def make_keys(self, *, has_tones: bool) -> Keys:
         return self.expanded.make_keys(has_tones=has_tones)

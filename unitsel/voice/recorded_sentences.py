@@ -1,4 +1,7 @@
-"""How the speaker read each recorded sentence, so that asking for it brings that recording back."""
+"""The pronunciations and pauses with which the speaker read each sentence of the corpus.
+
+With those, the targets of such a sentence match its recording, and the search brings it back whole.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +15,7 @@ from unitsel.text.language import Language
 from unitsel.utterance import Phrase, Pronunciation, Utterance, Word
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
-_RULES = 2
+_RULES = 2  # the version of the front end's rules; `text/first_rules.py` keeps the first
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class RecordedSentences:
     # By a digest of the sentence: a letter for each word's choice among its alternative
     # pronunciations, in capitals where a pause follows. The usual reading is not stored.
     variants: dict[str, str] = field(default_factory=dict)
-    # A word's first choice depends on the rules of reading, so these are those it was made under.
+    # The rules that this was made under, since they decide the order of a word's alternatives.
     rules: int = 1
 
     @classmethod
@@ -35,13 +38,14 @@ class RecordedSentences:
                 words = list(sentence.words())
                 pairs = list(zip(words, islice(heard, len(words)), strict=False))
                 reading = "".join(_letter(word, *said, language) for word, said in pairs)
-                reading = reading[:-1] + reading[-1:].upper()
+                reading = reading[:-1] + reading[-1:].upper()  # a pause ends every sentence
                 usual = "".join("A" if pause else "a" for _, pause in _with_pauses(sentence))
                 if reading != usual and len(reading) == len(words):
                     variants.setdefault(_key(words), reading)
         return cls(variants, _RULES)
 
     def as_recorded(self, sentence: Utterance, language: Language) -> Utterance:
+        """The sentence as the speaker read it, or unchanged if it is not in the corpus."""
         words = [word for phrase in sentence.phrases for word in phrase.words]
         reading = self.variants.get(_key(words), "")
         if len(reading) != len(words):
@@ -67,6 +71,7 @@ def _key(words: Sequence[Word]) -> str:
 
 
 def _with_pauses(utterance: Utterance) -> list[tuple[Word, bool]]:
+    """Each word, and whether a pause follows it."""
     return [
         (word, n == len(phrase.words))
         for phrase in utterance.phrases

@@ -9,10 +9,11 @@ from unitsel.phonetics.phones import STATES
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.network import Network
 from unitsel.stats.tree import Questions
+from unitsel.voice._networks import coded_spectra
 
-FRAME_WIDTH = CEPSTRA  # the cepstra but the last, then periodicity
-SPECTRUM_WIDTH = 2 * FRAME_WIDTH  # a state's first half, then its second
-STEPS_PER_UNIT = 12.0  # of the network's outputs
+FRAME_WIDTH = CEPSTRA  # a frame's features: all cepstra but the last, and its periodicity
+SPECTRUM_WIDTH = 2 * FRAME_WIDTH  # the mean features of a state's first half and of its second
+STEPS_PER_UNIT = 12.0  # steps of the code in one unit of the network's outputs
 
 
 @array_dataclass
@@ -31,6 +32,8 @@ class SpectrumCode:
 
 @array_dataclass
 class SpectrumModel:
+    """A network from a phone's context to the coded spectra of its states: the search's targets."""
+
     questions: Questions
     network: Network | ByteNetwork
 
@@ -42,8 +45,9 @@ class SpectrumModel:
     def predict(self, rows: Bytes) -> Int8s:
         """Coded spectra, (phones * STATES, SPECTRUM_WIDTH)."""
         outputs = self.network.on_contexts(self.questions, rows)
-        return to_bytes(outputs * STEPS_PER_UNIT).reshape(-1, SPECTRUM_WIDTH)
+        return coded_spectra(outputs, STEPS_PER_UNIT).reshape(-1, SPECTRUM_WIDTH)
 
 
 def to_bytes(values: Array) -> Int8s:
+    """Round to signed bytes, clipping at ±127. NaN becomes -127."""
     return np.asarray(np.rint(np.fmin(np.fmax(values, -127), 127)), np.int8)

@@ -1,7 +1,11 @@
-"""The inputs of the envelope network that describe a phone's prosody."""
+"""What goes into the envelope network, and what comes out of the spectrum network.
+
+numpy would give up the interpreter's lock for each step of these, which slows other threads.
+"""
 import numpy as np
 
-from libc.math cimport log
+from libc.math cimport log, rintf
+from libc.stdint cimport int8_t
 
 from unitsel.phonetics.context import Column
 
@@ -47,6 +51,19 @@ def prosody_inputs(
             signs[phone, 0, i] = max((<float *>&p)[i], 0)
             signs[phone, 1, i] = max(-(<float *>&p)[i], 0)
     return result.reshape(count, PROSODY_INPUTS)
+
+
+def coded_spectra(const float[:, ::1] outputs, float scale):
+    """The same as `to_bytes(outputs * scale)`."""
+    result = np.empty((outputs.shape[0], outputs.shape[1]), np.int8)
+    cdef int8_t[:, ::1] coded = result
+    cdef Py_ssize_t row, i
+    cdef float value
+    for row in range(outputs.shape[0]):
+        for i in range(outputs.shape[1]):
+            value = outputs[row, i] * scale
+            coded[row, i] = <int8_t>rintf((value if value < 127 else 127) if value > -127 else -127)
+    return result
 
 
 cdef inline double log_phone_frames(const double *frames) noexcept:

@@ -1,5 +1,0 @@
-from unitsel.arrays import Bytes, Doubles, Floats
-
-PROSODY_INPUTS: int
-
-def prosody_inputs(rows: Bytes, frames: Doubles, pitch: Doubles) -> Floats: ...

@@ -1,0 +1,6 @@
+from unitsel.arrays import Bytes, Doubles, Floats, Int8s
+
+PROSODY_INPUTS: int
+
+def prosody_inputs(rows: Bytes, frames: Doubles, pitch: Doubles) -> Floats: ...
+def coded_spectra(outputs: Floats, scale: float) -> Int8s: ...
