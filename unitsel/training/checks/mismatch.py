@@ -26,6 +26,10 @@ LEAST_TAKES = 10  # fewer do not show what is usual
 _TRAINING_FRAMES = 200_000
 _SURVEYED_TAKES = 1000
 _OWN_SHARE = 0.45  # of the network that has learnt from a take, in judging its words
+# A network misses a phone that it has heard only a few times, however well that is said. The false
+# alarms that this caused were at up to 5 instances.
+_RARE_INSTANCES = 8
+_RARE_LOG_POSTERIOR = -1.0  # about that of a frame of a right word
 _DOUBT_FRAMES = 50  # a lone word has too few frames to be sure of
 
 # A take is wrong when its misfit passes a floor, and is this many deviations above the median.
@@ -113,14 +117,22 @@ def _scores(
         workers.map(partial(learn_states, phone_state_count), lessons, "Checking transcripts")
     )
     editor = Editor([take.alignment for take in sample], phone_state_count)
+    rare = [_rare_states(half, phone_state_count) for half in halves[::-1]]
     even, odd = (
-        workers.map(partial(_listen, own, other, editor), half, "", batch=64)
-        for own, other, half in zip(networks, networks[::-1], halves, strict=True)
+        workers.map(partial(_listen, own, other, is_rare, editor), half, "", batch=64)
+        for own, other, is_rare, half in zip(networks, networks[::-1], rare, halves, strict=True)
     )
     return [next(odd if n % 2 else even) for n in range(len(takes))]
 
 
-def _listen(own: Network, other: Network, editor: Editor, take: _Take) -> tuple[float, Gains]:
+def _rare_states(takes: Sequence[_Take], phone_state_count: int) -> Bools:
+    phone_states = np.concatenate([take.states.phone_states for take in takes])
+    return np.bincount(phone_states, minlength=phone_state_count) < _RARE_INSTANCES
+
+
+def _listen(
+    own: Network, other: Network, is_rare: Bools, editor: Editor, take: _Take
+) -> tuple[float, Gains]:
     """How far the aligned states are below the likeliest, on average; and each edit's gain."""
     scores, phone_states = (
         log_posteriors(other, take.observed),
@@ -129,6 +141,8 @@ def _listen(own: Network, other: Network, editor: Editor, take: _Take) -> tuple[
     fits = scores[np.arange(len(phone_states)), phone_states][phone_states >= STATES]
     misfit = -float(fits.sum()) / (len(fits) + _DOUBT_FRAMES)
     scores += _OWN_SHARE * (log_posteriors(own, take.observed) - scores)
+    excused = np.flatnonzero(is_rare[phone_states]), phone_states[is_rare[phone_states]]
+    scores[excused] = np.maximum(scores[excused], _RARE_LOG_POSTERIOR)
     return misfit, editor.gains(take.states, scores, take.level_db)
 
 
