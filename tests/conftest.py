@@ -54,7 +54,14 @@ def _kept_languages(_own_folders, pytestconfig):
     if not hasattr(pytestconfig, "cache"):
         yield
         return
-    patterns = ("*.py", "text/**/*.py", "text/**/*.t[sx][vt]", "stats/*.py", "stats/*.pyx")
+    patterns = (
+        "*.py",
+        "text/**/*.py",
+        "text/**/*.t[sx][vt]",
+        "stats/*.py",
+        "stats/*.pyx",
+        "storage/*.py",
+    )
     sources = sorted(path for pattern in patterns for path in ROOT.glob(f"unitsel/{pattern}"))
     digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
     kept = pytestconfig.cache.mkdir("languages") / digest
