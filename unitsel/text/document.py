@@ -3,53 +3,48 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
+from unitsel.text.prose import BULLETS, Prose
 from unitsel.utterance import Block, Utterance, Word
 
 SENTENCE_BREAK = "\x1e"  # ends a sentence that has no full stop, but not its paragraph
-BULLETS = "•‣◦▪●■–"
 
 # A text with none of these is one paragraph with no markup, and needs no other pattern.
 _MAY_HAVE_STRUCTURE = re.compile(rf"[\n\r\f\u2029{SENTENCE_BREAK}*_`~<>&#\[\\{BULLETS}+]|\A[-\s\d]")
 _BLANK_LINE = r"\n[^\S\n]*+\n|[\f\u2029]"
+# Signs of Markdown. A text with none is split at its blank lines, and no parser is imported.
 _MARKDOWN = (
-    r"(?m)\*\S|(?<!\w)_\S|`|~~|\][(:]|<[/!A-Za-z]|&#?\w{1,20};|\\[#\[\]]"
-    rf"|^[ \t\ufeff]*+(?:>|(?:[-+*{BULLETS}]|#{{1,6}}|\d{{1,9}}[.)])[ \t]++\S"
-    r"|\|?[ :]*+--|==)"
+    r"(?m)\*\S|(?<!\w)_\S|`|~~"  # emphasis or code
+    r"|\][(:]|<[/!A-Za-z]|&#?\w{1,20};|\\[#\[\]]"  # a link, a tag, an entity or an escape
+    r"|^[ \t\ufeff]*+(?:>"  # at the start of a line: a quotation,
+    rf"|(?:[-+*{BULLETS}]|#{{1,6}}|\d{{1,9}}[.)])[ \t]++\S"  # a list item or a heading,
+    r"|\|?[ :]*+--|==)"  # a rule, or the line under a heading or a table's head
 )
-_THOUGHT_TAG = r"(?<!`)</?think(?:ing)?>"
+_THOUGHT_TAG = r"(?<!`)</?think(?:ing)?>"  # around a language model's reasoning
 _FENCE = r"(?m)^[ \t>]*+(?:`{3,}+|~{3,}+)[^`\n]*+$"
 
-
-class Prose(NamedTuple):
-    """Text with no markup. Where it is empty, it only adds its pause to what came before."""
-
-    text: str
-    places: Sequence[int]  # of each character in the document
-    closes: Block
+ProseReader = Callable[[str], Iterator[Utterance]]
 
 
-Reader = Callable[[str], Iterator[Utterance]]
-
-
-def read_document(text: str, read: Reader) -> Iterator[Utterance]:
+def read_document(text: str, read: ProseReader) -> Iterator[Utterance]:
     """The sentences that `read` finds in each block, with spans that count through the text."""
     return _read_blocks(text, read) if _MAY_HAVE_STRUCTURE.search(text) else read(text)
 
 
 def with_code_read(text: str) -> str:
-    """The text without the marks that would have code and thoughts passed over. Offsets stand."""
+    """Blank the code fences and <think> tags, so that what they enclose is read. Offsets stand."""
     return re.sub(f"{_FENCE}|{_THOUGHT_TAG}", lambda mark: " " * len(mark[0]), text)
 
 
 def in_whole_blocks(texts: Iterable[str]) -> Iterator[str]:
-    """Pieces of a text, joined wherever one ends inside fenced code or a thought."""
+    """The pieces of a text, joined wherever one ends inside fenced code or <think>."""
     held, in_code, in_thought = [], False, False
     for text in texts:
         held.append(text)
         if "```" in text or "<" in text:
-            in_code ^= sum("`" in fence for fence in re.findall(_FENCE, text)) % 2 == 1
+            for fence in re.findall(_FENCE, text):
+                if "`" in fence:  # tildes may only part two scenes
+                    in_code = not in_code
             for tag in re.findall(_THOUGHT_TAG, text):
                 in_thought = "/" not in tag
         if not (in_code or in_thought):
@@ -59,27 +54,28 @@ def in_whole_blocks(texts: Iterable[str]) -> Iterator[str]:
         yield "".join(held)
 
 
-def _read_blocks(text: str, read: Reader) -> Iterator[Utterance]:
-    """A sentence is held until the next is known, since only then is it known what it closes."""
+def _read_blocks(text: str, read: ProseReader) -> Iterator[Utterance]:
+    """Each sentence is held until the next is read, since only then is it known what it closes."""
     held, closes = None, Block.NONE
     for prose in _blocks(text):
-        is_in_place = prose.places == range(len(prose.text))
+        is_in_place = prose.offsets == range(len(prose.text))
         for sentence in read(prose.text):
             if held:
-                yield _closing(held, closes)
-            held, closes = sentence if is_in_place else _placed(sentence, prose.places), Block.NONE
+                yield _mark_closing(held, closes)
+            held = sentence if is_in_place else _map_spans(sentence, prose.offsets)
+            closes = Block.NONE
         closes = max(closes, prose.closes)
-    if held:  # more may be on its way after a line's end
-        yield _closing(held, closes) if text.endswith("\n") else held
+    if held:  # the last sentence gets its block's pause only if a line end says that more may come
+        yield _mark_closing(held, closes) if text.endswith("\n") else held
 
 
 def _blocks(text: str) -> Iterator[Prose]:
     start = 0
     for part in re.sub("\r(?!\n)", "\n", text).split(SENTENCE_BREAK):
         if re.search(_MARKDOWN, part):
-            from unitsel.text.markdown import blocks_of
+            from unitsel.text.markdown import markdown_blocks
 
-            yield from blocks_of(part, start)
+            yield from markdown_blocks(part, start)
         else:
             yield from _paragraphs(part, start)
         start += len(part) + 1
@@ -88,22 +84,25 @@ def _blocks(text: str) -> Iterator[Prose]:
 def _paragraphs(text: str, offset: int) -> Iterator[Prose]:
     start = 0
     for gap in re.finditer(_BLANK_LINE, text):
-        places = range(offset + start, offset + gap.start())
-        yield Prose(text[start : gap.start()], places, Block.PARAGRAPH)
+        offsets = range(offset + start, offset + gap.start())
+        yield Prose(text[start : gap.start()], offsets, Block.PARAGRAPH)
         start = gap.end()
     yield Prose(text[start:], range(offset + start, offset + len(text)), Block.NONE)
 
 
-def _placed(sentence: Utterance, places: Sequence[int]) -> Utterance:
-    def moved(word: Word) -> Word:
-        span = word.span and (places[word.span[0]], places[word.span[1] - 1] + 1)
+def _map_spans(sentence: Utterance, offsets: Sequence[int]) -> Utterance:
+    """Turn the words' spans in a block's prose into spans in the document."""
+
+    def move(word: Word) -> Word:
+        span = word.span and (offsets[word.span[0]], offsets[word.span[1] - 1] + 1)
         return replace(word, span=span)
 
-    phrases = (replace(p, words=tuple(map(moved, p.words))) for p in sentence.phrases)
+    phrases = (replace(p, words=tuple(map(move, p.words))) for p in sentence.phrases)
     return replace(sentence, phrases=tuple(phrases))
 
 
-def _closing(sentence: Utterance, block: Block) -> Utterance:
+def _mark_closing(sentence: Utterance, block: Block) -> Utterance:
+    """Record on the sentence's last word that it closes this kind of block."""
     if not block:
         return sentence
     *phrases, last = sentence.phrases

@@ -9,18 +9,22 @@ from typing import Any
 from markdown_it import MarkdownIt, rules_block
 from markdown_it.token import Token
 
-from unitsel.text.document import BULLETS, Prose
+from unitsel.text.prose import BULLETS, Prose
 from unitsel.utterance import Block
 
-_MAX_MARKUP_CHARACTERS = 2000  # between two pieces of text, for their places to be found
+# Round bounds, which keep the work linear on any input.
+_MAX_MARKUP_CHARACTERS = 2000  # between two pieces of text, for their offsets to be found
 _MAX_NESTING = 20
+_TAIL_CHARACTERS = 80  # searched for a blank line at the end of the text
 
+# What is never spoken: these four elements, HTML comments, and YAML front matter.
 _ASIDES = re.compile(
     r"(?<!`)<(?P<tag>think|thinking|script|style)\b[^<>]{0,200}>.*?(?:</(?P=tag)>|(?P<open>\Z))"
     r"|(?<!`)<!--.*?(?:-->|\Z)|\A---\r?\n(?=[\w-]{1,40}:).*?\n---",
     re.DOTALL,
 )
 _BULLET = re.compile(rf"(?m)^([ \t]*+)[{BULLETS}](?=[ \t])")
+# What follows a link's text: `](address)` or `][label]`.
 _LINK_END = re.compile(r"[^\]]{0,9}\](?:\((?:[^()]|\([^()]*+\)){0,2000}+\)|\[[^\]]{0,200}\])?")
 _TAG_NAME = re.compile(r"</?(\w*)")
 _HTML_BLOCKS = {
@@ -30,10 +34,11 @@ _HTML_BLOCKS = {
     "hr": Block.SECTION,
 }
 _HTML_SPACES = {"br": "\n", "td": ", ", "th": ", "}
-_HTML_SILENT = frozenset(
+_HTML_INLINE = frozenset(
     """a abbr b big body center cite code del em font head html i img ins kbd mark picture s samp
     small source span strong sub sup tbody thead tt u var""".split()  # noqa: SIM905
 )
+# The block that each of markdown-it's tokens closes. Lists and paragraphs depend on their nesting.
 _CLOSED_BY = {
     "heading_open": Block.SECTION,
     "hr": Block.SECTION,
@@ -47,18 +52,21 @@ _CLOSED_BY = {
 log = logging.getLogger(__name__)
 
 
-def blocks_of(text: str, offset: int) -> Iterator[Prose]:
-    """`offset` is where the text begins in the document."""
-    source = _BULLET.sub(
-        r"\1-", _ASIDES.sub(_blanked, text.replace("\ufeff", " ", text[0] == "\ufeff"))
-    )
+def markdown_blocks(text: str, offset: int) -> Iterator[Prose]:
+    """The blocks of a Markdown text, which begins at `offset` in its document."""
+    # 1. Blank what is never spoken, character for character, so that offsets stand.
+    source = re.sub(r"\A\ufeff", " ", text)
+    source = _BULLET.sub(r"\1-", _ASIDES.sub(_blank_aside, source))
+
+    # 2. Parse the blocks.
     line_starts = [0, *(end.end() for end in re.finditer("\n", source))]
     references: dict[str, Any] = {}
     tokens = _parser().parse(source, references)
     if any(token.type == "fence" for token in tokens):
         log.warning("Code is passed over. To hear it, use --read-code.")
 
-    writer, list_depth = _Writer(source, offset), 0
+    # 3. Write out the text of each.
+    writer, list_depth = _ProseWriter(source, offset), 0
     for number, token in enumerate(tokens, 1):
         if token.map:
             writer.place = max(writer.place, line_starts[token.map[0]])
@@ -66,25 +74,30 @@ def blocks_of(text: str, offset: int) -> Iterator[Prose]:
             content = re.sub(r"\A\[[ xX]\] ", "", token.content)  # a task's box
             parsed = _parser().inline.parse(content, _parser(), references, [])
             yield from writer.write_inline(parsed)
-        elif token.type == "list_item_open" and token.info:
+        elif token.type == "list_item_open" and token.info:  # the item's number
             writer.copy(token.info)
             writer.insert(", ")
         elif token.type in ("td_close", "th_close"):
             writer.insert(", ")
         elif token.type.endswith(("_list_open", "_list_close")):
             list_depth += token.nesting
-            yield writer.close(Block.ITEM if list_depth or token.nesting > 0 else Block.PARAGRAPH)
+            yield writer.close(Block.ITEM if list_depth else Block.PARAGRAPH)
         elif token.type == "paragraph_close":
-            is_last = number == len(tokens) and not re.search(r"\n\s*\n\s*\Z", source[-80:])
-            yield writer.close(
-                Block.NONE if is_last else Block.ITEM if list_depth else Block.PARAGRAPH
-            )
+            if number == len(tokens) and not _ends_in_blank_line(source):
+                yield writer.close(Block.NONE)  # the paragraph may go on in the next piece
+            else:
+                yield writer.close(Block.ITEM if list_depth else Block.PARAGRAPH)
         elif token.type in _CLOSED_BY:
             yield writer.close(_CLOSED_BY[token.type])
 
 
-def _blanked(aside: re.Match[str]) -> str:
-    """A tag that is never closed hides the rest of the text only if it opens a line."""
+def _ends_in_blank_line(text: str) -> bool:
+    ending = text[-_TAIL_CHARACTERS:]
+    return ending[len(ending.rstrip()) :].count("\n") >= 2
+
+
+def _blank_aside(aside: re.Match[str]) -> str:
+    """Spaces for an aside. One that is never closed hides the rest only if it opens a line."""
     opens_line = aside.string[aside.start() - 1 : aside.start()] in "\r\n"
     if aside["open"] is not None and not opens_line:
         return aside[0]
@@ -97,7 +110,7 @@ def _blanked(aside: re.Match[str]) -> str:
 
 @cache
 def _parser() -> MarkdownIt:
-    """It parses blocks alone, so that a book's inline markup is parsed only as it is spoken.
+    """A parser of blocks alone, so that a book's inline markup is parsed only as it is spoken.
 
     Indented text is prose more often than code, and the text inside HTML is read.
     """
@@ -110,47 +123,54 @@ def _parser() -> MarkdownIt:
 
 
 def _fence(state: rules_block.StateBlock, line: int, end: int, silent: bool) -> bool:
-    """Bare tildes under a line or before a blank one underline a heading or part two scenes."""
+    """markdown-it's rule for fenced code, except for some rows of bare tildes.
+
+    Under a line of text such a row underlines a heading, and before a blank line it parts scenes.
+    """
     written = state.src[state.bMarks[line] : state.eMarks[line]].strip()
-    is_apart = not line or state.isEmpty(line - 1)
-    if not written.strip("~") and (not is_apart or line + 1 >= end or state.isEmpty(line + 1)):
+    is_under_text = line > 0 and not state.isEmpty(line - 1)
+    is_before_blank = line + 1 >= end or state.isEmpty(line + 1)
+    if not written.strip("~") and (is_under_text or is_before_blank):
         return False
     return rules_block.fence(state, line, end, silent)
 
 
-class _Writer:
+class _ProseWriter:
     """Gathers a block's text. Inline tokens have no offsets, so each is sought in the source."""
 
     def __init__(self, source: str, offset: int) -> None:
         self.place = 0  # how far the source has been read
-        self._source, self._offset = source, offset
+        self._source, self._start = source, offset
         self._pieces: list[str] = []
-        self._places: list[int] = []
+        self._offsets: list[int] = []
 
     def close(self, block: Block) -> Prose:
-        prose = Prose("".join(self._pieces), self._places, block)
-        self._pieces, self._places = [], []
+        """End the block, and return its text."""
+        prose = Prose("".join(self._pieces), self._offsets, block)
+        self._pieces, self._offsets = [], []
         return prose
 
     def insert(self, text: str) -> None:
+        """Add text that the source does not have, at the offset of the last character read."""
         self._pieces.append(text)
-        self._places += [self._offset + max(self.place - 1, 0)] * len(text)
+        self._offsets += [self._start + max(self.place - 1, 0)] * len(text)
 
     def copy(self, text: str) -> None:
-        if self._pass(text):
+        """Add text that comes next in the source, with its own offsets."""
+        if self._skip_past(text):
             self._pieces.append(text)
-            self._places += range(self._offset + self.place - len(text), self._offset + self.place)
+            self._offsets += range(self._start + self.place - len(text), self._start + self.place)
         else:
             self.insert(text)
 
     def write_inline(self, tokens: Sequence[Token]) -> Iterator[Prose]:
-        """Gives the blocks that HTML tags close on the way."""
-        are_operators = []
+        """Add the text of inline tokens, and yield the blocks that HTML tags among them close."""
+        are_operators: list[bool] = []  # for each emphasis that is open
         for token in tokens:
             if token.type in ("text", "code_inline"):
                 self.copy(token.content)
             elif token.type == "text_special":  # an escape or an entity
-                self._pass(token.markup)
+                self._skip_past(token.markup)
                 self.insert(token.content)
             elif token.type in ("softbreak", "hardbreak"):
                 self.insert("\n")
@@ -162,12 +182,15 @@ class _Writer:
                     self.place = end.end()
             elif token.type.startswith(("em_", "strong_")):
                 if token.nesting > 0:
-                    are_operators.append(self._is_operator(token.markup))
-                if are_operators[-1] if token.nesting > 0 else are_operators.pop():
+                    is_operator = self._is_operator(token.markup)
+                    are_operators.append(is_operator)
+                else:
+                    is_operator = are_operators.pop()
+                if is_operator:
                     self.copy(token.markup)
 
     def _is_operator(self, markup: str) -> bool:
-        """The stars of 2*3*4 or a*b*c are no emphasis."""
+        """Whether the next mark is a sign, as the stars of 2*3*4 and a*b*c are, not emphasis."""
         before = self._source[self.place - 1 : self.place]
         follows_operand = before.isdecimal() or (
             markup == "*" and before.isascii() and before.isalpha()
@@ -175,18 +198,18 @@ class _Writer:
         return follows_operand and self._source.startswith(markup, self.place)
 
     def _write_tag(self, tag: str) -> Iterator[Prose]:
-        """What only looks like a tag, such as <name>, is text."""
-        name = "".join(_TAG_NAME.findall(tag)[:1]).lower()
+        """Act on an HTML tag. What only looks like one, such as <name>, is read as text."""
+        name = found[1].lower() if (found := _TAG_NAME.match(tag)) else ""
         if name in _HTML_BLOCKS:
             yield self.close(_HTML_BLOCKS[name])
         elif name in _HTML_SPACES:
             self.insert(_HTML_SPACES[name])
-        elif name not in _HTML_SILENT:
+        elif name not in _HTML_INLINE:
             self.copy(tag)
             return
-        self._pass(tag)
+        self._skip_past(tag)
 
-    def _pass(self, written: str) -> bool:
+    def _skip_past(self, written: str) -> bool:
         """Move past the next place where this is written, if it is near."""
         farthest = self.place + _MAX_MARKUP_CHARACTERS + len(written)
         start = self._source.find(written, self.place, farthest)
