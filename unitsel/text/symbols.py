@@ -11,18 +11,19 @@ from unitsel.phonetics.phones import PhoneSet
 
 
 class Reading(NamedTuple):
-    """What a symbol stands for. It is more than one phone in `ɑɹ`, or in a syllabic `n̩`."""
+    """The phones that a symbol stands for, and its stress. `ɑɹ` and a syllabic `n̩` are two."""
 
     names: tuple[str, ...]
     stress: int | None = None
 
 
 def _table(written: str) -> dict[str, tuple[str, ...]]:
-    """Rows of `phones: their symbols`, turned round."""
+    """The phones of each symbol, from entries of the form `phones: symbols`."""
     rows = (row.split(": ") for row in re.split(r" \| |\n", written.strip()))
     return {symbol: tuple(names.split()) for names, symbols in rows for symbol in symbols.split()}
 
 
+# Each table gives a symbol's nearest English phones, in the names of `english.arpabet`.
 _IPA = _table("""
 aa: ɑ ɒ a | ae: æ | ah: ʌ | ao: ɔ | aw: aʊ aw au æʊ | ax: ə ɐ ɵ | ay: aɪ aj ai ɑɪ ʌɪ
 eh: ɛ œ | er: ɝ ɚ ɜ ɜɹ ə˞ ɜ˞ ɹ̩ | ey: eɪ ej ei e | ih: ɪ ɨ ᵻ | iy: i | ow: oʊ əʊ ow əw ou o
@@ -42,19 +43,19 @@ _ARPABET = {name: (name,) for names in _IPA.values() for name in names} | _table
 ax: ah0 ax-h | er: axr | ih: ix | uw: ux | d: dx | n: nx | hh: h hv | w: wh | t: q | ng: eng
 ax l: el | ax m: em | ax n: en
 """)
-_STRESS_MARKS = {"ˈ": 1, "'": 1, '"': 1, "ˌ": 2, "%": 2}
-_LONGEST_IPA = max(map(len, _IPA))
+STRESS_MARKS = {"ˈ": 1, "'": 1, '"': 1, "ˌ": 2, "%": 2}
+_IPA_SYMBOL = "|".join([*sorted((s for s in _IPA if len(s) > 1), key=len, reverse=True), "(?s:.)"])
 
 
 def map_symbols(symbols: Iterable[str], phone_set: PhoneSet) -> dict[str, Reading]:
-    """The reading of each symbol that has one.
+    """The phones of each symbol. A symbol that no alphabet knows is left out.
 
     The alphabets disagree (`D` is d in ARPAbet and dh in SAMPA), so give a file's symbols
     together: the alphabet that knows most of them goes first. The voice's own names win a tie.
     """
     distinct = set(symbols)
-    alphabets: list[Callable[[str], Reading | None]] = [_arpabet, _ipa, _sampa]
-    readers = [partial(_own, phone_set), *(partial(_spelt, phone_set, a) for a in alphabets)]
+    alphabets: list[Callable[[str], Reading | None]] = [_read_arpabet, _read_ipa, _read_sampa]
+    readers = [partial(_read_own, phone_set), *(partial(_read_in, phone_set, a) for a in alphabets)]
     tables = [{s: reading for s in distinct if (reading := read(s))} for read in readers]
     tables.sort(key=len, reverse=True)
     return {symbol: reading for table in reversed(tables) for symbol, reading in table.items()}
@@ -63,13 +64,12 @@ def map_symbols(symbols: Iterable[str], phone_set: PhoneSet) -> dict[str, Readin
 def split_ipa(written: str) -> list[str]:
     """Running IPA as symbols. A stress mark stays with the symbol after it; dots are dropped."""
     symbols: list[str] = []
-    rest, mark = re.sub("[\u0361\u035c\u200d/\\[\\]]", "", written), ""
-    while rest:
-        size = next((n for n in range(_LONGEST_IPA, 1, -1) if rest[:n] in _IPA), 1)
-        symbol, rest = rest[:size], rest[size:]
-        if symbol in _STRESS_MARKS:
+    bare = re.sub("[\u0361\u035c\u200d/\\[\\]]", "", written)  # without ties and brackets
+    mark = ""
+    for symbol in re.findall(_IPA_SYMBOL, bare):
+        if symbol in STRESS_MARKS:
             mark = symbol
-        elif symbols and size == 1 and _is_diacritic(symbol):
+        elif symbols and len(symbol) == 1 and _is_diacritic(symbol):
             symbols[-1] += symbol
         elif symbol.strip(" .‿-\t\n"):
             symbols.append(mark + symbol)
@@ -83,14 +83,14 @@ def listed(counts: Counter[str], most: int = 20) -> str:
     return ", ".join(shown) + (f" and {len(counts) - most} more" if len(counts) > most else "")
 
 
-def _own(phone_set: PhoneSet, symbol: str) -> Reading | None:
+def _read_own(phone_set: PhoneSet, symbol: str) -> Reading | None:
     return Reading((symbol,)) if symbol in phone_set.index else None
 
 
-def _spelt(
+def _read_in(
     phone_set: PhoneSet, alphabet: Callable[[str], Reading | None], symbol: str
 ) -> Reading | None:
-    """An alphabet's reading, in a set that names its phones in ARPAbet or in IPA."""
+    """Read a symbol in an alphabet, for a phone set whose own names are ARPAbet or IPA."""
     if (reading := alphabet(symbol)) is None:
         return None
     names = []
@@ -103,30 +103,31 @@ def _spelt(
     return Reading(tuple(names), reading.stress)
 
 
-def _arpabet(symbol: str) -> Reading | None:
+def _read_arpabet(symbol: str) -> Reading | None:
     symbol = re.sub("_[bies]$", "", symbol.lower())  # Kaldi's place in the word
-    stress = int(symbol[-1]) if symbol.endswith(("0", "1", "2")) else None
-    names = _ARPABET.get(symbol) or _ARPABET.get(symbol[:-1] if stress is not None else "")
+    names, stress = _ARPABET.get(symbol), None
+    if symbol.endswith(("0", "1", "2")):
+        names, stress = names or _ARPABET.get(symbol[:-1]), int(symbol[-1])
     return Reading(names, stress) if names else None
 
 
-def _ipa(symbol: str) -> Reading | None:
+def _read_ipa(symbol: str) -> Reading | None:
     names: tuple[str, ...] = ()
     parts = split_ipa(symbol)
     for part in parts:
-        part = part.lstrip("".join(_STRESS_MARKS))
+        part = part.lstrip("".join(STRESS_MARKS))
         bare = "".join(c for c in unicodedata.normalize("NFD", part) if not _is_diacritic(c))
         if not (phones := _IPA.get(part) or _IPA.get(bare)):
             return None
         names += phones
     if not names or (len(parts) > 1 and symbol.isascii()):  # `spn` is not s, p and n
         return None
-    return Reading(names, _STRESS_MARKS.get(symbol[0]))
+    return Reading(names, STRESS_MARKS.get(symbol[0]))
 
 
-def _sampa(symbol: str) -> Reading | None:
-    names = _SAMPA.get(symbol.lstrip("".join(_STRESS_MARKS)).removesuffix("_h").rstrip(":"))
-    return Reading(names, _STRESS_MARKS.get(symbol[0])) if names else None
+def _read_sampa(symbol: str) -> Reading | None:
+    names = _SAMPA.get(symbol.lstrip("".join(STRESS_MARKS)).removesuffix("_h").rstrip(":"))
+    return Reading(names, STRESS_MARKS.get(symbol[0])) if names else None
 
 
 def _is_diacritic(character: str) -> bool:

@@ -6,20 +6,19 @@ from collections.abc import Callable
 
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.text import ipa
-from unitsel.text.english import arpabet
 from unitsel.text.language import Language
-from unitsel.text.pronunciation import Stressed, syllabified
-from unitsel.text.symbols import map_symbols, split_ipa
+from unitsel.text.pronunciation import Stressed, is_arpabet, syllabified
+from unitsel.text.symbols import STRESS_MARKS, map_symbols, split_ipa
 from unitsel.text.user_lexicon import syllables_from
 from unitsel.utterance import Phone, Pronunciation
 
-_MAX_CHARACTERS = 400
-_SPACED = ("arpabet", "cmu", "cmu-arpabet", "pinyin")
-_STRESSES = {"ˈ": 1, "'": 1, '"': 1, "ˌ": 2, "%": 2}
+_MAX_CHARACTERS = 400  # a round bound, far over any word
+_SPACED_ALPHABETS = ("arpabet", "cmu", "cmu-arpabet", "pinyin")  # a space follows each symbol
 _ENGLISH_IPA = "ɛɪiæɑɔouʊʌəpbtdkɡfvθðszʃʒhmnŋlɹwj"
-# How English borrows these. Any other foreign phone goes by the classes that it has in common.
+# The English phone that replaces each of these in a loan word. Any other foreign phone becomes the
+# one with which it shares most classes.
 _LOANS = dict(zip("xçcɟɲʎœʈɖɳɕʑʝʁyʏøǀǁǂǃ", "khkɡnlɛtdnʃʒjɹuʊɜkkkk", strict=True))
-# Each symbol of X-SAMPA that is not its own IPA, then that IPA. Lower-case letters are.
+# Pairs of an X-SAMPA symbol and its IPA. Those left out, the lower-case letters, are alike in both.
 _X_SAMPA_ROWS = r"""
     A ɑ  B β  C ç  D ð  E ɛ  F ɱ  G ɣ  H ɥ  I ɪ  J ɲ  K ɬ  L ʎ  M ɯ  N ŋ  O ɔ  P ʋ  Q ɒ  R ʁ  S ʃ
     T θ  U ʊ  V ʌ  W ʍ  X χ  Y ʏ  Z ʒ  @ ə  { æ  } ʉ  & ɶ  1 ɨ  2 ø  3 ɜ  4 ɾ  5 ɫ  6 ɐ  7 ɤ  8 ɵ
@@ -36,12 +35,14 @@ _X_SAMPA_SYMBOL = "|".join(map(re.escape, sorted(_X_SAMPA, key=len, reverse=True
 def read_phones(
     written: str, alphabet: str | None, language: Language, note: Callable[[str], None]
 ) -> Pronunciation:
-    """With no `alphabet`, it is told from what is written. A fault raises ValueError."""
+    """The syllables of a `ph`, in the language's phones. A fault raises ValueError.
+
+    With no `alphabet`, it is guessed from what is written. `note` is told of each foreign phone.
+    """
     if len(written) > _MAX_CHARACTERS:
         raise ValueError("`ph` is too long. Give each word its own <phoneme>.")
     if alphabet is None:
-        is_arpabet = re.fullmatch(r"[A-Z012 ]+|[a-z012]+( [a-z012]+)+", written)
-        alphabet = "pinyin" if language.code == "zh" else "arpabet" if is_arpabet else "ipa"
+        alphabet = _guess_alphabet(written, language)
     name = re.sub("^x-?(microsoft-|amazon-)?", "", alphabet.lower())
     if name == "sampa":
         name, written = "ipa", re.sub(_X_SAMPA_SYMBOL, lambda found: _X_SAMPA[found[0]], written)
@@ -49,15 +50,24 @@ def read_phones(
         return _from_ipa(written, language.phone_set, note)
     if name == "sapi":
         return syllables_from(_from_sapi(written), language.phone_set)
-    if name in _SPACED:
+    if name in _SPACED_ALPHABETS:
         return syllables_from(written, language.phone_set)
     raise ValueError(
         f"there is no alphabet {alphabet[:40]!r}. Use ipa, x-sampa, sapi, arpabet or pinyin."
     )
 
 
+def _guess_alphabet(written: str, language: Language) -> str:
+    if language.code == "zh":
+        return "pinyin"
+    return "arpabet" if re.fullmatch(r"[A-Z012 ]+|[a-z012]+( [a-z012]+)+", written) else "ipa"
+
+
 def _from_sapi(written: str) -> str:
-    """SAPI writes a stress or a tone after a space, `-` between syllables, and `er` as two."""
+    """SAPI's symbols as ARPAbet or pinyin.
+
+    SAPI writes a stress or a tone after a space, `-` between syllables, and `er` as `er r`.
+    """
     joined = re.sub(r"\s+(?=\d)", "", written.lower())
     joined = re.sub(r"\b(?:er|ax)(\d?) r\b(?! [aeiou])", r"er\1", joined)
     return re.sub(r"[-&!,.?_]", " ", joined)
@@ -66,20 +76,20 @@ def _from_sapi(written: str) -> str:
 def _from_ipa(written: str, phone_set: PhoneSet, note: Callable[[str], None]) -> Pronunciation:
     sounds = []
     for marked in split_ipa(written):
-        symbol = marked.lstrip("".join(_STRESSES))
-        if not (names := _names(symbol, phone_set)):
-            nearest = _nearest(symbol, phone_set)
+        symbol = marked.lstrip("".join(STRESS_MARKS))
+        if not (names := _own_phones(symbol, phone_set)):
+            nearest = _nearest_symbol(symbol, phone_set)
             note(f"this voice has no [{symbol}], and says [{nearest}].")
-            names = _names(nearest, phone_set)
-        sounds += [Stressed(Phone(name), _STRESSES.get(marked[0])) for name in names]
+            names = _own_phones(nearest, phone_set)
+        sounds += [Stressed(Phone(name), STRESS_MARKS.get(marked[0])) for name in names]
     if not sounds:
         raise ValueError("the pronunciation has no phones. Give some.")
     return syllabified(sounds, phone_set, any(sound.stress for sound in sounds))
 
 
-def _names(symbol: str, phone_set: PhoneSet) -> tuple[str, ...]:
+def _own_phones(symbol: str, phone_set: PhoneSet) -> tuple[str, ...]:
     """The voice's phones for an IPA symbol, if it has them."""
-    if not _is_arpabet(phone_set):
+    if not is_arpabet(phone_set):
         if symbol in phone_set.index:
             return (symbol,)
     elif symbol[0] in _LOANS:
@@ -89,13 +99,9 @@ def _names(symbol: str, phone_set: PhoneSet) -> tuple[str, ...]:
     return reading.names if reading else ()
 
 
-def _nearest(symbol: str, phone_set: PhoneSet) -> str:
+def _nearest_symbol(symbol: str, phone_set: PhoneSet) -> str:
     if unicodedata.category(symbol[0]) not in ("Ll", "Lo") or symbol[0] > "\u03ff":
         raise ValueError(f"{symbol[:20]!r} is not IPA. Mend it, or name its alphabet.")
-    if _is_arpabet(phone_set):
+    if is_arpabet(phone_set):
         return _LOANS.get(symbol[0]) or ipa.nearest(symbol, _ENGLISH_IPA)
     return ipa.nearest(symbol, phone_set.names[1:])
-
-
-def _is_arpabet(phone_set: PhoneSet) -> bool:
-    return phone_set.names == arpabet.PHONE_SET.names

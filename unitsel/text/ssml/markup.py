@@ -7,14 +7,18 @@ from xml.parsers import expat
 
 from unitsel.errors import UnitselError
 
-Span = tuple[int, int]
+Span = tuple[int, int]  # offsets in characters
+
+UNSPOKEN_ELEMENTS = ("desc", "meta", "metadata")
 
 _ROOT = "<_>"  # put around the markup, so that a fragment is a document too
-_UNSPOKEN = ("desc", "meta", "metadata")
+_REFERENCE = re.compile(r"&#?\w+;")
 _DECLARATION = re.compile(r"\A\ufeff|<\?xml\s[^<>]*>")
 
 
 class Start(NamedTuple):
+    """A start tag. An empty element such as <break/> gives this and then an end tag."""
+
     name: str  # in lower case, with no prefix
     attributes: dict[str, str]
     span: Span
@@ -22,11 +26,15 @@ class Start(NamedTuple):
 
 
 class End(NamedTuple):
+    """An end tag."""
+
     name: str
-    place: int
+    offset: int
 
 
 class Text(NamedTuple):
+    """Character data. Expat gives each line, and each reference, as one of its own."""
+
     text: str
     span: Span
     is_verbatim: bool  # unlike a reference such as `&amp;`
@@ -36,24 +44,28 @@ Node = Start | End | Text
 
 
 def read_markup(markup: str, source: str) -> list[Node]:
-    """Comments are left out, and so is the content of `desc`, `meta` and `metadata`."""
+    """The nodes in order, without comments or the content of `UNSPOKEN_ELEMENTS`."""
     if found := re.search(r"<!(DOCTYPE|ENTITY)", markup, re.IGNORECASE):
         raise UnitselError(
             "entities and external references are refused. Remove the DOCTYPE.",
             source,
             markup.count("\n", 0, found.start()) + 1,
         )
-    return _Reader(markup, source).read()
+    return _XmlReader(markup, source).read()
 
 
 @dataclass
-class _Reader:
+class _XmlReader:
+    """Gathers the nodes from expat's callbacks."""
+
     markup: str
     source: str
     nodes: list[Node] = field(default_factory=list)
     open: list[Start] = field(default_factory=list)
-    unspoken_depth: int = 0
-    reached: tuple[int, int] = (len(_ROOT), 0)  # a byte of the document, and its character
+    unspoken_depth: int = 0  # how many of the open elements are unspoken
+    # Expat counts bytes and spans count characters. These two name the same place.
+    byte_offset: int = len(_ROOT)
+    character_offset: int = 0
 
     def read(self) -> list[Node]:
         # The declaration is blanked, since the text is decoded already and is put inside a root.
@@ -69,7 +81,7 @@ class _Reader:
             raise UnitselError(self._explain(error), self.source, error.lineno) from None
         finally:
             del self._expat  # its handlers refer back to this reader
-        return self.nodes[1:-1]
+        return self.nodes[1:-1]  # without the root
 
     def _explain(self, error: expat.ExpatError) -> str:
         fault = expat.ErrorString(error.code)
@@ -85,11 +97,12 @@ class _Reader:
         return f"<{element.name[:40]}> of line {element.line} is still open. Close it."
 
     def _offset(self) -> int:
-        """Of the parser, in characters of the markup."""
-        (byte, character), now = self.reached, self._expat.CurrentByteIndex
-        if now > byte:
-            self.reached = now, character + len(self._bytes[byte:now].decode())
-        return self.reached[1]
+        """Where the parser is in the markup, in characters."""
+        now = self._expat.CurrentByteIndex
+        if now > self.byte_offset:
+            self.character_offset += len(self._bytes[self.byte_offset : now].decode())
+            self.byte_offset = now
+        return self.character_offset
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         start = self._offset()
@@ -102,11 +115,13 @@ class _Reader:
         self.open.append(tag)
         if not self.unspoken_depth:
             self.nodes.append(tag)
-        self.unspoken_depth += tag.name in _UNSPOKEN
+        if tag.name in UNSPOKEN_ELEMENTS:
+            self.unspoken_depth += 1
 
     def _end(self, _: str) -> None:
         name = self.open.pop().name
-        self.unspoken_depth -= name in _UNSPOKEN
+        if name in UNSPOKEN_ELEMENTS:
+            self.unspoken_depth -= 1
         if not self.unspoken_depth:
             self.nodes.append(End(name, self._offset()))
 
@@ -114,6 +129,6 @@ class _Reader:
         if self.unspoken_depth:
             return
         start = self._offset()
-        reference = len(text) == 1 and re.compile(r"&#?\w+;").match(self.markup, start)
+        reference = len(text) == 1 and _REFERENCE.match(self.markup, start)
         end = reference.end() if reference else start + len(text)
-        self.nodes.append(Text(text, (start, end), not reference))
+        self.nodes.append(Text(text, (start, end), is_verbatim=not reference))

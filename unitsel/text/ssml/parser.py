@@ -1,4 +1,4 @@
-"""From markup to a script."""
+"""From SSML's tags and text to plain text with annotations."""
 
 import logging
 import re
@@ -9,95 +9,118 @@ from unitsel.errors import UnitselError
 from unitsel.text.document import SENTENCE_BREAK
 from unitsel.text.language import Language
 from unitsel.text.ssml import BEEP, values
-from unitsel.text.ssml.markup import End, Span, Start, Text, read_markup
-from unitsel.text.ssml.script import Event, Piece, Script
-from unitsel.utterance import Hertz, Pronunciation, Seconds, Style, Syllable, Word
+from unitsel.text.ssml.annotated_text import AnnotatedText, Event, GivenWord, TextRun
+from unitsel.text.ssml.markup import UNSPOKEN_ELEMENTS, End, Span, Start, Text, read_markup
+from unitsel.utterance import Hertz, Seconds, Style, Syllable, Word
 
-_REPLACED = ("say-as", "sub", "phoneme")  # their content is not read as it stands
-_TOKENS = ("token", "w")
-_REQUIRED = {"say-as": "interpret-as", "sub": "alias", "phoneme": "ph", "mark": "name"}
-_FOLLOWED = {"speak", "lang", "desc", "meta", "metadata", *_TOKENS, *_REQUIRED}
-_BORDERS = {"p": "\n\n", "s": SENTENCE_BREAK}
-_BEEPED = ("expletive", "bleep")
-_BEEP: Seconds = 0.4
-_SAME_LANGUAGE = {"cmn": "zh", "nb": "no"}
+_SUBSTITUTING = ("say-as", "sub", "phoneme")  # something else is read in place of their content
+_ONE_WORD = ("token", "w")
+_BOUNDARIES = {"p": "\n\n", "s": SENTENCE_BREAK}  # the plain text that stands for each tag
+_REQUIRED_ATTRIBUTES = {"say-as": "interpret-as", "sub": "alias", "phoneme": "ph", "mark": "name"}
+_SUPPORTED = {
+    *("speak", "lang", "prosody", "emphasis", "mark", "break"),
+    *(*_SUBSTITUTING, *_ONE_WORD, *_BOUNDARIES, *UNSPOKEN_ELEMENTS),
+}
+_BEEPED_KINDS = ("expletive", "bleep")  # of <say-as>
+_BEEP_SECONDS: Seconds = 0.4  # about as long as a stressed word of one syllable
+_MACROLANGUAGES = {"cmn": "zh", "nb": "no"}  # a client may name either
 
 log = logging.getLogger(__name__)
 
 
-def parse_ssml(markup: str, source: str, language: Language, typical_hz: Hertz) -> Script:
+def parse_ssml(markup: str, source: str, language: Language, typical_hz: Hertz) -> AnnotatedText:
+    """Parse a document or a fragment, which messages call `source`.
+
+    A pitch in Hz is measured against `typical_hz`, the speaker's own.
+    """
     parser = _Parser(source, language, typical_hz)
     for node in read_markup(markup, source):
         try:
-            parser.take(node)
+            if isinstance(node, Start):
+                parser.open_element(node)
+            elif isinstance(node, End):
+                parser.close_element(node)
+            else:
+                parser.add_text(node)
         except (ValueError, UnitselError) as error:
-            raise UnitselError(str(error), source, parser.open[-1].tag.line) from None
-    return parser.script
+            raise UnitselError(str(error), source, parser.line) from None
+    return parser.result
 
 
 def written_characters(markup: str) -> list[str]:
-    """What a reader of subtitles sees in the place of each character of the markup."""
-    shown, beeped = [""] * len(markup), [False]
+    """For each character of the markup, what subtitles show: nothing for a tag or a beeped word."""
+    shown = [""] * len(markup)
+    is_beeped = [False]  # for each open element
     for node in read_markup(markup, "SSML"):
         if isinstance(node, Start):
-            beeped.append(beeped[-1] or (node.name == "say-as" and _kind(node) in _BEEPED))
+            is_beeped.append(is_beeped[-1] or _is_beep(node))
         elif isinstance(node, End):
-            beeped.pop()
-        elif not beeped[-1]:
+            is_beeped.pop()
+        elif not is_beeped[-1]:
             start = node.span[0]
             shown[start : start + len(node.text)] = node.text
     return shown
 
 
-def _kind(say_as: Start) -> str:
-    return say_as.attributes.get("interpret-as", "").rpartition(":")[2].lower()
+def _say_as_kind(tag: Start) -> str:
+    """The value of `interpret-as`, without a prefix such as `vxml:`."""
+    return tag.attributes.get("interpret-as", "").rpartition(":")[2].lower()
+
+
+def _is_beep(tag: Start) -> bool:
+    return tag.name == "say-as" and _say_as_kind(tag) in _BEEPED_KINDS
 
 
 def _primary_language(code: str) -> str:
     subtag = re.split("[-_]", code.lower())[0]
-    return _SAME_LANGUAGE.get(subtag, subtag)
+    return _MACROLANGUAGES.get(subtag, subtag)
 
 
 @dataclass
 class _Element:
+    """An open element. All but its tag is inherited from its parent."""
+
     tag: Start
     style: Style
-    content: list[Text] | None = None  # gathered, where it is not read as it stands
-    token_start: int | None = None  # in the script, inside an element that is one word
+    content: list[Text] | None = None  # inside a substituting element, the text held back
+    token_start: int | None = None  # inside a <token>, its offset in the plain text
+
+
+def _outermost() -> list[_Element]:
+    return [_Element(Start(name="", attributes={}, span=(0, 0), line=1), Style())]
 
 
 @dataclass
 class _Parser:
+    """Builds `result` from the nodes in order. A fault raises ValueError, with its remedy."""
+
     source: str
     language: Language
     typical_hz: Hertz
-    script: Script = field(default_factory=Script)
-    open: list[_Element] = field(
-        default_factory=lambda: [_Element(Start("", {}, (0, 0), 1), Style())]
-    )
-    noted: set[str] = field(default_factory=set)
-    follows_tag: bool = False
+    result: AnnotatedText = field(default_factory=AnnotatedText)
+    stack: list[_Element] = field(default_factory=_outermost)
+    notes: set[str] = field(default_factory=set)  # those already logged
+    follows_tag: bool = False  # a tag that ends a word has come since the last text
 
-    def take(self, node: Start | End | Text) -> None:
-        if isinstance(node, Start):
-            self._start(node)
-        elif isinstance(node, End):
-            self._end(node)
-        else:
-            self._text(node)
+    @property
+    def line(self) -> int:
+        """Where the innermost open element begins."""
+        return self.stack[-1].tag.line
 
-    def _start(self, tag: Start) -> None:
+    def open_element(self, tag: Start) -> None:
         name, attributes = tag.name, tag.attributes
-        element = replace(self.open[-1], tag=tag)
-        self.open.append(element)
-        self.follows_tag |= element.token_start is None
-        if name in _REQUIRED and _REQUIRED[name] not in attributes:
-            raise ValueError(f"<{name}> has no `{_REQUIRED[name]}`. Add it.")
+        element = replace(self.stack[-1], tag=tag)
+        self.stack.append(element)
+        if element.token_start is None:
+            self.follows_tag = True
+        if (required := _REQUIRED_ATTRIBUTES.get(name)) and required not in attributes:
+            raise ValueError(f"<{name}> has no `{required}`. Add it.")
         self._check_language(attributes.get("xml:lang", ""))
-        if name in _REPLACED and element.content is None:
+
+        if name in _SUBSTITUTING and element.content is None:
             element.content = []
-        elif name in _TOKENS and element.token_start is None:
-            element.token_start = self.script.length
+        elif name in _ONE_WORD and element.token_start is None:
+            element.token_start = self.result.length
         elif name == "prosody":
             element.style = values.with_prosody(element.style, attributes, self.typical_hz)
             for other in sorted(attributes.keys() - {"rate", "pitch", "volume"}):
@@ -105,35 +128,37 @@ class _Parser:
         elif name == "emphasis":
             element.style = values.with_emphasis(element.style, attributes.get("level", "moderate"))
         elif name == "mark":
-            place = self.script.length if element.token_start is None else element.token_start
-            self.script.events.append(Event(place, tag.span, name=attributes["name"]))
+            offset = self.result.length if element.token_start is None else element.token_start
+            self.result.events.append(Event(offset, tag.span, name=attributes["name"]))
         elif name == "break":
-            self._break(values.break_seconds(attributes), tag.span)
-        elif name in ("p", "s"):
-            self._add(_BORDERS[name], tag.span)
-        elif name not in _FOLLOWED:
+            self._add_break(values.break_seconds(attributes), tag.span)
+        elif name in _BOUNDARIES:
+            self._add_run(_BOUNDARIES[name], tag.span)
+        elif name not in _SUPPORTED:
             self._note(f"<{name[:40]}> has no effect; the text in it is read.")
 
-    def _end(self, end: End) -> None:
-        element, outer = self.open[-1], self.open[-2]
-        if element.content is not None and outer.content is None:
+    def close_element(self, end: End) -> None:
+        parent, element = self.stack[-2:]
+        if element.content is not None and parent.content is None:
             spans = [text.span for text in element.content if text.text.strip()]
-            span = (spans[0][0], spans[-1][1]) if spans else (element.tag.span[0], end.place)
-            self._replace(element.tag, "".join(text.text for text in element.content), span)
-        elif end.name in ("p", "s"):
-            self._add(_BORDERS[end.name], (end.place, end.place))
-        self.follows_tag |= outer.token_start is None
-        self.open.pop()
+            span = (spans[0][0], spans[-1][1]) if spans else (element.tag.span[0], end.offset)
+            self._substitute(element.tag, "".join(text.text for text in element.content), span)
+        elif end.name in _BOUNDARIES:
+            self._add_run(_BOUNDARIES[end.name], (end.offset, end.offset))
+        if parent.token_start is None:
+            self.follows_tag = True
+        self.stack.pop()
 
-    def _text(self, text: Text) -> None:
-        if (content := self.open[-1].content) is not None:
+    def add_text(self, text: Text) -> None:
+        """White space becomes one space, so that the markup's layout makes no paragraphs."""
+        if (content := self.stack[-1].content) is not None:
             content.append(text)
         elif not text.is_verbatim:
-            self._add(" " if text.text.isspace() else text.text, text.span)
+            self._add_run(" " if text.text.isspace() else text.text, text.span)
         else:
-            for run in re.finditer(r"(\S+)|\s+", text.text):
-                span = text.span[0] + run.start(), text.span[0] + run.end()
-                self._add(run[1] or " ", span, is_verbatim=True)
+            for found in re.finditer(r"(\S+)|\s+", text.text):
+                span = text.span[0] + found.start(), text.span[0] + found.end()
+                self._add_run(found[1] or " ", span, is_verbatim=True)
 
     def _check_language(self, code: str) -> None:
         if code and _primary_language(code) != _primary_language(self.language.code):
@@ -142,72 +167,78 @@ class _Parser:
                 "the only language of this voice."
             )
 
-    def _break(self, seconds: float, tag: Span) -> None:
-        self.script.events.append(Event(self.script.length, tag, seconds))
-        last = next((p.text for p in reversed(self.script.pieces) if p.text != " "), "")
-        if seconds and last[-1:].isalnum():
-            self._add(" , ", tag)  # so that the language ends its phrase here
+    def _add_break(self, seconds: Seconds, span: Span) -> None:
+        self.result.events.append(Event(self.result.length, span, seconds))
+        before = next((run.text for run in reversed(self.result.runs) if run.text != " "), "")
+        if seconds and before[-1:].isalnum():
+            self._add_run(" , ", span)  # so that the language ends its phrase here
 
-    def _replace(self, tag: Start, content: str, span: Span) -> None:
+    def _substitute(self, tag: Start, content: str, span: Span) -> None:
+        """Add what is read in place of the content of a <sub>, a <phoneme> or a <say-as>."""
         attributes, text = tag.attributes, " ".join(content.split())
         if tag.name == "sub":
-            self._add(attributes["alias"], span)
+            self._add_run(attributes["alias"], span)
         elif tag.name == "phoneme":
             from unitsel.text.ssml.alphabets import read_phones
 
             written = attributes["ph"]
-            phones = read_phones(written, attributes.get("alphabet"), self.language, self._note)
-            self._add(self._one_word(text), span, word=(text.lower() or written, phones))
-        elif _kind(tag) in _BEEPED:
-            own = self._stand_in.phones()
-            timed = tuple(replace(phone, seconds=_BEEP / len(own)) for phone in own)
-            self._add(self._stand_in.text, span, word=(BEEP, (Syllable(timed, 1),)))
+            syllables = read_phones(written, attributes.get("alphabet"), self.language, self._note)
+            given = GivenWord(text.lower() or written, syllables)
+            self._add_run(self._stand_in(text), span, given=given)
+        elif _is_beep(tag):
+            phones = self._any_word.phones()
+            timed = tuple(replace(phone, seconds=_BEEP_SECONDS / len(phones)) for phone in phones)
+            given = GivenWord(BEEP, (Syllable(timed, stress=1),))
+            self._add_run(self._stand_in(""), span, given=given)
         else:
-            self._add(self._said_as(text or content, tag), span)
+            self._add_run(self._say_as(tag, text or content), span)  # a space alone has a name
 
-    def _said_as(self, text: str, tag: Start) -> str:
+    def _say_as(self, tag: Start, text: str) -> str:
+        """The text, written out as its <say-as> asks."""
         from unitsel.text.character_names import SPELLED_KINDS, spell
         from unitsel.text.english.say_as import say_as
 
-        kind, code = _kind(tag), self.language.code
+        kind, code = _say_as_kind(tag), self.language.code
         if code == "en":
             reading = say_as(kind, tag.attributes.get("format", "").lower(), text)
         else:
             reading = spell(text, code) if kind in SPELLED_KINDS else None
         if reading is None:
             self._note(f"{text[:40]!r} cannot be said as `{kind[:40]}`, and is read as usual.")
-        return text if reading is None else reading
+            return text
+        return reading
 
-    def _one_word(self, text: str) -> str:
-        """Text that the language reads as a single word, for the given phones to replace."""
+    def _stand_in(self, text: str) -> str:
+        """Text that the language reads as a single word, which a given word then replaces.
+
+        It is `text` itself where that will do, since its neighbours' readings depend on it.
+        """
         if text.isalpha() and text.isascii() and self.language.code == "en":
             words = [word for each in self.language.read(text) for word in each.words()]
             if [word.text for word in words] == [text.lower()]:
                 return text
-        return self._stand_in.text
+        return self._any_word.text
 
     @cached_property
-    def _stand_in(self) -> Word:
+    def _any_word(self) -> Word:
+        """A word that the language is sure to read: the first of its trial sentence."""
         return next(next(self.language.read(self.language.trial_sentence)).words())
 
-    def _add(
-        self,
-        text: str,
-        span: Span,
-        *,
-        is_verbatim: bool = False,
-        word: tuple[str, Pronunciation] | None = None,
+    def _add_run(
+        self, text: str, span: Span, *, is_verbatim: bool = False, given: GivenWord | None = None
     ) -> None:
-        script, style = self.script, self.open[-1].style
-        last = script.pieces[-1].text[-1] if script.pieces else " "
-        if not text or (text == " " and last.isspace()):
+        """Append to the plain text, after a space if only a tag parts it from the word before."""
+        result, style = self.result, self.stack[-1].style
+        before = result.runs[-1].text[-1] if result.runs else " "
+        if not text or (text == " " and before.isspace()):
             return
-        if self.follows_tag and text[0].isalnum() and (last.isalnum() or last in ".,"):
-            script.pieces.append(Piece(script.length, " ", span, False, style))  # a tag ends a word
-        script.pieces.append(Piece(script.length, text, span, is_verbatim, style, word))
+        if self.follows_tag and text[0].isalnum() and (before.isalnum() or before in ".,"):
+            result.runs.append(TextRun(result.length, " ", span, is_verbatim=False, style=style))
+        result.runs.append(TextRun(result.length, text, span, is_verbatim, style, given))
         self.follows_tag = False
 
     def _note(self, message: str) -> None:
-        if message not in self.noted:
-            self.noted.add(message)
-            log.warning("%s, line %d: %s", self.source, self.open[-1].tag.line, message)
+        """Log a warning, once for each document."""
+        if message not in self.notes:
+            self.notes.add(message)
+            log.warning("%s, line %d: %s", self.source, self.line, message)

@@ -1,0 +1,160 @@
+"""Plain text with SSML's annotations, and how they change the utterances that it is read as."""
+
+from bisect import bisect_right
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, chain, pairwise
+from operator import attrgetter
+from typing import NamedTuple
+
+from unitsel.text.labelled import LIMITS
+from unitsel.text.ssml import BEEP
+from unitsel.text.ssml.markup import Span
+from unitsel.text.user_lexicon import add_s_suffix
+from unitsel.utterance import Mark, Phrase, Pronunciation, Seconds, Style, Utterance, Word
+
+_MAX_PAUSE_SECONDS = LIMITS["pause"][1]
+
+
+class GivenWord(NamedTuple):
+    """A word whose phones the markup gives: that of a <phoneme>, or a beep."""
+
+    text: str
+    syllables: Pronunciation
+
+
+class TextRun(NamedTuple):
+    """A stretch of the plain text that has one style and one origin in the markup."""
+
+    start: int  # in the plain text
+    text: str
+    source: Span  # in the markup
+    is_verbatim: bool  # it is copied from the markup character for character
+    style: Style
+    given: GivenWord | None = None  # said in its place; `text` is then only a stand-in
+
+
+class Event(NamedTuple):
+    """A <break>, which has a length, or a <mark>, which has a name."""
+
+    offset: int  # in the plain text
+    source: Span  # in the markup
+    seconds: Seconds = 0.0
+    name: str | None = None
+
+    @property
+    def is_break(self) -> bool:
+        return self.name is None
+
+
+@dataclass
+class AnnotatedText:
+    """A parsed document. The runs make up its plain text, and both lists are in order."""
+
+    runs: list[TextRun] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return "".join(run.text for run in self.runs)
+
+    @property
+    def length(self) -> int:
+        return self.runs[-1].start + len(self.runs[-1].text) if self.runs else 0
+
+    def direct(self, utterances: Iterable[Utterance]) -> Iterator[Utterance]:
+        """Apply the annotations to the utterances that `text` was read as.
+
+        Gap n of an utterance is the place that has n of its words before it.
+        """
+        events, follows_break = deque(self.events), False
+        for utterance, following in pairwise(chain(utterances, [None])):
+            assert utterance is not None
+            words = list(utterance.words())
+
+            # 1. Share the events among the gaps. Marks that stand between two sentences with no
+            #    break are left for the first word of the second.
+            gaps = [_take_events(events, _span(word)[0]) for word in words]
+            next_start = _span(next(following.words()))[0] if following else self.length
+            last_gap = _take_events(events, next_start)
+            if following and not any(event.is_break for event in last_gap):
+                events.extendleft(reversed(last_gap))
+            else:
+                gaps.append(last_gap)
+
+            # 2. Time the breaks and the marks. A break that ended the sentence before is the whole
+            #    of the pause, so this one then has no lead.
+            pauses, marks = _time_events(gaps, len(words))
+            if follows_break:
+                pauses.setdefault(0, 0.0)
+            follows_break = len(words) in pauses
+
+            # 3. Give the words their annotations, and cut the phrases again at the breaks.
+            phrases = _cut_phrases(utterance, self._annotate(words), pauses)
+            yield Utterance(tuple(phrases), pauses.get(0), tuple(marks))
+
+    def _annotate(self, words: list[Word]) -> list[Word]:
+        """The words with their styles, their spans in the markup, and any phones that it gives."""
+        annotated = []
+        for word in words:
+            start, end = _span(word)
+            first, last = self.runs[self._run_at(start)], self.runs[self._run_at(end - 1)]
+            span = (
+                first.source[0] + start - first.start if first.is_verbatim else first.source[0],
+                last.source[0] + end - last.start if last.is_verbatim else last.source[1],
+            )
+            if first.given:
+                text, syllables = first.given
+                if last is not first and text != BEEP and word.text.endswith("'s"):
+                    text, syllables = f"{text}'s", add_s_suffix(syllables)
+                word = replace(word, text=text, syllables=syllables)
+            annotated.append(replace(word, span=span, style=first.style))
+        return annotated
+
+    def _run_at(self, offset: int) -> int:
+        """The index of the run that holds this character of the plain text."""
+        return bisect_right(self.runs, offset, key=attrgetter("start")) - 1
+
+
+def _take_events(events: deque[Event], offset: int) -> list[Event]:
+    """Remove and return the events up to and at this offset."""
+    taken = []
+    while events and events[0].offset <= offset:
+        taken.append(events.popleft())
+    return taken
+
+
+def _time_events(gaps: list[list[Event]], word_count: int) -> tuple[dict[int, Seconds], list[Mark]]:
+    """The pause in each gap that has a break, and the marks. Breaks in one gap add up."""
+    pauses, marks = {}, []
+    for gap, events in enumerate(gaps):
+        has_break = any(event.is_break for event in events)
+        waits_for_word = not has_break and gap < word_count
+        seconds = 0.0
+        for event in events:
+            seconds = min(seconds + event.seconds, _MAX_PAUSE_SECONDS)
+            if event.name is not None:
+                delay = None if waits_for_word else seconds
+                marks.append(Mark(event.name, event.source, gap, delay))
+        if has_break:
+            pauses[gap] = seconds
+    return pauses, marks
+
+
+def _cut_phrases(
+    utterance: Utterance, words: list[Word], pauses: dict[int, Seconds]
+) -> Iterator[Phrase]:
+    """Cut `words` where the utterance's phrases end and at each pause, but not at one of 0 s."""
+    own_ends = set(accumulate(len(phrase.words) for phrase in utterance.phrases))
+    start = 0
+    for gap in range(1, len(words) + 1):
+        is_cut = pauses[gap] > 0 if gap in pauses else gap in own_ends
+        if is_cut or gap == len(words):
+            yield Phrase(tuple(words[start:gap]), pauses.get(gap))
+            start = gap
+
+
+def _span(word: Word) -> Span:
+    assert word.span is not None, "every language gives its words their offsets"
+    return word.span
