@@ -15,8 +15,9 @@ from unitsel.utterance import Syllable
 
 
 def reading(marked: text_sets.Marked, *, from_context: bool) -> Syllable | None:
+    """The syllable that is read for the marked character, without a merged 儿 after it."""
     for sentence in before_sandhi(marked.sentence, from_context=from_context):
-        for word in (item.word for items, _ in sentence for item in items):
+        for word in (draft.word for drafts, _ in sentence for draft in drafts):
             if word.span and marked.start in range(*word.span):
                 place = len(word.text) - (word.span[1] - marked.start)  # figures may come first
                 if marked.word in word.text:
@@ -38,15 +39,15 @@ def main(folder: Path, part: str, errors: bool) -> None:
     logging.disable(logging.WARNING)
     scored = [each for each in text_sets.polyphones(folder) if each.part == part]
     click.echo(f"sentences         {len(scored):,}")
+    # CPP writes the suffix 儿 as r5.
+    truths = [syllable_of("er5" if each.label == "r5" else each.label) for each in scored]
     for name, from_context in (("dictionary alone", False), ("from context", True)):
-        truths = [
-            syllable_of(each.label.replace("r5", "er5", each.label == "r5")) for each in scored
-        ]
         pairs = zip(scored, truths, strict=True)
         wrong = [each for each, truth in pairs if reading(each, from_context=from_context) != truth]
         click.echo(f"{name:17} {1 - len(wrong) / len(scored):.1%}")
-    for sentence, start, word, label in wrong * errors:
-        click.echo(f"{word} {label}\t{sentence[:start]}*{sentence[start:]}")
+    if errors:
+        for sentence, start, word, label in wrong:
+            click.echo(f"{word} {label}\t{sentence[:start]}*{sentence[start:]}")
 
 
 if __name__ == "__main__":

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from unitsel.phonetics.phones import VOWEL, PhoneSet
 from unitsel.utterance import PAUSE, Phone, Pronunciation, Syllable
 
-NEUTRAL = 5
+NEUTRAL = 5  # the number of the neutral tone
 RHOTIC = Phone("rr")  # the suffix 儿, merged into the syllable before it
 
 _INITIALS = "b p m f d t n l g k h j q x zh ch sh r z c s y w"
@@ -75,12 +75,17 @@ _SPELLINGS = {
     ("y",): "a o e ao ou an ang ong i in ing u ue uan un v ve van vn",
     ("w",): "a o ai ei an en ang eng u",
 }
+# Pinyin shortens these finals after an initial.
 _IN_FULL = {"iu": "iou", "ui": "uei", "un": "uen", "ue": "ve"}
 _TONE_MARKS = {"\u0304": 1, "\u0301": 2, "\u030c": 3, "\u0306": 3, "\u0300": 4}
+# Interjections with no vowel, such as 嗯, and the syllable that is said for each.
 _HUMS = {"n": "en", "ng": "en", "m": "en", "hm": "hen", "hng": "heng"}
+_ONE_SYLLABLE = "[a-z]*[aeiouv][\u0300-\u030c]?[a-z]*[0-5]?"
+_MAX_SYLLABLE_LETTERS = 7  # zhuangr
 
 
 def _final(initial: str, spelt: str) -> str:
+    """The final that a spelling stands for after this initial."""
     if initial in ("j", "q", "x", "y") and spelt[0] in "uv":
         return "v" + spelt[1:]
     if initial == "y" and spelt[0] != "i":
@@ -94,7 +99,7 @@ def _final(initial: str, spelt: str) -> str:
     return _IN_FULL.get(spelt, spelt)
 
 
-@lru_cache(maxsize=1)
+@cache
 def spellings() -> dict[str, tuple[Phone, ...]]:
     """The phones of every toneless syllable."""
     return {
@@ -108,7 +113,7 @@ def spellings() -> dict[str, tuple[Phone, ...]]:
 @lru_cache(maxsize=4096)
 def syllable_of(written: str) -> Syllable | None:
     """One syllable such as `lü4`, `lv4`, `lǜ` or `huar1`. With no tone it is neutral."""
-    letters, tone = _plain(written), NEUTRAL
+    letters, tone = _normalise(written), NEUTRAL
     for mark in re.findall("[\u0300-\u0306\u030c0-5]", letters):
         tone = (int(mark) or NEUTRAL) if mark.isdigit() else _TONE_MARKS.get(mark, tone)
     letters = re.sub("[^a-z]", "", letters.replace("e\u0302", "ei"))
@@ -120,35 +125,40 @@ def syllable_of(written: str) -> Syllable | None:
 
 
 def has_tone(written: str) -> bool:
-    return bool(re.search("[\u0300\u0301\u0304\u0306\u030c0-5]", _plain(written)))
+    """Whether the text has a tone mark or a tone digit."""
+    return bool(re.search("[\u0300\u0301\u0304\u0306\u030c0-5]", _normalise(written)))
 
 
 def parse(written: str) -> Pronunciation | None:
     """The syllables of a word in pinyin, such as `Běijīng` or `ni3 hao3`; None if it is not one."""
     syllables: list[Syllable] = []
-    for piece in re.split(r"[\s'’]+|(?<=[0-5])", _plain(written)):
-        if (found := _split(tuple(re.findall(r".[\u0300-\u030c]*[0-5]?", piece)))) is None:
+    for piece in re.split(r"[\s'’]+|(?<=[0-5])", _normalise(written)):
+        if (
+            found := _split_syllables(tuple(re.findall(r".[\u0300-\u030c]*[0-5]?", piece)))
+        ) is None:
             return None
         syllables += found
     return tuple(syllables) or None
 
 
 @lru_cache(maxsize=4096)
-def _split(letters: tuple[str, ...]) -> Pronunciation | None:
-    """The longest first syllable after which the next begins with a consonant, as pinyin rules."""
+def _split_syllables(letters: tuple[str, ...]) -> Pronunciation | None:
+    """Cut letters, each with its marks, into syllables; None if they are not pinyin.
+
+    Each syllable is the longest that leaves the next to begin with a consonant, since pinyin
+    writes an apostrophe before any other.
+    """
     if not letters:
         return ()
-    for size in range(min(len(letters), 7), 0, -1):
+    for size in range(min(len(letters), _MAX_SYLLABLE_LETTERS), 0, -1):
         head, rest = "".join(letters[:size]), letters[size:]
         if (rest and rest[0][0] in "aeiouv") or not re.fullmatch(_ONE_SYLLABLE, head):
             continue
-        if (first := syllable_of(head)) and (others := _split(rest)) is not None:
+        if (first := syllable_of(head)) and (others := _split_syllables(rest)) is not None:
             return (first, *others)
     return None
 
 
-_ONE_SYLLABLE = "[a-z]*[aeiouv][\u0300-\u030c]?[a-z]*[0-5]?"
-
-
-def _plain(written: str) -> str:
+def _normalise(written: str) -> str:
+    """Pinyin in lower case, with ü as v and each tone mark apart from its letter."""
     return re.sub("u[\u0308:]", "v", unicodedata.normalize("NFKD", written).lower())

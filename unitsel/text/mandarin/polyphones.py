@@ -20,14 +20,19 @@ except ImportError as error:
     raise missing_extra("Mandarin", "zh") from error
 
 
-def in_context(words: Sequence[Word], unsettled: Sequence[tuple[int, ...]]) -> list[Word]:
-    """A sentence's words. `unsettled` has, for each, the places of the characters to decide."""
-    if not any(unsettled):
+def resolve_polyphones(
+    words: Sequence[Word], open_polyphones: Sequence[tuple[int, ...]]
+) -> list[Word]:
+    """A sentence's words with the model's readings, where the dictionary allows them.
+
+    `open_polyphones` has, for each word, the places of the characters that the model may decide.
+    """
+    if not any(open_polyphones):
         return list(words)
-    texts = [word.text + "，" * bool(word.ending) for word in words]
+    texts = [word.text + "，" if word.ending else word.text for word in words]
     guesses = _model()("".join(texts).removesuffix("，") + "。", char_split=True)
     read, start = [], 0
-    for word, text, places in zip(words, texts, unsettled, strict=True):
+    for word, text, places in zip(words, texts, open_polyphones, strict=True):
         syllables = list(word.syllables)
         for place in places:
             guess = syllable_of(guesses[start + place])

@@ -9,11 +9,13 @@ from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.document import read_document
 from unitsel.utterance import Pronunciation, Utterance, Word
 
-MAX_ALTERNATIVES = 12
+MAX_ALTERNATIVES = 12  # a round bound on the aligner's choices for one word
 
 
 @dataclass(frozen=True)
 class Mandarin:
+    """The `Language` of Chinese characters and pinyin. It has no fields to store."""
+
     @property
     def code(self) -> str:
         return "zh"
@@ -40,7 +42,7 @@ class Mandarin:
         own, found = word.syllables, [word.syllables]
         if words.is_han(word.text) and len(word.text) == len(own):
             for n, character in enumerate(word.text):
-                readings = list(characters.readings_of(character))
+                readings = list(characters.common_readings_of(character))
                 if character in "一不":
                     tones = (1, 2, 4) if character == "一" else (2, 4)
                     readings = [replace(readings[0], tone=tone) for tone in tones]
@@ -50,5 +52,5 @@ class Mandarin:
         return list(dict.fromkeys(found))[:MAX_ALTERNATIVES]
 
     def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
-        """Context picks a polyphone's reading, so there is no habit to learn."""
+        """Context picks a polyphone's reading, so the speaker has no preference to learn."""
         return self

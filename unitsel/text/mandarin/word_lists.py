@@ -1,4 +1,4 @@
-"""What pypinyin's tables do not say."""
+"""Readings and classes of words that pypinyin's tables lack or get wrong."""
 
 # Their last syllable has the neutral tone.
 NEUTRAL_ENDINGS = frozenset(
@@ -10,13 +10,14 @@ NEUTRAL_ENDINGS = frozenset(
     石头 木头 骨头 枕头 舌头 念头 里头 外头 前头 后头 部分 这个 那个 哪个 觉得 记得 显得 懂得 值得
     """.split()  # noqa: SIM905
 )
-# Here 子 means "child", "seed" or "particle", and keeps its third tone.
+# After these, 子 means "child", "seed" or "particle", and keeps its third tone.
 FULL_ZI = tuple("电原分量粒离因男女君天孔孟庄太王瓜莲精卵弟学才游赤父母长质中其之次幼养独嫡")
-# Here 儿 is a syllable of its own.
+# After these, 儿 is a syllable of its own.
 FULL_ER = tuple("女婴幼孤健男少胎宠患育妻孙侄")
 
 # Readings of a character that stands as a word, where pypinyin's first is not the likeliest.
 ALONE = {"长": "chang2", "得": "de5", "地": "di4", "教": "jiao1", "干": "gan4", "倒": "dao4"}
+# They win over pypinyin's readings, inside longer words too.
 WORDS = {
     **{"调高": "tiao2 gao1", "调低": "tiao2 di1", "调到": "tiao2 dao4", "调大": "tiao2 da4"},
     **{"调小": "tiao2 xiao3", "很长": "hen3 chang2", "多长": "duo1 chang2", "还钱": "huan2 qian2"},
@@ -29,9 +30,11 @@ WORDS = {
     **{"柏树": "bai3 shu4", "眩晕": "xuan4 yun4", "质朴": "zhi4 pu3"},
     **{"贴吧": "tie1 ba1", "边长": "bian1 chang2", "紧挨": "jin3 ai1", "率部": "shuai4 bu4"},
 }
-# Their first reading is nearly always right, or sandhi decides it.
+# Polyphones that the model is not asked about: a rule decides, or the first reading is nearly
+# always right.
 SETTLED = frozenset("一不儿地得是有大上个他她我你这那在人中可家的了着们么吗呢啊呀嘛哦啦哇")
 
+# 得 means "must" after these. 还 is no pronoun, but acts as one here.
 PRONOUNS = frozenset(("我", "你", "您", "他", "她", "我们", "你们", "他们", "她们", "咱们", "还"))
 NUMERALS = frozenset("〇零一二三四五六七八九十")
 SYMBOLS = {"+": "加", "=": "等于", "&": "和", "×": "乘", "÷": "除以", "@": "艾特"} | {
