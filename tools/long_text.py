@@ -14,6 +14,7 @@ from unitsel.formats.sentences import read_sentences
 
 
 def peak_megabytes(voice: str, text: str) -> float:
+    """The most memory that `unitsel say` holds while it speaks the text."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "book.txt")
         path.write_text(text, "utf-8")

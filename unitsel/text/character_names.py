@@ -33,6 +33,7 @@ _MANDARIN = {
         … 省略号, — 破折号
     """),
 }
+# The words of a Unicode name that are not said: "latin small letter e with acute" is "e acute".
 _UNICODE_FILLERS = r"^(latin \w+ (letter|ligature)|combining|vulgar fraction) | sign$| with\b"
 
 
@@ -44,7 +45,7 @@ def spell(text: str, language_code: str) -> str:
 
 
 def name_of(character: str, language_code: str) -> str:
-    """Text that the language reads as the name. Signs have English names, except in Mandarin."""
+    """A character's name, as text for this language. Signs have English names but in Mandarin."""
     if len(plain := unicodedata.normalize("NFKC", character)) == 1 and _is_variant(character):
         character = plain
     if language_code == "zh" and character in _MANDARIN:
@@ -56,6 +57,7 @@ def name_of(character: str, language_code: str) -> str:
 
 
 def _is_variant(character: str) -> bool:
+    """Whether it is a full-width or a mathematical form of another character."""
     return unicodedata.decomposition(character).startswith(("<wide>", "<font>"))
 
 
@@ -65,16 +67,18 @@ def _english_name(character: str) -> str:
     if character.isdecimal():
         return digits(str(int(character)))
     if character.isascii() and character.isalpha():
-        return _circled(character)
+        return _circled_letter(character)
     if name := greek(character):
         return name
     official = unicodedata.name(character, "").lower()
-    if not official or official.endswith(f"-{ord(character):x}"):
+    if not official or official.endswith(f"-{ord(character):x}"):  # it has only a number
         return "character " + " ".join(map(_english_name, f"{ord(character):x}"))
     words = re.findall(r"\w+", re.sub(_UNICODE_FILLERS, " ", official))
-    return " ".join(_circled(word) if len(word) == 1 and fold(word) else word for word in words)
+    return " ".join(
+        _circled_letter(word) if len(word) == 1 and fold(word) else word for word in words
+    )
 
 
-def _circled(letter: str) -> str:
-    """A circled letter is always read by its name, as a bare A is not."""
+def _circled_letter(letter: str) -> str:
+    """The letter in a circle, which English always reads by its name. A bare A may be a word."""
     return chr(ord("Ⓐ") + ord(letter.upper()) - ord("A"))

@@ -1,4 +1,8 @@
-"""How loosely each word is tied to the next, from parts of speech and shallow phrases."""
+"""How loosely each word is tied to the next, which tells the phrasing where a pause may go.
+
+These are rules over parts of speech, with no parse. A language that has no tagger
+falls back on "chinks and chunks" (Liberman and Church, 1992): a phrase begins at a function word.
+"""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -8,6 +12,8 @@ from unitsel.utterance import PartOfSpeech as Part
 
 
 class Juncture(IntEnum):
+    """The boundary between two words, from the tightest to the loosest."""
+
     BOUND = 0  # inside a name, an amount or a hyphenated word
     TIGHT = 1  # inside a noun phrase or a verb group, or after a word that leans forward
     CLOSE = 2  # before an object or "of", or between two joined words
@@ -16,18 +22,18 @@ class Juncture(IntEnum):
     CLAUSE = 5
 
 
-_HEADS = {Part.NOUN, Part.NAME, Part.NUMBER}
+_HEADS = {Part.NOUN, Part.NAME, Part.NUMBER}  # they can end a noun phrase
 _NOMINALS = {*_HEADS, Part.ADJECTIVE}
 _FINITE = {Part.VERB, Part.PAST, Part.AUXILIARY}
 _NON_FINITE = {Part.PARTICIPLE, Part.GERUND}
 _VERBS = _FINITE | _NON_FINITE
 _IN_NOUN_PHRASE = {*_NOMINALS, Part.DETERMINER, Part.PRONOUN}
-_LEAN_FORWARD = {
+_LEAN_FORWARD = {  # they belong with the word after them
     *(Part.DETERMINER, Part.PREPOSITION, Part.INFINITIVE),
     *(Part.CONJUNCTION, Part.SUBORDINATOR, Part.WH_WORD),
 }
 _BEFORE_CLAUSES = {"even", "just", "now", "only", "shortly", "so", "soon", "such"}  # "even if"
-_LOOKAHEAD_WORDS = 6
+_LOOKAHEAD_WORDS = 6  # room for a short subject and its verb
 
 
 def junctures(words: Sequence[Word]) -> list[Juncture]:
@@ -36,7 +42,7 @@ def junctures(words: Sequence[Word]) -> list[Juncture]:
 
 
 def _juncture(words: Sequence[Word], place: int) -> Juncture:
-    """That before the word at `place`."""
+    """The juncture before the word at `place`. The first rule that fits decides."""
     before, after = words[place - 1], words[place]
     left, right = before.part_of_speech, after.part_of_speech
     if before.ending == Ending.GROUP:
@@ -77,6 +83,7 @@ def _juncture(words: Sequence[Word], place: int) -> Juncture:
 
 
 def _is_bound(words: Sequence[Word], place: int) -> bool:
+    """Whether the word at `place` is in one name, amount or written token with the one before."""
     before, after = words[place - 1], words[place]
     left, right = before.part_of_speech, after.part_of_speech
     if before.joins_next or (before.span is not None and before.span == after.span):
@@ -87,6 +94,7 @@ def _is_bound(words: Sequence[Word], place: int) -> bool:
 
 
 def _before_conjunction(left: Part, rest: list[Part]) -> Juncture:
+    """`left` comes before the conjunction, and `rest` after it."""
     following = rest[0] if rest else Part.UNKNOWN
     if following == left and left != Part.PRONOUN:  # "salt and pepper"
         return Juncture.TIGHT if left in (Part.NAME, Part.ADJECTIVE) else Juncture.CLOSE
@@ -96,6 +104,7 @@ def _before_conjunction(left: Part, rest: list[Part]) -> Juncture:
 
 
 def _before_verb(left: Part, rest: list[Part]) -> Juncture:
+    """`left` comes before the verb, and `rest` begins with it."""
     if left not in _HEADS:
         return Juncture.CLOSE if left == Part.ADJECTIVE and rest[0] in _FINITE else Juncture.TIGHT
     if rest[0] in _FINITE:

@@ -15,6 +15,8 @@ from unitsel.utterance import Pronunciation, Utterance, Word
 
 @array_dataclass
 class Corrected:
+    """A `Language` in which the user's lexicon overrides the built-in pronunciations."""
+
     language: English | Mandarin
     lexicon: UserLexicon
 

@@ -20,22 +20,31 @@ from unitsel.utterance import Pronunciation, Word
 
 
 def as_first_read(words: Sequence[Word], language: Language) -> list[Word]:
-    own = language.language if isinstance(language, Corrected) else language
-    if isinstance(own, English):
-        sounds = [sound for phrase in _phrases(words) for sound in _english(phrase, own)]
-    elif isinstance(own, Mandarin):
-        sounds = [sound for phrase in _phrases(words) for sound in _mandarin(phrase)]
+    """The words with the pronunciations of 1.0. A word of the user's lexicon is left as it is."""
+    built_in = language.language if isinstance(language, Corrected) else language
+    if isinstance(built_in, English):
+        pronunciations = [
+            syllables
+            for phrase in _split_phrases(words)
+            for syllables in _pronounce_english(phrase, built_in)
+        ]
+    elif isinstance(built_in, Mandarin):
+        pronunciations = [
+            syllables
+            for phrase in _split_phrases(words)
+            for syllables in _pronounce_mandarin(phrase)
+        ]
     else:
         return list(words)
     return [
         word
         if isinstance(language, Corrected) and language.lexicon.variants(word.text)
-        else replace(word, syllables=sound)
-        for word, sound in zip(words, sounds, strict=True)
+        else replace(word, syllables=syllables)
+        for word, syllables in zip(words, pronunciations, strict=True)
     ]
 
 
-def _phrases(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
+def _split_phrases(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
     start = 0
     for end, word in enumerate(words, 1):
         if word.ending or end == len(words):
@@ -43,29 +52,32 @@ def _phrases(words: Sequence[Word]) -> Iterator[Sequence[Word]]:
             start = end
 
 
-def _english(phrase: Sequence[Word], english: English) -> Iterator[Pronunciation]:
+def _pronounce_english(phrase: Sequence[Word], english: English) -> Iterator[Pronunciation]:
     texts = [word.text for word in phrase]
     for place, word in enumerate(phrase):
         text, symbols = word.text, None
         if text in first_homographs.HOMOGRAPHS:
             symbols = first_homographs.pronounce(texts, place, english.lexicon)
         if not symbols and (text in HOMOGRAPHS or text not in english.lexicon):
-            symbols = _without_context(text, english)
+            symbols = _pronounce_alone(text, english)
         yield syllabify(symbols) if symbols else word.syllables
 
 
-def _without_context(text: str, english: English) -> Symbols:
+def _pronounce_alone(text: str, english: English) -> Symbols:
+    """Pronounce a word from its stem or by letter-to-syllables, as 1.0 did."""
     if symbols := derive(text, english.look_up):
         return symbols
     if text.endswith("'s"):
-        return with_suffix(_without_context(text[:-2], english), "'s")
+        return with_suffix(_pronounce_alone(text[:-2], english), "'s")
     return english.letter_to_sound.pronounce(text)
 
 
-def _mandarin(phrase: Sequence[Word]) -> list[Pronunciation]:
+def _pronounce_mandarin(phrase: Sequence[Word]) -> list[Pronunciation]:
+    """Read a phrase by the dictionary alone. If that parts its words otherwise, keep today's."""
     from unitsel.text.mandarin.words import read_sentences
 
     texts = [word.text for word in phrase]
     sentences = read_sentences("".join(texts), from_context=False)
     read = [word for sentence in sentences for word in sentence.words()]
-    return [word.syllables for word in (read if [w.text for w in read] == texts else phrase)]
+    is_parted_alike = [word.text for word in read] == texts
+    return [word.syllables for word in (read if is_parted_alike else phrase)]

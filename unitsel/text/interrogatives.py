@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 
 from unitsel.text.english.word_lists import words
 from unitsel.utterance import Ending, Word
@@ -13,16 +14,17 @@ _AUXILIARIES = words("""
     couldn't mustn't shan't shouldn't won't wouldn't
 """)
 _SUBJECTS = words("i you he she it we they there the this that my your his her our their")
+# They may come before the word that shows what kind of question it is.
 _OPENERS = words("""
     and but or so then now well oh ah um hey hi hello okay ok yes no just exactly please also anyway
 """)
 _PREPOSITIONS = words("about after at by during for from in of on since to under until with")
-_TAGS = words("right okay ok eh huh correct yes no really")
-_AFTER_WHERE = words("to from else on in exactly ever now next then")
+_TAGS = words("right okay ok eh huh correct yes no really")  # "..., right?"
+_AFTER_WHERE = words("to from else on in exactly ever now next then")  # "Where to?"
 
 # In these languages too a question rises unless it opens with a question word. For each: those
 # words, and the conjunctions and prepositions that may come before them.
-_OTHERS = {
+_OTHER_LANGUAGES = {
     "de": (
         "wer wen wem wessen was wann wo wohin woher warum wieso weshalb weswegen wie wieviel "
         "welche welcher welches welchen welchem wozu womit wofür worüber woran worauf wovon",
@@ -45,15 +47,18 @@ _OTHERS = {
 
 
 def rises(code: str, said: Sequence[Word]) -> bool:
-    """`said` ends in the question. It is False in a language whose questions are not known."""
+    """Whether the question that ends `said` rises. It never does in a language with no rules."""
     language, clauses = re.split("[-_]", code.lower())[0], _clauses(said)
     if language == "en":
         return _rises_in_english(clauses)
-    if language not in _OTHERS:
+    if language not in _OTHER_LANGUAGES:
         return False
-    asking, leading = map(words, _OTHERS[language])
-    openers = ("".join(_without(leading, clause)[:1]) for clause in clauses)
-    return not any(word in asking or _stem(word) in asking for word in openers)
+    question_words, leading = map(words, _OTHER_LANGUAGES[language])
+    for clause in clauses:
+        rest = _skip_leading(leading, clause)
+        if rest and (rest[0] in question_words or _stem(rest[0]) in question_words):
+            return False
+    return True
 
 
 def _clauses(said: Sequence[Word]) -> list[list[str]]:
@@ -70,7 +75,7 @@ def _clauses(said: Sequence[Word]) -> list[list[str]]:
 
 
 def _rises_in_english(clauses: list[list[str]]) -> bool:
-    first, last = (_without(_OPENERS, clause) for clause in (clauses[0], clauses[-1]))
+    first, last = (_skip_leading(_OPENERS, clause) for clause in (clauses[0], clauses[-1]))
     has_commas = len(clauses) > 1
     if clauses[-1][-2:] == ["or", "not"] or (has_commas and clauses[-1][0] == "or"):
         return False  # a choice: "Is it red, or is it blue?"
@@ -78,7 +83,7 @@ def _rises_in_english(clauses: list[list[str]]) -> bool:
         return True
     if has_commas and first in (["what"], ["why"]):  # an exclamation: "What, you left?"
         clauses = clauses[1:]
-    if any(_is_open(_without(_OPENERS | _PREPOSITIONS, clause)) for clause in clauses):
+    if any(_is_wh_question(_skip_leading(_OPENERS | _PREPOSITIONS, clause)) for clause in clauses):
         return False
     # The question word may follow an opening with no comma: "If it rains what shall we do?"
     triples = zip(last, last[1:], last[2:], strict=False)
@@ -86,20 +91,21 @@ def _rises_in_english(clauses: list[list[str]]) -> bool:
 
 
 def _is_inverted(clause: list[str]) -> bool:
+    """Whether an auxiliary comes first, as in "Is it red"."""
     return len(clause) > 1 and clause[0] in _AUXILIARIES
 
 
-def _is_open(clause: list[str]) -> bool:
-    """Tell "When do you get home" from "When you get home"."""
+def _is_wh_question(clause: list[str]) -> bool:
+    """Whether it asks with a wh-word: "When do you get home", but not "When you get home"."""
     if clause and clause[0] in ("when", "where"):
         return len(clause) == 1 or clause[1] in _AUXILIARIES or clause[1] in _AFTER_WHERE
     return bool(clause) and _stem(clause[0]) in _WH_WORDS
 
 
-def _without(leading: frozenset[str], clause: list[str]) -> list[str]:
-    return clause[next((n for n, word in enumerate(clause) if word not in leading), len(clause)) :]
+def _skip_leading(leading: frozenset[str], clause: list[str]) -> list[str]:
+    return list(dropwhile(leading.__contains__, clause))
 
 
 def _stem(word: str) -> str:
-    """Without a clitic: "what's", "qu'est-ce"."""
+    """The word without its clitic: "what" of "what's", and "qu" of "qu'est-ce"."""
     return re.split("['-]", word)[0]

@@ -25,50 +25,57 @@ from unitsel.utterance import (
     ended,
 )
 
-PAUSE_MARK = "<pause>"
-FUNCTION_MARK = "function"
-STRESS_MARKS = {"'": 1, "ˈ": 1, "’": 1, "‘": 1, ",": 2, "ˌ": 2}
-TONE_MARKS = {f"^{tone}": tone for tone in range(1, 10)}
-ENDINGS = {ending.name.lower(): ending for ending in Ending}
+_PAUSE_MARK = "<pause>"
+_FUNCTION_MARK = "function"
+_STRESS_MARKS = {"'": 1, "ˈ": 1, "’": 1, "‘": 1, ",": 2, "ˌ": 2}
+_WRITTEN_STRESS = {1: "'", 2: ","}
+_TONE_MARKS = {f"^{tone}": tone for tone in range(1, 10)}
+_ENDINGS = {ending.name.lower(): ending for ending in Ending}
 # Notes of the form `pos=noun`: the field of `Word` that each sets, and its values.
-NAMED: dict[str, tuple[str, type[IntEnum]]] = {
+_NAMED_NOTES: dict[str, tuple[str, type[IntEnum]]] = {
     "pos": ("part_of_speech", PartOfSpeech),
     "accent": ("accent", Accent),
     "closes": ("closes", Block),
 }
+# Notes of the form `rate=1.5`: the fields of `Style`, each with its default.
+_STYLE_NOTES = asdict(Style())
 
+# Round bounds on what a file may ask for, in seconds, Hz, semitones or factors.
 LIMITS = {
     "pause": (0, 600),
     "duration": (0, 60),
-    "position": (0, 1),
+    "position": (0, 1),  # of a pitch point in its phone
     "pitch": (20, 2000),
     "rate": (0.1, 10),
     "semitones": (-48, 48),
     "volume": (0, 10),
 }
 
-_RESERVED = {"", ".", "=", *STRESS_MARKS}
+# A word or a phone with such a name is escaped: a backslash, and then percent-encoding.
+_RESERVED = {"", ".", "=", *_STRESS_MARKS}
 _RESERVED_STARTS = ("\\", "#", "(", "<", "^")
 _EXAMPLE = "hello = hh ax ' l ow"
 
 
 def write_labelled(utterances: Iterable[Utterance]) -> str:
-    return "\n".join("".join(f"{line}\n" for line in _lines(each)) for each in utterances)
+    """The utterances as labelled text: a word on each line, and a blank line between two."""
+    return "\n".join("".join(f"{line}\n" for line in _write_lines(each)) for each in utterances)
 
 
 def read_labelled(text: str, source: str = "labelled text") -> list[Utterance]:
-    utterances, draft = [], _Draft()
+    """The utterances of a labelled text. An error names `source` and the line."""
+    utterances, draft = [], _UtteranceDraft()
     lines = re.split(r"\r*\n|\r", text.removeprefix("\ufeff"))
     for number, line in enumerate([*lines, ""], 1):
         line = line.strip()
         try:
             if not line:
-                if utterance := draft.finished():
+                if utterance := draft.finish():
                     utterances.append(utterance)
-                    draft = _Draft()
-            elif line.lower().startswith(PAUSE_MARK):
-                length = "".join(line[len(PAUSE_MARK) :].split())
-                draft.add_pause(_seconds(length, "pause") if length else None, number)
+                    draft = _UtteranceDraft()
+            elif line.lower().startswith(_PAUSE_MARK):
+                length = "".join(line[len(_PAUSE_MARK) :].split())
+                draft.add_pause(_read_seconds(length, "pause") if length else None, number)
             elif not line.startswith("#"):
                 draft.add_word(*_read_word(line))
         except ValueError as error:
@@ -78,36 +85,40 @@ def read_labelled(text: str, source: str = "labelled text") -> list[Utterance]:
     return utterances
 
 
-def _lines(utterance: Utterance) -> Iterator[str]:
+def _write_lines(utterance: Utterance) -> Iterator[str]:
     if utterance.lead_seconds is not None:
-        yield f"{PAUSE_MARK} {_figure(utterance.lead_seconds)}s"
+        yield f"{_PAUSE_MARK} {_write_number(utterance.lead_seconds)}s"
     for count, phrase in enumerate(utterance.phrases, 1):
         for place, word in enumerate(phrase.words, 1):
             yield _write_word(word, ends_phrase=place == len(phrase.words))
         if phrase.pause_seconds is not None:
-            yield f"{PAUSE_MARK} {_figure(phrase.pause_seconds)}s"
+            yield f"{_PAUSE_MARK} {_write_number(phrase.pause_seconds)}s"
         elif count < len(utterance.phrases):
-            yield PAUSE_MARK
+            yield _PAUSE_MARK
 
 
 def _write_word(word: Word, *, ends_phrase: bool) -> str:
-    notes = [FUNCTION_MARK] if word.is_function else []
+    notes = [_FUNCTION_MARK] if word.is_function else []
     if word.ending or ends_phrase:
         notes.append(word.ending.name.lower())
-    named = {note: getattr(word, name) for note, (name, _) in NAMED.items()}
-    notes += [f"{note}={value.name.lower()}" for note, value in named.items() if value]
-    plain = asdict(Style())
-    notes += [f"{k}={_figure(v)}" for k, v in asdict(word.style).items() if v != plain[k]]
+    for note, (attribute, _) in _NAMED_NOTES.items():
+        if member := getattr(word, attribute):
+            notes.append(f"{note}={member.name.lower()}")
+    for note, default in _STYLE_NOTES.items():
+        if (value := getattr(word.style, note)) != default:
+            notes.append(f"{note}={_write_number(value)}")
     line = f"{_escape(word.text):11} = {' . '.join(map(_write_syllable, word.syllables))}"
     return f"{line:43} ; {' '.join(notes)}" if notes else line
 
 
 def _write_syllable(syllable: Syllable) -> str:
-    parts = ["',"[syllable.stress - 1]] if syllable.stress else []
+    parts = [_WRITTEN_STRESS[syllable.stress]] if syllable.stress else []
     for phone in syllable.phones:
         parts.append(_escape(phone.name))
-        given = [] if phone.seconds is None else [f"{_figure(phone.seconds)}s"]
-        given += [f"{_figure(position)}:{_figure(hertz)}Hz" for position, hertz in phone.pitch]
+        given = [] if phone.seconds is None else [f"{_write_number(phone.seconds)}s"]
+        given += [
+            f"{_write_number(position)}:{_write_number(hertz)}Hz" for position, hertz in phone.pitch
+        ]
         if given:
             parts.append(f"({' '.join(given)})")
     if syllable.tone:
@@ -115,7 +126,7 @@ def _write_syllable(syllable: Syllable) -> str:
     return " ".join(parts)
 
 
-def _figure(value: float) -> str:
+def _write_number(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
@@ -131,13 +142,13 @@ def _unescape(written: str) -> str:
 
 
 @dataclass
-class _Draft:
+class _UtteranceDraft:
     """The utterance being read."""
 
     lead_seconds: Seconds | None = None
     phrases: list[Phrase] = field(default_factory=list)
     words: list[Word] = field(default_factory=list)
-    has_ending: bool = False  # whether the last word's was given
+    has_ending: bool = False  # whether the last word's ending was written
     pause_line: int = 0  # of a pause that no word has followed yet
 
     def add_word(self, word: Word, has_ending: bool) -> None:
@@ -153,7 +164,8 @@ class _Draft:
         else:
             self.lead_seconds = seconds
 
-    def finished(self) -> Utterance | None:
+    def finish(self) -> Utterance | None:
+        """The utterance, or None if it has no word yet. With no ending it is a statement."""
         if self.words:
             self._close_phrase(None)
         if not self.phrases:
@@ -177,89 +189,96 @@ def _read_word(line: str) -> tuple[Word, bool]:
     if not equals:
         raise ValueError(f"{line[:40]!r} is not a word with its phones. Write like `{_EXAMPLE}`.")
     text, phones = body[: equals.start()].strip(), body[equals.end() :]
-    is_function, ending, style = False, None, {}
-    named: dict[str, Any] = {}
-    for note in re.sub(r" ?= ?", "=", " ".join(notes.lower().replace(";", " ").split())).split():
+    fields = _read_notes(notes)
+    return Word(_unescape(text), _read_syllables(phones), **fields), "ending" in fields
+
+
+def _read_notes(written: str) -> dict[str, Any]:
+    """The fields of a `Word` that the notes after its `;` set."""
+    fields: dict[str, Any] = {}
+    style = {}
+    notes = " ".join(written.lower().replace(";", " ").split())
+    for note in re.sub(" ?= ?", "=", notes).split():
         name, _, value = note.partition("=")
-        if note == FUNCTION_MARK:
-            is_function = True
-        elif note in ENDINGS:
-            if ending is not None:
+        if note == _FUNCTION_MARK:
+            fields["is_function"] = True
+        elif note in _ENDINGS:
+            if "ending" in fields:
                 raise ValueError("this word has two endings. Keep one.")
-            ending = ENDINGS[note]
-        elif name in NAMED:
-            named[NAMED[name][0]] = _member(value, name)
-        elif name in asdict(Style()):
-            style[name] = _number(value, name)
+            fields["ending"] = _ENDINGS[note]
+        elif name in _NAMED_NOTES:
+            attribute, members = _NAMED_NOTES[name]
+            fields[attribute] = _read_member(value, name, members)
+        elif name in _STYLE_NOTES:
+            style[name] = _read_number(value, name)
         else:
-            valued = *(f"{key}=NAME" for key in NAMED), *(f"{key}=N" for key in asdict(Style()))
-            known = ", ".join([FUNCTION_MARK, *ENDINGS, *valued])
+            named = [f"{key}=NAME" for key in _NAMED_NOTES]
+            numeric = [f"{key}=N" for key in _STYLE_NOTES]
+            known = ", ".join([_FUNCTION_MARK, *_ENDINGS, *named, *numeric])
             raise ValueError(f"{note[:40]!r} cannot follow `;`. Use one of {known}.")
-    syllables = _read_syllables(phones)
-    word = Word(
-        _unescape(text), syllables, ending or Ending.WORD, is_function, None, Style(**style)
-    )
-    return replace(word, **named), ending is not None
+    return {**fields, "style": Style(**style)}
 
 
-def _member(written: str, note: str) -> IntEnum:
-    members = {member.name.lower(): member for member in NAMED[note][1]}
+def _read_member(written: str, note: str, kind: type[IntEnum]) -> IntEnum:
+    members = {member.name.lower(): member for member in kind}
     if written not in members:
         raise ValueError(f"there is no {note} {written[:40]!r}. Use one of {', '.join(members)}.")
     return members[written]
 
 
 def _read_syllables(written: str) -> Pronunciation:
+    """The syllables after a word's `=`. A dot or a stress mark begins a new one."""
     syllables: list[Syllable] = []
     phones: list[Phone] = []
     stress = tone = 0
     for part in [*re.findall(r"\([^()]*\)|\S+", written), "."]:
-        if part == "." or part in STRESS_MARKS:
+        if part == "." or part in _STRESS_MARKS:
             if phones:
                 syllables.append(Syllable(tuple(phones), stress, tone))
             elif part == "." or stress or tone:
                 raise ValueError(f"a syllable has no phones. Write like `{_EXAMPLE}`.")
-            phones, stress, tone = [], STRESS_MARKS.get(part, 0), 0
+            phones, stress, tone = [], _STRESS_MARKS.get(part, 0), 0
         elif part.startswith("^"):
-            if tone or part not in TONE_MARKS:
+            if tone or part not in _TONE_MARKS:
                 raise ValueError(f"{part[:40]!r} is wrong here. Give a syllable one of ^1 to ^9.")
-            tone = TONE_MARKS[part]
+            tone = _TONE_MARKS[part]
         elif part.startswith("("):
             if not phones or phones[-1] != Phone(phones[-1].name) or not part.endswith(")"):
                 raise ValueError("brackets come once after a phone, like `ow (120ms 0.5:180Hz)`.")
-            phones[-1] = _timed(phones[-1].name, part[1:-1])
+            phones[-1] = _read_timing(phones[-1].name, part[1:-1])
         elif part == "=":
             raise ValueError("there is a second `=`. Put each word on a line of its own.")
-        elif part in (PAUSE, PAUSE_MARK):
-            raise ValueError(f"a pause is inside a word. Put {PAUSE_MARK} on a line of its own.")
+        elif part in (PAUSE, _PAUSE_MARK):
+            raise ValueError(f"a pause is inside a word. Put {_PAUSE_MARK} on a line of its own.")
         else:
             phones.append(Phone(_unescape(part)))
     return tuple(syllables)
 
 
-def _timed(name: str, given: str) -> Phone:
+def _read_timing(name: str, given: str) -> Phone:
+    """The phone with the duration and pitch points in its brackets, like `120ms 0.5:180Hz`."""
     seconds, points = None, []
     for part in re.sub(r" (?=m?s\b|hz\b)", "", given.lower()).split():
         position, is_point, hertz = part.removesuffix("hz").partition(":")
         if is_point:
-            points.append((_number(position, "position"), _number(hertz, "pitch")))
+            points.append((_read_number(position, "position"), _read_number(hertz, "pitch")))
         elif seconds is None:
-            seconds = _seconds(part, "duration")
+            seconds = _read_seconds(part, "duration")
         else:
             raise ValueError(f"{name[:40]!r} has two durations. Keep one.")
     return Phone(name, seconds, tuple(sorted(points, key=lambda point: point[0])))
 
 
-def _seconds(written: str, what: str) -> Seconds:
+def _read_seconds(written: str, what: str) -> Seconds:
     written = written.lower()
     if written.endswith("ms"):
-        return _number(written[:-2], what, divisor=1000)
+        return _read_number(written[:-2], what, divisor=1000)
     if written.endswith("s"):
-        return _number(written[:-1], what)
+        return _read_number(written[:-1], what)
     raise ValueError(f"the {what} {written[:40]!r} has no unit. Write like 0.25s or 250ms.")
 
 
-def _number(written: str, what: str, *, divisor: int = 1) -> float:
+def _read_number(written: str, what: str, *, divisor: int = 1) -> float:
     try:
         value = float(written) / divisor
     except ValueError:

@@ -35,7 +35,8 @@ class Language(Protocol):
     """All that a language does. Each is a dataclass, imported only by the voices that store it."""
 
     @property
-    def code(self) -> str: ...
+    def code(self) -> str:
+        """Its BCP 47 tag, such as `en`, or the name that the user gave it."""
 
     @property
     def phone_set(self) -> PhoneSet:
@@ -46,13 +47,13 @@ class Language(Protocol):
         """Something to say after a build; empty if it reads no text."""
 
     def read(self, text: str) -> Iterator[Utterance]:
-        """One utterance a sentence."""
+        """An utterance for each sentence, whose words have their spans in the text."""
 
     def alternatives(self, word: Word) -> list[Pronunciation]:
         """The word's own pronunciation, then any others that the aligner may choose."""
 
     def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
-        """The language with the speaker's habits, given how each word was heard."""
+        """The language that says each word as the speaker did, given the aligner's counts."""
 
 
 def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None = None) -> Language:
@@ -68,9 +69,11 @@ def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None 
     from unitsel.text.user_lexicon import UserLexicon
 
     name = code.lower().replace("_", "-")
-    if name in _OWN:
-        own = _OWN[name]()
-        return Corrected(own, UserLexicon.read(lexicon, own.phone_set)) if lexicon else own
+    if name in _BUILT_IN:
+        language = _BUILT_IN[name]()
+        if lexicon:
+            return Corrected(language, UserLexicon.read(lexicon, language.phone_set))
+        return language
     if lexicon:
         return Listed.read_from(lexicon, code)
     if not is_voice_name(name):
@@ -78,14 +81,15 @@ def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None 
     return Espeak.covering(name, texts)
 
 
-def _mandarin() -> "Mandarin":
+def _load_mandarin() -> "Mandarin":
     from unitsel.text.mandarin.reader import Mandarin
 
-    import_module("unitsel.text.mandarin.words")  # a missing extra is named now
+    import_module("unitsel.text.mandarin.words")  # fail now if the `zh` extra is missing
     return Mandarin()
 
 
-def _english() -> "English":
+def _load_english() -> "English":
+    """English from the cache, into which it is compiled on first use."""
     from unitsel.text.english import dictionary
     from unitsel.text.english.reader import English
 
@@ -102,9 +106,9 @@ def _english() -> "English":
     return language
 
 
-_OWN: dict[str, Callable[[], "English | Mandarin"]] = {
-    **dict.fromkeys(("en", "en-us"), _english),
-    **dict.fromkeys(("zh", "zh-cn", "zh-tw", "zh-hans", "zh-hant"), _mandarin),
+_BUILT_IN: dict[str, Callable[[], "English | Mandarin"]] = {
+    **dict.fromkeys(("en", "en-us"), _load_english),
+    **dict.fromkeys(("zh", "zh-cn", "zh-tw", "zh-hans", "zh-hant"), _load_mandarin),
 }
 
 

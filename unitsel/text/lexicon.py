@@ -11,8 +11,8 @@ from unitsel.arrays import Bytes, Ints, array_dataclass, require
 
 Symbols = tuple[str, ...]  # one pronunciation as a dictionary spells it: ("HH", "AY1")
 
-WORDS_A_BUCKET = 16
-MAX_SYMBOLS = 127  # a byte's top bit marks fingerprints, and zero parts pronunciations
+WORDS_PER_BUCKET = 16  # few enough to scan at once, and the index costs a quarter byte a word
+MAX_SYMBOLS = 127  # a byte with its top bit set is part of a fingerprint, and 0 parts variants
 _FINGERPRINT_BYTE = re.compile(rb"[\x80-\xff]")
 
 
@@ -26,7 +26,7 @@ class Lexicon:
 
     symbols: Symbols
     entries: Bytes  # each a fingerprint, then its pronunciations as symbol numbers from 1
-    bucket_starts: Ints
+    bucket_starts: Ints  # in `entries`, and then the end of the last bucket
 
     def __post_init__(self) -> None:
         require(self.entries.ndim == self.bucket_starts.ndim == 1, "lexicon shape")
@@ -35,10 +35,11 @@ class Lexicon:
 
     @classmethod
     def of(cls, words: Mapping[str, Sequence[Symbols]]) -> Self:
+        """Pack the pronunciations of each word, the usual one first."""
         symbols = sorted({s for variants in words.values() for each in variants for s in each})
         require(len(symbols) <= MAX_SYMBOLS, "number of lexicon symbols")
         codes = {symbol: code for code, symbol in enumerate(symbols, 1)}
-        buckets = [bytearray() for _ in range(len(words) // WORDS_A_BUCKET + 1)]
+        buckets = [bytearray() for _ in range(len(words) // WORDS_PER_BUCKET + 1)]
         for word, variants in words.items():
             bucket, fingerprint = _locate(word, len(buckets))
             buckets[bucket] += fingerprint
@@ -54,10 +55,12 @@ class Lexicon:
         starts, symbols = self.bucket_starts, self.symbols
         bucket, fingerprint = _locate(word, len(starts) - 1)
         entries = self.entries[starts.item(bucket) : starts.item(bucket + 1)].tobytes()
-        variants = _FINGERPRINT_BYTE.split(entries.partition(fingerprint)[2], 1)[0].split(b"\0")
+        _, _, following = entries.partition(fingerprint)
+        variants = _FINGERPRINT_BYTE.split(following, 1)[0].split(b"\0")  # up to the next word
         return [tuple([symbols[code - 1] for code in codes]) for codes in variants if codes]
 
 
 def _locate(word: str, buckets: int) -> tuple[int, bytes]:
+    """A word's bucket and its fingerprint: four bytes of its hash, each with its top bit set."""
     digest = xxhash.xxh3_64_intdigest(word.encode(errors="replace"))
     return (digest >> 32) % buckets, (digest & 0xFFFFFFFF | 0x80808080).to_bytes(4)

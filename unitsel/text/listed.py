@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import field, replace
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Self
 
@@ -16,13 +17,14 @@ from unitsel.text.document import read_document
 from unitsel.text.letter_to_sound import LetterToSound
 from unitsel.text.lexicon import MAX_SYMBOLS, Lexicon, Symbols
 from unitsel.text.sentences import sentences
-from unitsel.text.spelling import Written, written_words
+from unitsel.text.spelling import WrittenWord, written_words
 from unitsel.text.syllables import Marked, syllables_of
 from unitsel.utterance import PAUSE, Ending, Phrase, Pronunciation, Utterance, Word, ended
 
 MIN_WORDS_FOR_RULES = 100  # letter-to-sound rules cannot be learnt from fewer
 
-_FIRST_TONE = "①"  # in the rules, which would take a 1 for a word's one stress
+_MAX_LETTERS_FOR_RULES = 200  # a script with more signs than this writes words, not sounds
+_FIRST_TONE = "①"  # letter-to-sound would take a 1 for a primary stress, and allow only one
 _MAX_PHONES = MAX_SYMBOLS - 10  # the digits are symbols too
 
 log = logging.getLogger(__name__)
@@ -30,6 +32,8 @@ log = logging.getLogger(__name__)
 
 @array_dataclass
 class Listed:
+    """A `Language` that looks words up, and guesses the rest by rules learnt from the lexicon."""
+
     code: str
     phone_set: PhoneSet
     lexicon: Lexicon  # a digit is stored apart from its phone, as " 1"
@@ -41,19 +45,24 @@ class Listed:
 
     def __post_init__(self) -> None:
         sounds = " ".join(self.letter_to_sound.sounds).split() if self.letter_to_sound else []
-        names = {_parts(sound)[0] for sound in sounds}
+        names = {_split_digit(sound)[0] for sound in sounds}
         names |= {symbol for symbol in self.lexicon.symbols if not re.fullmatch(" [0-9]", symbol)}
         require(names <= set(self.phone_set.names[1:]), "lexicon phones")
 
     @classmethod
     def read_from(cls, path: Path, code: str) -> Self:
-        """A phone that ends in a digit is a vowel. If any digit is over 2, they are all tones."""
+        """The language of a lexicon file.
+
+        A phone that ends in a digit is a vowel. The digits are stresses, unless any is over 2:
+        then they are all tones.
+        """
         from unitsel.text.lexicon_file import read_dictionary
 
         words: dict[str, list[Symbols]] = {}
         for word, symbols, _ in read_dictionary(path):
             words.setdefault(_key(word), []).append(symbols)
-        parts = {s: _parts(s) for variants in words.values() for each in variants for s in each}
+        pronunciations = chain.from_iterable(words.values())
+        parts = {symbol: _split_digit(symbol) for symbol in chain.from_iterable(pronunciations)}
         names = sorted({name for name, _ in parts.values()})
         if not 0 < len(names) <= _MAX_PHONES or PAUSE in names:
             raise UnitselError(
@@ -62,19 +71,16 @@ class Listed:
                 path,
             )
         vowels = tuple(sorted({name for name, digit in parts.values() if digit}))
-        apart = {s: (name, f" {digit}") if digit else (name,) for s, (name, digit) in parts.items()}
-        stored = {
-            word: [tuple(part for symbol in each for part in apart[symbol]) for each in variants]
-            for word, variants in words.items()
-        }
+        stored = {word: list(map(_store_digits_apart, each)) for word, each in words.items()}
         has_tones = any(digit > "2" for _, digit in parts.values())
+        trial_words = list(words)[len(words) // 2 :: len(words) // 12 + 1]  # about six
         return cls(
             code,
             PhoneSet((PAUSE, *names), {VOWEL: vowels} if vowels else {}),
             Lexicon.of(stored),
-            _rules_from(words, has_tones),
+            _train_letter_to_sound(words, has_tones),
             has_tones,
-            " ".join(list(words)[len(words) // 2 :: len(words) // 12 + 1]),
+            " ".join(trial_words),
         )
 
     def read(self, text: str) -> Iterator[Utterance]:
@@ -96,8 +102,9 @@ class Listed:
         return replace(self, preferred_variants=preferred_variants)
 
     def _words(self, text: str) -> Iterator[Word | Ending]:
+        """The words and boundaries. A hyphenated word that is not listed is read in its parts."""
         for item in written_words(text):
-            if not isinstance(item, Written):
+            if not isinstance(item, WrittenWord):
                 yield item
                 continue
             whole = _key(item.text)
@@ -111,19 +118,14 @@ class Listed:
         if variants := self._variants(word):
             return variants[self.preferred_variants.get(word, 0) % len(variants)]
         guess = self.letter_to_sound.pronounce(word) if self.letter_to_sound else ()
-        return self._syllables([_parts(symbol) for symbol in guess])
+        return self._syllables([_split_digit(symbol) for symbol in guess])
 
     def _variants(self, word: str) -> list[Pronunciation]:
-        variants = []
-        for symbols in self.lexicon.look_up(word):
-            pairs = zip(symbols, (*symbols[1:], ""), strict=True)
-            marked = [
-                (s, after[1:] if after[:1] == " " else "") for s, after in pairs if s[0] != " "
-            ]
-            variants.append(self._syllables(marked))
-        return list(filter(None, variants))
+        stored = self.lexicon.look_up(word)
+        return list(filter(None, (self._syllables(_pair_digits(each)) for each in stored)))
 
     def _syllables(self, phones: list[tuple[str, str]]) -> Pronunciation:
+        """The syllables of phones that each come with a digit or an empty string."""
         marked = [
             Marked(name, tone=int(digit or 0))
             if self.has_tones
@@ -137,20 +139,41 @@ def _key(word: str) -> str:
     return unicodedata.normalize("NFC", word.replace("’", "'").lower())
 
 
-def _parts(symbol: str) -> tuple[str, str]:
+def _split_digit(symbol: str) -> tuple[str, str]:
     """The phone, and its digit if it has one."""
     symbol = symbol.replace(_FIRST_TONE, "1")
     return (symbol[:-1], symbol[-1]) if re.fullmatch(".+[0-9]", symbol) else (symbol, "")
 
 
-def _rules_from(words: Mapping[str, Sequence[Symbols]], has_tones: bool) -> LetterToSound | None:
-    """None for a few words, and for a script whose signs are words."""
+def _store_digits_apart(symbols: Symbols) -> Symbols:
+    """Turn `a1` into `a` and ` 1`, so that vowels times tones do not exceed `MAX_SYMBOLS`."""
+    stored: list[str] = []
+    for name, digit in map(_split_digit, symbols):
+        stored += [name, f" {digit}"] if digit else [name]
+    return tuple(stored)
+
+
+def _pair_digits(stored: Symbols) -> list[tuple[str, str]]:
+    """Each phone with its digit, if it has one, from what `_store_digits_apart` gave."""
+    return [
+        (symbol, following[1:] if following.startswith(" ") else "")
+        for symbol, following in pairwise([*stored, ""])
+        if not symbol.startswith(" ")
+    ]
+
+
+def _train_letter_to_sound(
+    words: Mapping[str, Sequence[Symbols]], has_tones: bool
+) -> LetterToSound | None:
+    """Rules for unknown words; None if the lexicon is too small or its script is no alphabet."""
+    from unitsel.text.graphones import MAX_PHONES_PER_LETTER
+
     spelt = [
         (word, tuple(re.sub("1$", _FIRST_TONE, s) for s in each) if has_tones else each)
         for word, variants in words.items()
         for each in variants
-        if len(each) <= 2 * len(word) and " " not in word
+        if len(each) <= MAX_PHONES_PER_LETTER * len(word) and " " not in word
     ]
-    if len(spelt) < MIN_WORDS_FOR_RULES or len({*"".join(words)}) > 200:
+    if len(spelt) < MIN_WORDS_FOR_RULES or len({*"".join(words)}) > _MAX_LETTERS_FOR_RULES:
         return None
     return LetterToSound.train(spelt)

@@ -1,4 +1,12 @@
-"""A pruned Kneser-Ney n-gram model over small integers, six bytes an n-gram."""
+"""A pruned Kneser-Ney n-gram model over small integers, six bytes an n-gram.
+
+The smoothing is interpolated Kneser-Ney with three discounts (Chen and Goodman, 1998). For a
+history h, a token t, counts c and discounts D:
+
+    P(t | h) = share(h t) + backoff(h) P(t | h without its oldest token)
+    share(h t) = (c(h t) - D) / sum over u of c(h u)
+    backoff(h) = 1 - sum over u of share(h u)
+"""
 
 from typing import Self
 
@@ -8,16 +16,17 @@ from unitsel.arrays import Bools, Bytes, Doubles, Ints, Longs, array_dataclass, 
 
 BOUNDARY = 0  # the token before and after every sequence
 ROOT = 0  # the node of the empty history
-ABSENT = -1
-MAX_ORDER = 16
+ABSENT = -1  # in place of the node of an n-gram that is not kept
+MAX_ORDER = 16  # a round bound on what a voice file may ask for
+# The discounts are fixed, where Chen and Goodman estimate them from the counts.
 DISCOUNTS = np.array([0.0, 0.85, 1.25, 1.6])  # of n-grams seen never, once, twice, more often
-STEPS_A_NAT = 16
-_PROBABILITIES = np.exp(-np.arange(256) / STEPS_A_NAT)
+STEPS_PER_NAT = 16  # so a byte holds a probability down to e^-16, to within about 3%
+_PROBABILITIES = np.exp(-np.arange(256) / STEPS_PER_NAT)
 
 
 @array_dataclass
 class NGram:
-    """A trie in level order, in which P(t|h) = share(h t) + backoff(h) P(t|h without its oldest).
+    """A trie of n-grams in level order, with a share and a backoff at each node.
 
     A history is a row of `order` nodes: those of its last 0, 1, 2... tokens.
     """
@@ -40,7 +49,10 @@ class NGram:
         return self.step(nothing, np.array([BOUNDARY], np.int32))[1][:, 0]
 
     def step(self, histories: Ints, tokens: Ints) -> tuple[Doubles, Ints]:
-        """Each token's probability after each history, (h, t), and the results, (h, t, order)."""
+        """Follow each of h histories by each of t tokens.
+
+        Returns the probabilities, shape (h, t), and the new histories, shape (h, t, order).
+        """
         wanted = histories[:, :, None] * np.int32(self.vocabulary) + tokens
         nodes = np.minimum(self.keys.searchsorted(wanted), len(self.keys) - 1)
         known = histories != ABSENT
@@ -59,7 +71,7 @@ class NGram:
         """Keep at most `size` n-grams of `stream`, whose sequences lie between BOUNDARY tokens."""
         counts = _count(stream, order)
         kept = counts.most_useful(size)
-        shares, backoffs = counts.smoothed(kept)
+        shares, backoffs = counts.shares_and_backoffs(kept)
         renumbered = np.cumsum(kept) - 1
         keys = renumbered[counts.parents[kept]] * counts.vocabulary + counts.tokens[kept]
         keys[ROOT] = -1
@@ -78,8 +90,12 @@ class _Counts:
     suffixes: Longs  # the n-gram without its oldest token
     counts: Longs
 
-    def smoothed(self, kept: Bools) -> tuple[Doubles, Doubles]:
-        """Shares and backoffs. Occurrences that a longer kept n-gram explains count only once."""
+    def shares_and_backoffs(self, kept: Bools) -> tuple[Doubles, Doubles]:
+        """The share and the backoff of every n-gram, if only those that are `kept` remain.
+
+        All the occurrences of a longer kept n-gram count as one for its suffix. With nothing
+        pruned, that leaves Kneser-Ney's count of the different tokens before the suffix.
+        """
         size = len(self.counts)
         explained = np.bincount(self.suffixes, kept * (self.counts - 1), size).astype(np.int64)
         counts = self.counts - explained
@@ -90,7 +106,7 @@ class _Counts:
 
     def most_useful(self, size: int) -> Bools:
         """Mark the n-grams that add most to the likelihood, with the shorter ones inside them."""
-        shares, backoffs = self.smoothed(np.ones(len(self.counts), bool))
+        shares, backoffs = self.shares_and_backoffs(np.ones(len(self.counts), bool))
         probabilities = np.full(len(shares), 1 / self.vocabulary)
         for level in self.levels:
             lower = backoffs[self.parents[level]] * probabilities[self.suffixes[level]]
@@ -106,12 +122,14 @@ class _Counts:
 
 
 def _count(stream: Longs, order: int) -> _Counts:
+    """Count the n-grams, one length after another. None reaches back past a boundary."""
     vocabulary = int(stream.max()) + 1
     root = np.zeros(1, np.int64)
-    columns, levels = [(root, root, root, root + 1)], []
-    ends = np.arange(1, len(stream))
+    columns = [(root, root, root, root + 1)]  # each level's tokens, parents, suffixes and counts
+    levels = []
+    ends = np.arange(1, len(stream))  # the places at which an n-gram of this length ends
     nodes = np.full(len(stream), ROOT)  # of the n-gram of the last length that ends at each place
-    first = 1
+    first = 1  # the level's first node
     for length in range(1, order + 1):
         keys, examples, numbers, counts = np.unique(
             nodes[ends - 1] * vocabulary + stream[ends],
@@ -119,7 +137,9 @@ def _count(stream: Longs, order: int) -> _Counts:
             return_inverse=True,
             return_counts=True,
         )
-        columns.append((keys % vocabulary, keys // vocabulary, nodes[ends[examples]], counts))
+        parents, tokens = np.divmod(keys, vocabulary)
+        suffixes = nodes[ends[examples]]
+        columns.append((tokens, parents, suffixes, counts))
         levels.append(slice(first, first + len(keys)))
         nodes[ends] = first + numbers
         first += len(keys)
@@ -131,5 +151,5 @@ def _count(stream: Longs, order: int) -> _Counts:
 
 
 def _quantise(probabilities: Doubles) -> Bytes:
-    steps = -STEPS_A_NAT * np.log(np.maximum(probabilities, _PROBABILITIES[-1]))
+    steps = -STEPS_PER_NAT * np.log(np.maximum(probabilities, _PROBABILITIES[-1]))
     return np.asarray(np.rint(steps), np.uint8)

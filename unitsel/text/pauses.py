@@ -4,10 +4,11 @@ from typing import NamedTuple, Self
 
 from unitsel.utterance import Block, Seconds
 
+# Round figures, at the usual rate.
 _LEAD_SECONDS = 0.1
 _SENTENCE_SECONDS = 0.4
 _PARAGRAPH_EXTRA_SECONDS = 0.5
-# On a scale where a sentence's pause is 0 and a paragraph's is 1.
+# The pause after each kind of block, on a scale where a sentence's is 0 and a paragraph's is 1.
 _STEPS = {
     Block.NONE: 0.0,
     Block.ITEM: 0.4,
@@ -18,13 +19,15 @@ _STEPS = {
 
 
 class Pauses(NamedTuple):
+    """The whole silence after a sentence and after a paragraph."""
+
     lead: Seconds  # the part of every pause that comes at the start of the next sentence
     sentence: Seconds
     paragraph: Seconds
 
     @classmethod
     def of(cls, rate: float, sentence: Seconds | None, paragraph: Seconds | None) -> Self:
-        """A length that is given holds at any rate."""
+        """The pauses at a speaking rate. A length that is given is not scaled by it."""
         if sentence is None:
             sentence = _SENTENCE_SECONDS / rate
         if paragraph is None:
@@ -32,6 +35,6 @@ class Pauses(NamedTuple):
         return cls(min(_LEAD_SECONDS / rate, sentence, paragraph), sentence, paragraph)
 
     def after(self, block: Block) -> Seconds:
-        """The part that comes at the end of a sentence."""
+        """The silence at the end of a sentence that closes `block`: its pause, less the lead."""
         whole = self.sentence + _STEPS[block] * (self.paragraph - self.sentence)
         return max(whole, min(self.sentence, self.paragraph)) - self.lead

@@ -9,15 +9,18 @@ from unitsel.errors import UnitselError
 from unitsel.phonetics.phones import MAX_PHONES, PhoneSet
 from unitsel.utterance import PAUSE, Pronunciation, Utterance, Word
 
-UNDETERMINED = "und"  # the ISO 639 code for it
+UNDETERMINED = "und"  # ISO 639's code for a language that is not known
 
 
 @dataclass(frozen=True)
 class PhonesOnly:
+    """A `Language` that has phones but reads no text."""
+
     phone_set: PhoneSet
 
     @classmethod
     def of(cls, symbols: Iterable[str]) -> Self:
+        """The language whose phones are these symbols of the labels."""
         names = sorted(set(symbols) - {PAUSE})
         if not 0 < len(names) < MAX_PHONES:
             raise UnitselError(

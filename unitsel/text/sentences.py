@@ -8,9 +8,9 @@ from unitsel.utterance import Ending
 T = TypeVar("T")
 
 MAX_WORDS = 60  # bounds the memory and the delay of one utterance
-MIN_LAST_PIECE_WORDS = 5
+MIN_LAST_PIECE_WORDS = 5  # left after a cut, so that no word or two stand alone
 
-_STATEMENT = Ending.STATEMENT
+_STATEMENT = Ending.STATEMENT  # finding an enum's member by name is slow
 
 
 def sentences(
@@ -22,21 +22,18 @@ def sentences(
     """
     phrases: list[tuple[list[T], Ending]] = []
     words: list[T] = []
-    count = 0
+    count = 0  # of the words in `phrases` and in `words`
     for item in items:
         if type(item) is not Ending:  # `isinstance` is slow with an enum
             if count == MAX_WORDS:
                 if not phrases:
-                    cut = max(
-                        range(MAX_WORDS // 2, MAX_WORDS - MIN_LAST_PIECE_WORDS + 1),
-                        key=lambda n: (opens_well(words[n]) and not opens_well(words[n - 1]), n),
-                    )
+                    cut = _best_cut(words, opens_well)
                     phrases, words = [(words[:cut], Ending.GROUP)], words[cut:]
                 yield phrases
                 phrases, count = [], len(words)
             words.append(item)  # type: ignore[arg-type]
             count += 1
-        elif count:
+        elif count:  # of two boundaries in a row, the second replaces the first
             phrases.append((words or phrases.pop()[0], item))
             words = []
             if item >= _STATEMENT:
@@ -47,7 +44,15 @@ def sentences(
         yield phrases
 
 
+def _best_cut(words: list[T], opens_well: Callable[[T], bool]) -> int:
+    """The last place in the second half where words that open well begin, or else the last."""
+    places = range(MAX_WORDS - MIN_LAST_PIECE_WORDS, MAX_WORDS // 2 - 1, -1)
+    good = (n for n in places if opens_well(words[n]) and not opens_well(words[n - 1]))
+    return next(good, places[0])
+
+
 def ending_of(punctuation: str, *, is_stop: bool) -> Ending:
+    """The boundary that some punctuation marks, given whether it ends a sentence."""
     if not is_stop:
         return Ending.COMMA
     if any(mark in punctuation for mark in "?？؟\u037e"):

@@ -17,14 +17,15 @@ class Marked(NamedTuple):
 
 
 def syllables_of(phones: Sequence[Marked], phone_set: PhoneSet) -> Pronunciation:
-    """A syllable for each vowel, which takes one consonant before it, or two such as `pr`."""
+    """A syllable for each vowel. Its onset is one consonant, or two that rise in sonority: `pr`."""
     nuclei = [n for n, phone in enumerate(phones) if phone.name in phone_set.vowels]
     approximants, sonorants = (phone_set.classes.get(c, ()) for c in ("approximant", "sonorant"))
     starts = [0]
     for previous, nucleus in pairwise(nuclei):
         between = [phone.name for phone in phones[previous + 1 : nucleus]]
         rises = len(between) > 1 and between[-1] in approximants and between[-2] not in sonorants
-        starts.append(nucleus - min(len(between), 1 + rises))
+        onset_size = 2 if rises else min(len(between), 1)
+        starts.append(nucleus - onset_size)
     pieces = [phones[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True)]
     return tuple(
         Syllable(

@@ -11,21 +11,24 @@ from unitsel.text.syllables import Marked
 Transcription = list[list[Marked]]  # the phones of each word, as espeak-ng parts them
 
 _SEPARATOR = "|"
-_SECONDS, _SECONDS_A_LINE = 30, 0.02
+# Generous bounds, which only a program that hangs should reach.
+_TIMEOUT_SECONDS = 30
+_TIMEOUT_SECONDS_PER_LINE = 0.02
 
 
 def transcribe(voice: str, lines: Sequence[str]) -> list[Transcription]:
-    """Lines hold words alone. `voice` must have passed `is_voice_name`."""
+    """Transcribe lines that have no punctuation. `voice` must have passed `is_voice_name`."""
     rows = _run(voice, lines)
     if len(lines) == 1:
-        return [_parsed(" ".join(rows))]
+        return [_parse_row(" ".join(rows))]
     if len(rows) == len(lines):
-        return [_parsed(row) for row in rows]
-    half = len(lines) // 2  # it has cut some line in two
+        return [_parse_row(row) for row in rows]
+    half = len(lines) // 2  # espeak-ng has cut some line in two, so find it by halving
     return transcribe(voice, lines[:half]) + transcribe(voice, lines[half:])
 
 
 def _run(voice: str, lines: Sequence[str]) -> list[str]:
+    """The rows of IPA that espeak-ng prints for these lines."""
     if not (program := shutil.which("espeak-ng")):
         raise UnitselError(
             f"the language {voice!r} needs the program espeak-ng. "
@@ -36,7 +39,7 @@ def _run(voice: str, lines: Sequence[str]) -> list[str]:
             [program, "-q", "-b", "1", "--ipa", f"--sep={_SEPARATOR}", "-v", voice],
             input="".join(f"{line}\n" for line in lines).encode(errors="replace"),
             capture_output=True,
-            timeout=_SECONDS + _SECONDS_A_LINE * len(lines),
+            timeout=_TIMEOUT_SECONDS + _TIMEOUT_SECONDS_PER_LINE * len(lines),
             check=False,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -55,13 +58,13 @@ def unknown_language(code: str) -> UnitselError:
     )
 
 
-def _parsed(row: str) -> Transcription:
+def _parse_row(row: str) -> Transcription:
     words = []
     for word in re.sub(r"\([a-zA-Z0-9-]+\)", "", row).split():  # a change of language
         phones = []
         for written in word.split(_SEPARATOR):
             stress = 1 if "ˈ" in written else 2 if "ˌ" in written else 0
-            written = re.sub("(?<=[^ˈˌ])ɜ(?!ː)", "3", written)  # its way with the third tone
+            written = re.sub("(?<=[^ˈˌ])ɜ(?!ː)", "3", written)  # espeak-ng prints tone 3 as ɜ
             tone = re.search("[1-9]", written)
             if name := re.sub("[ˈˌ0-9_-]", "", written):
                 phones.append(Marked(name, stress, int(tone[0]) if tone else 0))
