@@ -85,6 +85,8 @@ def test_code_and_thoughts_are_passed_over_unless_asked_for(english, caplog, tex
 
 def test_a_mention_of_the_tag_hides_nothing(english):
     assert said(english, "The <think> tag is odd.") == "the think tag is odd"
+    assert said(english, "The <!-- mark is odd.\n\nYes.") == "the mark is odd <paragraph> yes"
+    assert said(english, "Shown.\n<!-- Hidden.") == "shown"
 
 
 def test_pieces_are_held_while_code_is_open():

@@ -20,7 +20,8 @@ _TAIL_CHARACTERS = 80  # searched for a blank line at the end of the text
 # What is never spoken: these four elements, HTML comments, and YAML front matter.
 _ASIDES = re.compile(
     r"(?<!`)<(?P<tag>think|thinking|script|style)\b[^<>]{0,200}>.*?(?:</(?P=tag)>|(?P<open>\Z))"
-    r"|(?<!`)<!--.*?(?:-->|\Z)|\A---\r?\n(?=[\w-]{1,40}:).*?\n---",
+    r"|(?<!`)<!--.*?(?:-->|(?P<open_comment>\Z))"
+    r"|\A---\r?\n(?=[\w-]{1,40}:).*?\n---",
     re.DOTALL,
 )
 _BULLET = re.compile(rf"(?m)^([ \t]*+)[{BULLETS}](?=[ \t])")
@@ -101,6 +102,8 @@ def _blank_aside(aside: re.Match[str]) -> str:
     opens_line = aside.string[aside.start() - 1 : aside.start()] in "\r\n"
     if aside["open"] is not None and not opens_line:
         return aside[0]
+    if aside["open_comment"] is not None and not opens_line:
+        return aside[0].replace("<!--", "    ")  # or the parser would seek an end for each
     if aside["tag"] in ("think", "thinking"):
         log.warning(
             "What is inside <%s> is passed over. To hear it, use --read-code.", aside["tag"]
