@@ -172,6 +172,20 @@ def test_ssml_takes_pinyin(alphabet):
     ]
 
 
+@pytest.mark.parametrize(
+    ("markup", "pinyin"),
+    [
+        ('<phoneme ph="shan4">单</phoneme>是好人', "shan4 shi4 hao3 ren2"),
+        ('<phoneme ph="shan4">单</phoneme>位', "shan4 wei4"),
+        ('<phoneme ph="san1">3</phoneme>个人', "san1 ge4 ren2"),
+        ('不<phoneme ph="xing2">行</phoneme>', "bu4 xing2"),
+    ],
+)
+def test_a_phoneme_leaves_its_neighbours_as_they_are(markup, pinyin):
+    (utterance,) = FrontEnd(ZH, ZH.read).ssml(markup, None)
+    assert tuple(s for word in utterance.words() for s in word.syllables) == parse(pinyin)
+
+
 def test_a_baker_corpus_keeps_its_words_and_its_spoken_tones(tmp_path):
     (tmp_path / "000001.wav").touch()
     (tmp_path / "list.txt").write_text("000001\t我#1想#2玩儿#4。\n\two3 xiang3 wanr2\n", "utf-8")

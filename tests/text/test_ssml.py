@@ -10,7 +10,7 @@ from tests.signals import median_f0
 from unitsel import UnitselError
 from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import load_language
-from unitsel.utterance import Style
+from unitsel.utterance import Style, phone_names
 
 
 @pytest.fixture(scope="module")
@@ -118,6 +118,28 @@ def test_alphabets_and_foreign_phones(read, caplog, alphabet, written, expected,
     (word,) = words(read(f"<phoneme alphabet='{alphabet}' ph='{written}'>x</phoneme>"))
     assert " ".join(phone.name for phone in word.phones()) == expected
     assert "".join(re.findall(r"has no \[(.)]", caplog.text)) == foreign
+
+
+@pytest.mark.parametrize(
+    ("before", "content", "after", "expected"),
+    [
+        ("", "May", " 5, 2020", "MOO fifth twenty twenty"),
+        ("5 ", "May", " 2020", "the fifth of MOO twenty twenty"),
+        ("$5 ", "million", "", "five MOO dollars"),
+        ("5 ", "m", "", "five MOO"),
+        ("", "Nice", ".com", "MOO dot com"),
+        ("Dr. ", "Lane", "", "doctor MOO"),
+    ],
+)
+def test_a_phoneme_replaces_its_own_word_and_no_other(read, before, content, after, expected):
+    said = words(read(f'{before}<phoneme ph="M UW1">{content}</phoneme>{after}'))
+    shown = ["MOO" if phone_names(w.syllables) == ("m", "uw") else w.text for w in said]
+    assert " ".join(shown) == expected
+
+
+def test_given_phones_take_a_possessive(read):
+    (word,) = words(read('<phoneme ph="M UW1">Lane</phoneme>\'s'))
+    assert (word.text, phone_names(word.syllables)) == ("lane's", ("m", "uw", "z"))
 
 
 def test_sapi_in_mandarin():

@@ -1,7 +1,7 @@
 """Plain text with SSML's annotations, and how they change the utterances that it is read as."""
 
 from bisect import bisect_right
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain, pairwise
@@ -97,20 +97,42 @@ class AnnotatedText:
     def _annotate(self, words: list[Word]) -> list[Word]:
         """The words with their styles, their spans in the markup, and any phones that it gives."""
         annotated = []
-        for word in words:
+        for word in self._put_in_given_words(words):
             start, end = _span(word)
             first, last = self.runs[self._run_at(start)], self.runs[self._run_at(end - 1)]
             span = (
                 first.source[0] + start - first.start if first.is_verbatim else first.source[0],
                 last.source[0] + end - last.start if last.is_verbatim else last.source[1],
             )
-            if first.given:
-                text, syllables = first.given
-                if last is not first and text != BEEP and word.text.endswith("'s"):
-                    text, syllables = f"{text}'s", add_s_suffix(syllables)
-                word = replace(word, text=text, syllables=syllables)
             annotated.append(replace(word, span=span, style=first.style))
         return annotated
+
+    def _put_in_given_words(self, words: list[Word]) -> list[Word]:
+        """Replace the one word that each stand-in was read as.
+
+        A rule may give several words one span, as it does those of "May 5", and in any order. So
+        the word that has the stand-in's text is taken, or else the first that begins in it.
+        """
+        readers = defaultdict(list)  # for each stand-in, the words whose spans overlap it
+        for index, word in enumerate(words):
+            start, end = _span(word)
+            for run in self.runs[self._run_at(start) : self._run_at(end - 1) + 1]:
+                if run.given:
+                    readers[run].append(index)
+
+        result, replaced = list(words), set[int]()
+        for run, indexes in readers.items():
+            assert run.given is not None
+            free = [n for n in indexes if n not in replaced]
+            alike = [n for n in free if words[n].text == run.text.lower()]
+            if found := alike or [n for n in free if _span(words[n])[0] >= run.start]:
+                word, (text, syllables) = words[found[0]], run.given
+                has_suffix = _span(word)[1] > run.start + len(run.text) and word.text.endswith("'s")
+                if has_suffix and text != BEEP:
+                    text, syllables = f"{text}'s", add_s_suffix(syllables)
+                result[found[0]] = replace(word, text=text, syllables=syllables)
+                replaced.add(found[0])
+        return result
 
     def _run_at(self, offset: int) -> int:
         """The index of the run that holds this character of the plain text."""

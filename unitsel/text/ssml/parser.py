@@ -23,6 +23,8 @@ _SUPPORTED = {
 }
 _BEEPED_KINDS = ("expletive", "bleep")  # of <say-as>
 _BEEP_SECONDS: Seconds = 0.4  # about as long as a stressed word of one syllable
+_WORD_BREAK = "#1"  # in Mandarin
+_CONTEXT_CHARACTERS = 20  # room for the amount before a unit
 _MACROLANGUAGES = {"cmn": "zh", "nb": "no"}  # a client may name either
 
 log = logging.getLogger(__name__)
@@ -213,11 +215,20 @@ class _Parser:
 
         It is `text` itself where that will do, since its neighbours' readings depend on it.
         """
-        if text.isalpha() and text.isascii() and self.language.code == "en":
-            words = [word for each in self.language.read(text) for word in each.words()]
-            if [word.text for word in words] == [text.lower()]:
+        if self.language.code == "zh":  # segmentation would join it to its neighbours
+            is_one_word = text.isalpha() and not text.isascii() and len(self._read(text)) == 1
+            return f"{_WORD_BREAK}{text if is_one_word else self._any_word.text}{_WORD_BREAK}"
+        if self.language.code == "en" and text.isalpha() and text.isascii():
+            before = "".join(run.text for run in self.result.runs[-2:])[-_CONTEXT_CHARACTERS:]
+            stays = self._read(text) == [text.lower()]
+            if stays and re.search(r"\d", before):  # "5 m" would become "five meters"
+                stays = text.lower() in self._read(f"{before.rstrip()} {text}")
+            if stays:
                 return text
         return self._any_word.text
+
+    def _read(self, text: str) -> list[str]:
+        return [word.text for sentence in self.language.read(text) for word in sentence.words()]
 
     @cached_property
     def _any_word(self) -> Word:
