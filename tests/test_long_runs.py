@@ -1,4 +1,4 @@
-"""No reader takes more than linear time on a long run. `tools/long_runs.py` tries many more."""
+"""No reader takes more than linear time on a long run. `tools/long_runs.py` times many more."""
 
 import logging
 import re
@@ -7,9 +7,12 @@ from itertools import islice
 
 import pytest
 
-from tools.long_runs import Case, cases, is_superlinear, readers
+from tests.linear import profile, slow_runs
+from tools.long_runs import CHARACTERS, Case, cases, readers
 from unitsel.text.english.rules import _ORDER
 
+SHORT, LONG = 500, 2000
+MOST_GROWTH = 8  # linear work grows 4 times from one to the other, and quadratic work 16 times
 CASES_A_READER = 9
 CASES_OF_ESPEAK = 3  # each starts the program several times
 ONCE_QUADRATIC = {
@@ -23,6 +26,11 @@ ONCE_QUADRATIC = {
     "HTTP": [],
     "Speech Dispatcher": [],
 }
+# Modules whose patterns look slow on these characters, and are not.
+HARMLESS = {
+    "unitsel.text.english.rules": CHARACTERS,  # they see only a rule's match or a few words by it
+    "unitsel.formats.labels.textgrid": '"',  # if a string fails at one quote, it ends at the next
+}
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +38,24 @@ def makers(voice_path):
     logging.disable()
     yield readers(voice_path)
     logging.disable(logging.NOTSET)
+
+
+def faults(read, examples, tried):
+    """The cases whose calls grow too fast, and the patterns that may be slow on some run."""
+    found, uses = [], set()
+    for example in examples:  # this also fills the caches
+        uses |= profile(read, example)[1]
+    for case in tried:
+        short_calls, _ = profile(read, case.text(SHORT))
+        long_calls, used = profile(read, case.text(LONG))
+        uses |= used
+        if long_calls > MOST_GROWTH * short_calls:
+            found.append(case)
+    for pattern, method, module in uses:
+        harmless = "".join(each for name, each in HARMLESS.items() if module.startswith(name))
+        if slow := slow_runs(pattern, method, set(CHARACTERS) - set(harmless)):
+            found.append((module, pattern.pattern, "".join(sorted(slow))))
+    return found
 
 
 @pytest.mark.parametrize("name", ONCE_QUADRATIC)
@@ -40,11 +66,43 @@ def test_a_reader_is_linear(makers, name):
     read, examples = makers[name]()
     count = CASES_OF_ESPEAK if name == "espeak-ng" else CASES_A_READER
     tried = [*ONCE_QUADRATIC[name], *islice(cases(examples, seed=1), count)]
-    assert [case for case in tried if is_superlinear(read, case)] == []
+    assert faults(read, examples, tried) == []
 
 
-def test_a_quadratic_pattern_is_caught():
-    assert is_superlinear(re.compile(r"\.+\Z").search, Case("", ".", "x"))
+def test_a_quadratic_pattern_in_a_reader_is_caught(makers, monkeypatch):
+    monkeypatch.setattr("unitsel.text.document._BLANK_LINE", r"\s+\n\n")
+    found = faults(*makers["documents"](), tried=[])
+    assert found == [("unitsel.text.document", r"\s+\n\n", "\t\n\r ")]
+
+
+def test_a_quadratic_loop_is_caught():
+    def read(text):
+        return [sum(c == "." for c in text[:n]) for n in range(0, len(text), 50)]
+
+    case = Case("", ".", "")
+    assert faults(read, [], [case]) == [case]
+
+
+@pytest.mark.parametrize(
+    ("source", "method", "slow"),
+    [
+        (r"\.+\Z", "search", "."),
+        (r"\.++x", "search", "."),
+        (r"(?:a|\s*),", "sub", " "),
+        (r"(?=.*x)", "search", "0a. "),
+        (r"May\s*,?\s*\d", "match", " "),
+        (r"0*(\d+)", "fullmatch", "0"),
+        (r"(a+)+b", "match", "a"),
+        (r"\.+\Z", "match", ""),
+        (r"\.+,?", "search", ""),
+        (r"(?<!\.)\.+\Z", "search", ""),
+        (r"\b\w+,", "search", ""),
+        (r"\.{1,9}\Z", "search", ""),
+        (r"0*+(\d+)", "fullmatch", ""),
+    ],
+)
+def test_slow_patterns_are_told_from_linear_ones(source, method, slow):
+    assert slow_runs(re.compile(source), method, "0a. ") == set(slow)
 
 
 def is_bounded(pattern):

@@ -85,11 +85,15 @@ REQUESTS = (  # the path and query, the headers, and the body
 
 
 class Reader(NamedTuple):
+    """Something that reads users' text, and texts that between them use its rules."""
+
     read: Callable[[str], object]
     examples: Sequence[str]
 
 
 class Case(NamedTuple):
+    """A text in which `run` is repeated to any length."""
+
     before: str
     run: str
     after: str
@@ -99,7 +103,7 @@ class Case(NamedTuple):
 
 
 def readers(voice_path: Path) -> dict[str, Callable[[], Reader]]:
-    """Each is made on demand, since some need an extra or a program."""
+    """A maker for each reader, by name. Some need an extra or a program, so none is made yet."""
     served = Served.open(voice_path)
     voice, english = served.voice, served.data.language
     rows = READINGS.read_text(encoding="utf-8").splitlines()
@@ -118,7 +122,7 @@ def readers(voice_path: Path) -> dict[str, Callable[[], Reader]]:
 
 
 def cases(examples: Sequence[str], seed: int) -> Iterator[Case]:
-    """Without end. A third have only the run."""
+    """An endless series of cases. A third of them have only the run, and no example."""
     draw = random.Random(seed)
     while True:
         example = draw.choice(examples)
@@ -131,12 +135,12 @@ def cases(examples: Sequence[str], seed: int) -> Iterator[Case]:
 
 
 def is_superlinear(read: Callable[[str], object], case: Case) -> bool:
-    """By the growth of CPU time. A doubtful case is made longer, so noise cannot condemn it."""
+    """Whether CPU time grows too fast. A doubtful case is made longer, so noise cannot fail it."""
     earlier = _cpu_seconds(read, case.text(LENGTHS[0]))
     for length in LENGTHS[1:]:
         seconds = _cpu_seconds(read, case.text(length))
         if seconds > max(SLOW_ENOUGH_SECONDS, SURELY_NOT * earlier):
-            # Other lengths, which no cache knows.
+            # Measure both again, at lengths that no cache has seen.
             seconds = min(seconds, _cpu_seconds(read, case.text(length + 2)))
             earlier = max(earlier, _cpu_seconds(read, case.text(length // 4 + 2)))
             if seconds > max(SLOW_ENOUGH_SECONDS, SURELY_NOT * earlier):
@@ -163,7 +167,7 @@ def _plain(language: Language) -> Callable[[str], object]:
 
 
 def _arrive(language: Language, text: str) -> None:
-    """As a Wyoming session takes a stream."""
+    """Take the text in small chunks, as a Wyoming session does."""
     arriving, is_held, chunk_characters = ArrivingText(language), True, 20
     for start in range(0, len(text), chunk_characters):
         arriving.add(text[start : start + chunk_characters])

@@ -80,7 +80,7 @@ _IN_FULL = {"iu": "iou", "ui": "uei", "un": "uen", "ue": "ve"}
 _TONE_MARKS = {"\u0304": 1, "\u0301": 2, "\u030c": 3, "\u0306": 3, "\u0300": 4}
 # Interjections with no vowel, such as 嗯, and the syllable that is said for each.
 _HUMS = {"n": "en", "ng": "en", "m": "en", "hm": "hen", "hng": "heng"}
-_ONE_SYLLABLE = "[a-z]*[aeiouv][\u0300-\u030c]?[a-z]*[0-5]?"
+_ONE_SYLLABLE = "[a-z]{0,6}[aeiouv][\u0300-\u030c]?[a-z]{0,6}[0-5]?"
 _MAX_SYLLABLE_LETTERS = 7  # zhuangr
 
 
