@@ -1,6 +1,6 @@
 """Plain text with SSML's annotations, and how they change the utterances that it is read as."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -15,6 +15,7 @@ from unitsel.text.user_lexicon import add_s_suffix
 from unitsel.utterance import Mark, Phrase, Pronunciation, Seconds, Style, Utterance, Word
 
 _MAX_PAUSE_SECONDS = LIMITS["pause"][1]
+_START = attrgetter("start")
 
 
 class GivenWord(NamedTuple):
@@ -96,10 +97,10 @@ class AnnotatedText:
 
     def _annotate(self, words: list[Word]) -> list[Word]:
         """The words with their styles, their spans in the markup, and any phones that it gives."""
+        sources = [self._runs_under(_span(word)) for word in words]
         annotated = []
-        for word in self._put_in_given_words(words):
-            start, end = _span(word)
-            first, last = self.runs[self._run_at(start)], self.runs[self._run_at(end - 1)]
+        for word, runs in zip(_put_in_given_words(words, sources), sources, strict=True):
+            (start, end), first, last = _span(word), runs[0], runs[-1]
             span = (
                 first.source[0] + start - first.start if first.is_verbatim else first.source[0],
                 last.source[0] + end - last.start if last.is_verbatim else last.source[1],
@@ -107,36 +108,35 @@ class AnnotatedText:
             annotated.append(replace(word, span=span, style=first.style))
         return annotated
 
-    def _put_in_given_words(self, words: list[Word]) -> list[Word]:
-        """Replace the one word that each stand-in was read as.
+    def _runs_under(self, span: Span) -> list[TextRun]:
+        """The runs that a span of the plain text overlaps."""
+        first = bisect_right(self.runs, span[0], key=_START) - 1
+        return self.runs[first : bisect_left(self.runs, span[1], lo=first + 1, key=_START)]
 
-        A rule may give several words one span, as it does those of "May 5", and in any order. So
-        the word that has the stand-in's text is taken, or else the first that begins in it.
-        """
-        readers = defaultdict(list)  # for each stand-in, the words whose spans overlap it
-        for index, word in enumerate(words):
-            start, end = _span(word)
-            for run in self.runs[self._run_at(start) : self._run_at(end - 1) + 1]:
-                if run.given:
-                    readers[run].append(index)
 
-        result, replaced = list(words), set[int]()
-        for run, indexes in readers.items():
-            assert run.given is not None
-            free = [n for n in indexes if n not in replaced]
-            alike = [n for n in free if words[n].text == run.text.lower()]
-            if found := alike or [n for n in free if _span(words[n])[0] >= run.start]:
-                word, (text, syllables) = words[found[0]], run.given
-                has_suffix = _span(word)[1] > run.start + len(run.text) and word.text.endswith("'s")
-                if has_suffix and text != BEEP:
-                    text, syllables = f"{text}'s", add_s_suffix(syllables)
-                result[found[0]] = replace(word, text=text, syllables=syllables)
-                replaced.add(found[0])
-        return result
+def _put_in_given_words(words: list[Word], sources: list[list[TextRun]]) -> list[Word]:
+    """Replace the one word that each stand-in was read as. `sources` has each word's runs.
 
-    def _run_at(self, offset: int) -> int:
-        """The index of the run that holds this character of the plain text."""
-        return bisect_right(self.runs, offset, key=attrgetter("start")) - 1
+    A rule may give several words one span, as it does those of "May 5", and in any order. So the
+    word that has the stand-in's text is taken, or else the first that begins in it.
+    """
+    overlapping = defaultdict(list)  # the indexes of the words, for each stand-in
+    for index, runs in enumerate(sources):
+        for run in runs:
+            if run.given:
+                overlapping[run.start, run.text, run.given].append(index)
+
+    replaced: dict[int, Word] = {}
+    for (start, stand_in, (text, syllables)), indexes in overlapping.items():
+        free = [n for n in indexes if n not in replaced]
+        alike = [n for n in free if words[n].text == stand_in.lower()]
+        if found := alike or [n for n in free if _span(words[n])[0] >= start]:
+            word = words[found[0]]
+            is_possessive = word.text.endswith("'s") and _span(word)[1] > start + len(stand_in)
+            if is_possessive and text != BEEP:
+                text, syllables = f"{text}'s", add_s_suffix(syllables)
+            replaced[found[0]] = replace(word, text=text, syllables=syllables)
+    return [replaced.get(index, word) for index, word in enumerate(words)]
 
 
 def _take_events(events: deque[Event], offset: int) -> list[Event]:
