@@ -1,33 +1,14 @@
+"""The named layouts, the labels of a corpus, and its faults."""
+
 import gzip
-import json
 
 import pytest
 
+from tests.formats.folders import reasons, texts
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import audio_info
-from unitsel.formats.corpus import Choices, Stretch, Take, read_corpus
+from unitsel.formats.corpus import Stretch, Take, read_corpus
 from unitsel.formats.labels.textgrid import write_textgrid
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Read a corpus of the given text files and (empty) recordings."""
-
-    def read(texts, *recordings, **choices):
-        for name, content in (texts | dict.fromkeys(recordings, b"")).items():
-            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_corpus(tmp_path, Choices(**choices))
-
-    return read
-
-
-def texts(corpus):
-    return {take.id: take.text for take in corpus.takes}
-
-
-def reasons(corpus):
-    return {problem.id: problem.reason for problem in corpus.skipped}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -204,8 +185,8 @@ def test_linked_folders_are_followed_once(read, tmp_path):
         ({"etc/txt.done.data": '( a "1" )\n( a "2" )'}, "wav/a.wav", "line 2: the id 'a'.*line 1"),
         ({"etc/txt.done.data": '( a "1" ) ( b "2" )'}, "wav/a.wav", "line 1: expected"),
         ({"etc/txt.done.data": '( ../a "One." )'}, "a.wav", "no take has both"),
-        ({"list.txt": "a: One.\nb Two."}, "a.wav", r"list\.txt, line 2: expected"),
-        ({"take01.txt": "One."}, "take_01.wav", r"(?s)take01\.txt has.*take_01\.wav has no"),
+        ({"sounds.txt": "a: One.\nb Two."}, "a.wav", r"sounds\.txt, line 2: expected"),
+        ({"take01.txt": "One."}, "take02.wav", r"(?s)take01\.txt has.*take02\.wav has no"),
         ({"metadata.csv": "a|One.\nb Two.\nc|Three."}, "a.wav", "csv, line 2: expected 2 cells"),
         ({"metadata.csv": "a|One.\nb|2\nc|3|4"}, "a.wav", "csv, line 3: expected 2 cells"),
         ({"metadata.csv": "a|One.\na.wav|Two."}, "a.wav", "line 2: the id 'a'.*line 1"),
@@ -245,152 +226,3 @@ def test_the_reference_corpora(shared, name, layout, count):
 def test_a_kaldi_channel(read):
     files = {"wav.scp": "r r.wav", "text": "a One.\nb Two.", "segments": "a r 0 1 1\nb r 0 1 A"}
     assert [take.stretch.channel for take in read(files, "r.wav").takes] == [1, 0]
-
-
-SAID = {"a1": "One day we left.", "a2": "It rained, and so on.", "a3": "Nobody came."}
-
-
-def listing(row, names=SAID):
-    return "".join(row.format(id=i, text=SAID[i], count=len(SAID[i])) + "\n" for i in names)
-
-
-def records(**keys):
-    return [{k: v.format(id=i, text=text) for k, v in keys.items()} for i, text in SAID.items()]
-
-
-@pytest.mark.parametrize(
-    "files",
-    [
-        {"deep/down/x-metadata.txt": listing("{id}.wav|{text}|{count}") * 2},
-        {"train.list": listing("/far/away/{id}.wav|ann|EN|{text}")},
-        {"list.csv": listing("{count};0761ce389d588a37;{id};{text};true")},
-        {"a.tsv": listing("{id}\t{text}"), "lengths.tsv": "clip\tms\n" + listing("{id}\t{count}")},
-        {"a.tsv": "file\twords\ttranscript\n" + listing("{id}\t{count}\t{text}")},
-        {"metadata_a.csv": listing("{id}|{text}", ["a1"]), "b.csv": listing("{id}|{text}", SAID)},
-        {"1.csv": listing("{id}|{text}", ["a1"]), "x/2.tsv": listing("{id}\t{text}", ["a2", "a3"])},
-        {"m.jsonl": "\n".join(map(json.dumps, records(wav="clips/{id}.m4a", sentence="{text}")))},
-        {"m.json": json.dumps({"data": records(said="{text}", where="{id}.wav")}, indent=1)},
-        {"m.json": json.dumps(SAID)},
-        {"odd.csv": listing('{id},"{text}",1.5E+01').replace("1.5E+01", "#DIV/0!", 1)},
-        {"m.json": json.dumps({i: {"wrd": text, "length": 2.5} for i, text in SAID.items()})},
-        {"x/book.trans.txt": listing("{id} {text}")},
-        {"prompts.txt": listing("{id}. {text}")},
-        {"x/etc/txt.done.data": listing('( {id} "{text}" )')},
-        {"all.transcription": listing("<s> {text} </s> ({id})")},
-        {f"text/{name}.txt": text for name, text in SAID.items()},
-        {f"clips/{name}.wav.txt": text for name, text in SAID.items()},
-        {f"clips/{name}.json": json.dumps({"text": text}) for name, text in SAID.items()},
-        {"clips/a1.txt": SAID["a1"], "rest.csv": listing("{id}|{text}", ["a2", "a3"])},
-        {
-            f"clips/{name}.{form}.txt": text if form == "normalized" else "Raw."
-            for name, text in SAID.items()
-            for form in ("a-raw", "normalized")
-        },
-    ],
-    ids=lambda files: next(iter(files)),
-)
-def test_any_list_gives_the_same_takes(read, files):
-    corpus = read(files | {"README.txt": "a1 is the best.\nSo they\nsay."}, *RECORDINGS)
-    assert {take.audio.stem: take.text for take in corpus.takes} == SAID
-    assert set(reasons(corpus)) <= {"README"}
-    assert not corpus.warnings
-
-
-RECORDINGS = ("clips/a1.wav", "clips/a2.m4a", "clips/a3.webm")
-
-
-@pytest.mark.parametrize("row", ["{id}|{count}", "{id}\t1.5\tann", "{id} {count}", "{id},0761ce38"])
-def test_a_list_without_words_is_refused_unless_a_heading_vouches_for_it(read, row):
-    with pytest.raises(UnitselError, match=r"a\.csv: .*no column holds their words"):
-        read({"a.csv": listing(row)}, *RECORDINGS)
-    corpus = read({"a.csv": "file|text\n" + listing("{id}|{count}")})
-    assert texts(corpus)["a3"] == "12"
-    assert "only figures" in corpus.warnings[0].reason
-
-
-def test_a_table_of_notes_lends_no_text(read):
-    files = {"clips/a1.txt": SAID["a1"], "clips/a2.txt": SAID["a2"]}
-    corpus = read(files | {"notes.csv": "a1,too quiet\na2,do it again\na3,the best"}, *RECORDINGS)
-    assert reasons(corpus)["clips/a3"] == "a3.webm has no text"
-    assert "another in notes.csv" in corpus.warnings[0].reason
-
-
-def test_each_table_names_the_recordings_near_it(read):
-    files = {"x/metadata.csv": "1|One.", "y/metadata.csv": "1|Uno."}
-    corpus = read(files, "x/wavs/1.wav", "y/wavs/1.wav", "z/1.wav")
-    assert texts(corpus) == {"x/wavs/1": "One.", "y/wavs/1": "Uno."}
-    assert list(reasons(corpus)) == ["z/1"]
-    assert texts(read({}, speaker="y")) == {"y/wavs/1": "Uno."}
-
-
-def test_only_validated_takes_are_used_and_a_speaker_is_chosen_by_a_prefix(read):
-    heading, ann, bob = "client_id\tpath\tsentence\n", "ab1" * 40, "ab2" * 40
-    files = {
-        "validated.tsv": f"{heading}{ann}\t1.mp3\tOne.\n{bob}\t2.mp3\tTwo.",
-        "train.tsv": f"{heading}{ann}\t1.mp3\tOne.",
-        "invalidated.tsv": f"{heading}{ann}\t3.mp3\tThree.",
-    }
-    with pytest.raises(UnitselError, match="its speakers are"):
-        read(files, "clips/1.mp3", "clips/2.mp3", "clips/3.mp3", speaker="ab")
-    corpus = read({}, speaker="ab2")
-    assert texts(corpus) == {"2": "Two."}
-    assert "invalidated.tsv" in reasons(corpus)["3"]
-    assert "1 takes of other speakers" in corpus.warnings[0].reason
-
-
-def test_texts_in_another_folder_go_to_one_microphone(read):
-    files = {"txt/p1/7.txt": "One.", "txt/p2/7.txt": "Uno.", "day1/9.txt": "Lost."}
-    sounds = ("wav/p1/7_mic2.wav", "wav/p1/7_mic1.wav", "wav/p2/7_mic1.wav")
-    corpus = read(files, *sounds, "day1/8.wav", "day2/9.wav")
-    assert texts(corpus) == {"p1/7_mic1": "One.", "p2/7_mic1": "Uno."}
-    assert set(reasons(corpus)) == {"p1/7_mic2", "day1/8", "day1/9", "day2/9"}
-
-
-@pytest.mark.parametrize(
-    ("name", "content"),
-    [
-        ("a.csv", "file,start,end,text\nday.wav,0,2,One.\nday.wav,2.5,4,Two."),
-        ("a.csv", "file,start_ms,end_ms,text\nday.wav,0,2000,One.\nday.wav,2500,4000,Two."),
-        (
-            "a.json",
-            '{"audio": {"path": "day.wav"}, "duration": 2, "text": "One."}\n'
-            '{"audio": {"path": "day.wav"}, "offset": 2.5, "duration": 1.5, "text": "Two."}',
-        ),
-    ],
-)
-def test_a_table_may_give_times(read, name, content):
-    assert [(t.id, t.text, t.stretch) for t in read({name: content}, "day.wav").takes] == [
-        ("day-0001", "One.", Stretch("day", 0, 2)),
-        ("day-0002", "Two.", Stretch("day", 2.5, 4)),
-    ]
-
-
-@pytest.mark.parametrize(
-    ("name", "content"),
-    [
-        (
-            "a.srt",
-            "1\n00:00:01,500 --> 00:00:03,000\n<i>Tom &amp;\nAnn</i>\n\n"
-            "2\n00:00:04,000 --> 00:00:05,000\n[music]\n3\n00:01:05,000 --> 01:00:00,000\n1984\n",
-        ),
-        (
-            "a.en.vtt",
-            "WEBVTT\n\nNOTE by me\n\nfirst\n00:01.500 --> 00:03.000 line:0\n<v Al>Tom &amp; Ann\n\n"
-            "NOTE more\n\n01:05.000 --> 01:00:00.000\nTom &amp; Ann\n1984",
-        ),
-        ("a.txt", "1,5\t3\tTom & Ann\n\\\t100\t200\n4\t4\t\n65\t3600\t1984\n"),
-        ("a.txt", 'My labels\n1.5,3.0,"Tom & Ann"\n65.0,3600.0,1984'),
-    ],
-)
-def test_subtitles_and_labels_give_a_script_with_times(read, name, content):
-    script = read({name: content}, "a.mp4").takes[0].script
-    cues = [(cue.start, cue.end, script.text[slice(*cue.span)]) for cue in script.cues]
-    assert cues == [(1.5, 3, "Tom & Ann"), (65, 3600, "1984")]
-
-
-def test_a_lone_long_text_is_the_script_of_all_recordings(read):
-    takes = read({"book.txt": "Many words. " * 100}, "part 1.mp3", "part 2.mp3").takes
-    assert [(take.id, take.script.is_doubtful) for take in takes] == [
-        ("part 1", True),
-        ("part 2", True),
-    ]

@@ -14,12 +14,12 @@ from unitsel.formats import ffmpeg
 
 _LIBSNDFILE_SUFFIXES = (
     *(".wav", ".flac", ".aiff", ".aif", ".aifc", ".w64", ".rf64", ".caf", ".au", ".snd"),
-    *(".sph", ".nist", ".g722", ".ogg", ".oga", ".opus"),
+    *(".sph", ".nist", ".g722", ".ogg", ".oga", ".opus", ".wave"),
 )
 _FFMPEG_SUFFIXES = (
     *(".mp3", ".wv", ".ape", ".m4a", ".m4b", ".aac", ".mka", ".weba", ".wma", ".mp2", ".ac3"),
     *(".amr", ".3ga", ".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".wmv", ".flv", ".3gp"),
-    *(".mpg", ".mpeg", ".mts"),
+    *(".mpg", ".mpeg", ".mts", ".3gpp", ".3g2", ".awb", ".qta", ".ogv"),
 )
 # In order of preference, for a take that is there in several formats.
 AUDIO_SUFFIXES = (*_LIBSNDFILE_SUFFIXES, *_FFMPEG_SUFFIXES)

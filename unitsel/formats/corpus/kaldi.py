@@ -2,56 +2,82 @@
 
 import math
 import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus.listing import Entry, Files, Listing, Problem, Stretch
-from unitsel.formats.labels.segments import number
+from unitsel.formats.corpus.listing import Files
+from unitsel.formats.corpus.takes import ListedTake, Listing, Problem, Stretch
+from unitsel.formats.labels.segments import parse_number
 from unitsel.storage.textfile import read_rows
 
-Table = dict[str, tuple[int, str]]  # by a row's first word: its line, and the rest
+_RECIPE_DEPTH = 3  # paths are from a recipe's folder, as a rule two above `data/train`
 
 
-def read_kaldi(files: Files) -> Listing | None:
-    if not (found := files.find(r"wav\.scp")):
-        return None
-    scp, sources = found[0], files.find("text")
-    recordings = {name: _audio(files, scp, *row) for name, row in _table(scp).items()}
-    if not sources:
+class _Value(NamedTuple):
+    """What follows the id in a row of one of Kaldi's files."""
+
+    text: str
+    source: Path
+    line: int
+
+
+def read_kaldi(files: Files, *, at_any_depth: bool = True) -> Listing | None:
+    """The takes of the folder itself, or else of all the data folders under it."""
+    scps = files.find(r"wav\.scp") or (files.find(r".*/wav\.scp") if at_any_depth else [])
+    entries: dict[str, ListedTake | Problem] = {}
+    for scp in scps:
+        for entry in _read_data_folder(files, scp):
+            entries.setdefault(entry.id, entry)  # a recipe's subsets repeat its takes
+    return Listing("Kaldi", None, list(entries.values())) if scps else None
+
+
+def _read_data_folder(files: Files, scp: Path) -> Iterator[ListedTake | Problem]:
+    def beside(name: str) -> Path | None:
+        path = scp.with_name(name).relative_to(files.folder).as_posix()
+        return next(iter(files.find(re.escape(path))), None)
+
+    recordings = {name: _find_audio(files, value) for name, value in _read_values(scp).items()}
+    if not beside("text"):
         raise UnitselError("has no file `text` beside it. Add one, with rows `id words`.", scp)
-    texts = _table(sources[0])
-    speakers = {n: who for path in files.find("utt2spk") for n, (_, who) in _table(path).items()}
+    texts = _read_values(beside("text"))
+    speakers = {name: value.text for name, value in _read_values(beside("utt2spk")).items()}
     if len(set(speakers.values())) == len(speakers):
         speakers = {}  # Kaldi's way to say that they are not known
-    segments = files.find("segments")
-    stretches = {n: _stretch(path, *row) for path in segments for n, row in _table(path).items()}
+    segments = beside("segments")
+    stretches = {name: _stretch(value) for name, value in _read_values(segments).items()}
+    audio: dict[str, Path | None] = {**recordings}
+    if segments:
+        audio = {name: recordings.get(stretch.recording) for name, stretch in stretches.items()}
 
-    entries: list[Entry | Problem] = []
-    for name, (line, text) in texts.items():
-        stretch = stretches.get(name)
-        audio = recordings.get(stretch.recording if stretch else "" if segments else name)
-        # A front end would spell out some words in capitals.
+    for name, (text, source, line) in texts.items():
+        # A front end would spell out some words that are in capitals.
         text = text.lower() if text.isupper() else text
-        entries.append(Entry(name, audio, text, sources[0], line, stretch, speakers.get(name, "")))
-    listed = stretches if segments else recordings
-    entries += [Problem(name, "it has no row in `text`") for name in listed if name not in texts]
-    return Listing("Kaldi", scp, entries)  # which is no folder: only what it lists is in the corpus
+        speaker = speakers.get(name, "")
+        yield ListedTake(name, audio.get(name), text, source, line, stretches.get(name), speaker)
+    yield from (Problem(name, "it has no row in `text`") for name in audio if name not in texts)
 
 
-def _table(source: Path) -> Table:
-    table: Table = {}
+def _read_values(source: Path | None) -> dict[str, _Value]:
+    """The rows of a file by their ids. Empty if there is no file."""
+    values: dict[str, _Value] = {}
+    if source is None:
+        return values
     for line, row in read_rows(source):
         name, *rest = row.split(maxsplit=1)
-        if name in table:
+        if name in values:
             raise UnitselError(
-                f"the id {name!r} is also on line {table[name][0]}. Remove one.", source, line
+                f"the id {name!r} is also on line {values[name].line}. Remove one.", source, line
             )
-        table[name] = line, "".join(rest)
-    return table
+        values[name] = _Value("".join(rest), source, line)
+    return values
 
 
-def _audio(files: Files, scp: Path, line: int, written: str) -> Path:
-    """Paths are from a recipe's folder, which is usually two above this one."""
+def _find_audio(files: Files, value: _Value) -> Path:
+    """The file that a row of `wav.scp` names, or its path as written if none is found."""
+    written, scp, line = value
     if written.endswith("|"):
         raise UnitselError(
             "this row is a shell command, and unitsel runs none. "
@@ -62,21 +88,25 @@ def _audio(files: Files, scp: Path, line: int, written: str) -> Path:
     if not written:
         raise UnitselError("expected a row like `id path/to.wav`. Mend it.", scp, line)
     written = written.strip('"')
-    bases = [files.folder, *files.folder.absolute().parents[:3], Path()]
-    paths = [base / written for base in bases if os.path.isfile(base / written)]  # noqa: PTH113
-    return paths[0] if paths else files.recording_called(written) or Path(written)
+    above = [*scp.parents[: len(scp.relative_to(files.folder).parts)]]
+    for base in (*above, *files.folder.absolute().parents[:_RECIPE_DEPTH], Path()):
+        if os.path.isfile(base / written):  # noqa: PTH113 (Path raises if the name is too long)
+            return base / written
+    return files.recording_called(written) or Path(written)
 
 
-def _stretch(source: Path, line: int, written: str) -> Stretch:
-    fields = written.split()
+def _stretch(value: _Value) -> Stretch:
+    """Read `recording start end [channel]`, where an end of -1 is that of the recording."""
+    fields = value.text.split()
     channel = "".join(fields[3:]).upper().replace("A", "0").replace("B", "1")  # NIST's names
     if len(fields) == 3 or (len(fields) == 4 and channel.isdecimal()):
-        start, end = (number(field, source, line) for field in fields[1:3])
-        if 0 <= start < (end := math.inf if end == -1 else end):
+        start, end = (parse_number(field, value.source, value.line) for field in fields[1:3])
+        end = math.inf if end == -1 else end
+        if 0 <= start < end:
             return Stretch(fields[0], start, end, int(channel) if channel else None)
     raise UnitselError(
         "expected `id recording start end` in seconds, the end after the start, and perhaps a "
         "channel. Mend it.",
-        source,
-        line,
+        value.source,
+        value.line,
     )

@@ -6,7 +6,7 @@ from pathlib import PureWindowsPath
 from statistics import median
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, number
+from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, parse_number
 from unitsel.storage.textfile import Source, rows_of
 from unitsel.utterance import Ending
 
@@ -40,7 +40,7 @@ def read_xlabel(text: str, source: Source) -> Found:
     for line, row in rows[header:]:
         if not (match := _TIMED_ROW.fullmatch(row)):
             raise UnitselError("expected a row like `0.36 125 pau`. Mend it.", source, line)
-        end = number(match[1], source, line)
+        end = parse_number(match[1], source, line)
         symbol = (match[3] or "").partition(";")[0].split()
         segments.append(Segment(symbol[0] if symbol else "", start, end, line))
         start = end
@@ -82,7 +82,7 @@ def _segments(rows: list[tuple[int, str]], source: Source) -> tuple[Segment, ...
     for (line, row), match in zip(rows, matches, strict=True):
         if is_timed and not match:
             raise UnitselError("expected a row like `0 850000 pau`. Mend it.", source, line)
-        start, end = (number(match[n], source, line) if match else 0.0 for n in (1, 2))
+        start, end = (parse_number(match[n], source, line) if match else 0.0 for n in (1, 2))
         label, *rest = ((match[3] or "") if match else row).split() or [""]
         state = _STATE.search(label)
         if state and int(state[1]) > 2 and segments:

@@ -3,7 +3,7 @@
 import re
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels.segments import NUMBER, Found, Segment, in_order, number
+from unitsel.formats.labels.segments import NUMBER, Found, Segment, in_order, parse_number
 from unitsel.storage.textfile import Source, rows_of
 
 _ROW = re.compile(r"[^\s;]+\s+\d[-+\d\s.,()]*(;.*)?")
@@ -23,12 +23,12 @@ def read_pho(text: str, source: Source) -> Found:
     segments, now = [], 0.0
     for line, row in rows_of(text):
         if ratio := _RATIO.match(row):
-            ratios[ratio[1].upper()] = number(ratio[2], source, line)
+            ratios[ratio[1].upper()] = parse_number(ratio[2], source, line)
         body = re.sub(r"\(([^(),]*),([^(),]*)\)", r" \1 \2 ", row.partition(";")[0])
         if body.strip() in ("", _FLUSH):
             continue
         symbol, *fields = body.split()
-        values = [number(field, source, line) for field in fields]
+        values = [parse_number(field, source, line) for field in fields]
         if len(values) % 2 == 0 or min(values[::2]) < 0:
             raise UnitselError(
                 "expected a phone, its milliseconds, then pairs of percent and hertz, "

@@ -97,7 +97,7 @@ def in_order(segments: list[Segment], source: Source) -> tuple[Segment, ...]:
     return tuple(ordered)
 
 
-def number(written: str, source: Source, line: int) -> float:
+def parse_number(written: str, source: Source, line: int) -> float:
     try:
         value = float(written.replace(",", "."))
     except ValueError:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, number
+from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, parse_number
 from unitsel.storage.textfile import Source
 from unitsel.utterance import Seconds
 
@@ -94,7 +94,7 @@ def read_phones(text: str, source: Source) -> Found:
             for time, _, mark, line in tier.intervals:
                 n = bisect_right(starts, time) - 1
                 if n >= 0 and time < (s := segments[n]).end and re.fullmatch(NUMBER, mark):
-                    point = ((time - s.start) / (s.end - s.start), number(mark, source, line))
+                    point = ((time - s.start) / (s.end - s.start), parse_number(mark, source, line))
                     segments[n] = replace(s, pitch=(*s.pitch, point))
     return [("", in_order(segments, source))]
 
@@ -188,7 +188,7 @@ class _Values:
         return self._take(1, "a text in quotes").replace('""', '"')
 
     def number(self) -> float:
-        return number(self._take(2, "a number"), self._source, self.line) + 0.0  # not -0
+        return parse_number(self._take(2, "a number"), self._source, self.line) + 0.0  # not -0
 
     def interval(self, is_point: bool) -> Interval:
         start = self.number()

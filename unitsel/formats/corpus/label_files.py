@@ -1,4 +1,4 @@
-"""Finds the label files of a corpus."""
+"""Finds and reads the label files of a corpus."""
 
 from pathlib import Path
 
@@ -7,39 +7,45 @@ from unitsel.formats.corpus.listing import Files, key
 from unitsel.formats.labels import Labels, label_format, parse_labels, read_labels, textgrid
 from unitsel.storage.textfile import read_text
 
-_SUFFIXES = (".textgrid", ".lab", ".rec", ".phn", ".segs", ".pho")
+_SUFFIXES = (".textgrid", ".lab", ".rec", ".phn", ".segs", ".pho")  # the best first
 
-Found = dict[str, Labels | UnitselError]  # by the key of a recording's name
+# By the key of a recording's name: its labels, or why they cannot be read.
+LabelsByName = dict[str, Labels | UnitselError]
 
 
-def given_labels(place: Path, form: str | None) -> Found:
-    """Those of a folder, or of one file such as an MLF."""
+def read_given_labels(place: Path, form: str | None) -> LabelsByName:
+    """The labels that the user names: a folder of them, or one file such as an MLF."""
     if not place.is_dir():
         return {key(labels.name): labels for labels in read_labels(place, form)}
-    if found := _read(Files(place), (*_SUFFIXES, ".txt"), form, only_labels=True):
+    if found := _read_folder(Files(place), (*_SUFFIXES, ".txt"), form, only_labels=True):
         return found
     raise UnitselError("holds no label file. Name the folder of .lab or .TextGrid files.", place)
 
 
-def own_labels(files: Files, audio_folder: Path, form: str | None) -> Found:
-    """Those in `lab/`, or else beside the recordings. `prompt-lab/` holds synthetic times."""
+def read_own_labels(files: Files, audio_folder: Path | None, form: str | None) -> LabelsByName:
+    """The labels in a corpus's `lab/`, or else beside its recordings.
+
+    Festvox's `prompt-lab/` is never read, since it holds the times of synthetic speech.
+    """
     if inside := files.find(r"lab/.+"):
         folder = files.folder / inside[0].relative_to(files.folder).parts[0]
-        return _read(Files(folder), _SUFFIXES, form, only_labels=False)
-    if not audio_folder.is_dir():
+        return _read_folder(Files(folder), _SUFFIXES, form, only_labels=False)
+    if not audio_folder or not audio_folder.is_dir():
         return {}
     beside = files if audio_folder == files.folder else Files(audio_folder)
-    found = _read(beside, _SUFFIXES, form, only_labels=False)
+    found = _read_folder(beside, _SUFFIXES, form, only_labels=False)
     return {name: labels for name, labels in found.items() if name in beside.recordings}
 
 
-def _read(files: Files, suffixes: tuple[str, ...], form: str | None, *, only_labels: bool) -> Found:
-    """Among the recordings, a .lab may be a transcript and a TextGrid may have no phones."""
-    found: Found = {}
-    for path in files.index((".mlf",)).values():
-        found |= given_labels(path, None)
+def _read_folder(
+    files: Files, suffixes: tuple[str, ...], form: str | None, *, only_labels: bool
+) -> LabelsByName:
+    """Unless the folder holds `only_labels`, pass over a transcript or a TextGrid of words."""
+    found: LabelsByName = {}
+    for path in files.by_stem((".mlf",)).values():
+        found |= read_given_labels(path, None)
     for suffix in reversed(suffixes):
-        for name, path in files.index((suffix,)).items():
+        for name, path in files.by_stem((suffix,)).items():
             try:
                 text = read_text(path)
                 if (only_labels and suffix != ".txt") or _has_phones(text, path, form):
