@@ -23,7 +23,7 @@ def rows(form, symbols):
     return "".join(form.format(a, b, s, round(a * 1e7), round(b * 1e7)) + "\n" for a, b, s in spans)
 
 
-def grid(symbols):
+def textgrid_of(symbols):
     spans = zip(TIMES[1:], TIMES[2:], symbols.split(), strict=False)
     return write_textgrid({"words": [(0.1, 0.5, "hello")], "phones": spans}, 0.6)
 
@@ -35,26 +35,26 @@ FILES = [
     ("htk", rows("{0}\t{1}\t{2}", "sil sil-hh+ax hh-ax+l ax-l+ow l-ow+sil sil")),
     ("mlf", '#!MLF!#\n"C:\\a\\x.rec"\n' + rows("{3} {4} {2} -7.5", "sil hh ax l ow sp") + ".\n"),
     ("hts", rows("{0} {1} x^x-{2}+x=x@x_x/A:0", "sil hh ax l ow pau")),
-    ("textgrid", grid("h ə ɫ ˈoʊ")),
-    ("textgrid", grid("HH_B AH0_I L_I OW1_E")),
+    ("textgrid", textgrid_of("h ə ɫ ˈoʊ")),
+    ("textgrid", textgrid_of("HH_B AH0_I L_I OW1_E")),
     ("pho", "; SAMPA\n_ 100\nh 50\n@ 50\n;; T=2\nl 50\n@U 100 ; long\n#\n_ 50"),
 ]
 
 
-def spoken(text, phone_set=PHONE_SET):
+def utterance_from(text, phone_set=PHONE_SET):
     return utterance_of(parse_labels(text, "x.lab")[0], phone_set)
 
 
-def spelt(syllables):
+def transcription(syllables):
     return " . ".join("'" * s.stress + " ".join(p.name for p in s.phones) for s in syllables)
 
 
 @pytest.mark.parametrize(("form", "text"), FILES)
 def test_every_format_and_alphabet_gives_the_same_phones(form, text):
     assert label_format(text) == form
-    utterance = spoken(text)
+    utterance = utterance_from(text)
     assert [(phone.name, phone.seconds) for phone in utterance.phones()] == HELLO
-    assert spelt(s for word in utterance.words() for s in word.syllables) == "hh ax . 'l ow"
+    assert transcription(s for word in utterance.words() for s in word.syllables) == "hh ax . 'l ow"
 
 
 @pytest.mark.parametrize(
@@ -65,13 +65,13 @@ def test_other_text_is_not_taken_for_labels(text):
 
 
 def test_pitch_points():
-    phones = spoken(";; F=2\nD 50\n@ 60 (25,57) 80 60\nS 50").phones()
+    phones = utterance_from(";; F=2\nD 50\n@ 60 (25,57) 80 60\nS 50").phones()
     assert [phone.name for phone in phones] == ["pau", "dh", "ax", "sh", "pau"]
     assert phones[2].pitch == ((0.25, 114), (0.8, 120))
 
 
 def test_pitch_points_outside_their_phone_are_moved_to_its_ends():
-    phones = spoken("D 50 -10 90\n@ 60 (-5,100) 50 110 104 120").phones()
+    phones = utterance_from("D 50 -10 90\n@ 60 (-5,100) 50 110 104 120").phones()
     assert [phone.pitch for phone in phones[1:3]] == [((0, 90),), ((0, 100), (0.5, 110), (1, 120))]
 
 
@@ -92,11 +92,11 @@ def test_a_chronological_textgrid():
 2 0.1 0.3 "OW1"
 3 0.1 "150"
 """
-    (word,) = spoken(text).words()
+    (word,) = utterance_from(text).words()
     assert [(p.name, p.pitch) for p in word.phones()] == [("n", ()), ("ow", ((0, 150),))]
     assert word.text == "no"
     with pytest.raises(UnitselError, match="line 16: there is no tier 4"):
-        spoken(text + '4 0.2 "x"')
+        utterance_from(text + '4 0.2 "x"')
 
 
 def test_an_mlf_holds_many_with_their_words():
@@ -110,15 +110,15 @@ def test_an_mlf_holds_many_with_their_words():
 
 def test_another_phone_set_keeps_its_own_names():
     phone_set = PhoneSet(("pau", "D", "a", "t"), {"vowel": ("a",)})
-    words = spoken(rows("{1} 1 {2}", "D a t D a"), phone_set).words()
-    assert [spelt(word.syllables) for word in words] == ["'D a t", "'D a"]
+    words = utterance_from(rows("{1} 1 {2}", "D a t D a"), phone_set).words()
+    assert [transcription(word.syllables) for word in words] == ["'D a t", "'D a"]
 
 
 @pytest.mark.parametrize(
     ("ipa", "phones"), [("təˈmeɪtoʊ", "t ax . 'm ey . t ow"), ("/ˈd͡ʒʌ.ɡl̩/", "'jh ah . g ax l")]
 )
 def test_running_ipa(ipa, phones):
-    assert spelt(pronunciation_of(split_ipa(ipa), PHONE_SET)) == phones
+    assert transcription(pronunciation_of(split_ipa(ipa), PHONE_SET)) == phones
 
 
 @pytest.mark.parametrize(
@@ -133,13 +133,13 @@ def test_running_ipa(ipa, phones):
         ("aa 50\nb 9999999", "line 2: the duration"),
         ("aa 50\nb 50 10", "line 2: expected a phone"),
         ('#!MLF!#\n"a.lab"\n0 900000 aa', "cut short"),
-        (grid("h ə l o")[:-40], "cut short"),
-        (grid("h ə l o").replace("size = 6", "size = 5"), "more here than"),
+        (textgrid_of("h ə l o")[:-40], "cut short"),
+        (textgrid_of("h ə l o").replace("size = 6", "size = 5"), "more here than"),
     ],
 )
 def test_faults_are_named(text, message):
     with pytest.raises(UnitselError, match=message):
-        spoken(text)
+        utterance_from(text)
 
 
 @given(
@@ -151,7 +151,7 @@ def test_faults_are_named(text, message):
 def test_an_edited_file_is_read_or_refused(file, place, cut, inserted):
     text, place = file[1], place % len(file[1])
     with contextlib.suppress(UnitselError):
-        phones = spoken(text[:place] + inserted + text[place + cut :]).phones()
+        phones = utterance_from(text[:place] + inserted + text[place + cut :]).phones()
         assert all(p.name in PHONE_SET.index and (p.seconds or 0) >= 0 for p in phones)
 
 
@@ -190,7 +190,7 @@ def test_real_textgrids_agree_with_another_library(shared):
 )
 def test_real_files(shared, name, seconds, start):
     utterance = utterance_of(*read_labels(shared / "formats" / name), PHONE_SET)
-    assert spelt(s for word in utterance.words() for s in word.syllables).startswith(start)
+    assert transcription(s for word in utterance.words() for s in word.syllables).startswith(start)
     assert sum(phone.seconds for phone in utterance.phones()) == pytest.approx(seconds)
 
 

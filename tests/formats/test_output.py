@@ -28,12 +28,11 @@ def decoded(data, form):
     return samples
 
 
-def likeness_db(samples):
-    """A stream may have the coder's delay before it."""
-    delay = max(
-        range(2400 if len(samples) > len(SOUND) else 1),
-        key=lambda n: samples[n:][:4000] @ SOUND[:4000],
-    )
+def snr_of_copy_db(samples):
+    """How near decoded samples are to SOUND, after any delay that the coder has put first."""
+    delay = 0
+    if len(samples) > len(SOUND):
+        delay = np.correlate(samples[:6399], SOUND[:4000]).argmax()
     assert len(SOUND) <= len(samples) < len(SOUND) + 3000
     return snr_db(SOUND, samples[delay:][: len(SOUND)])
 
@@ -43,7 +42,7 @@ def test_a_file_holds_the_sound(form, tmp_path):
     path = tmp_path / f"a{FORMATS[form].suffixes[0].upper()}"
     save_audio(path, CHUNKS, rate_for(form, RATE))
     least = {"wav": 60, "flac": 60, "pcm": 60, "ulaw": 30, "alaw": 30}.get(form, 12)
-    assert likeness_db(decoded(path.read_bytes(), form)) > least
+    assert snr_of_copy_db(decoded(path.read_bytes(), form)) > least
 
 
 @pytest.mark.parametrize("form", FORMATS)
@@ -53,13 +52,12 @@ def test_a_stream_flows_before_its_end(form, tmp_path):
     data = next(pieces)
     assert len(waiting) == 2
     data += b"".join(pieces)
-    if (
-        form == "flac"
-    ):  # libsndfile needs the length that a stream cannot give; the frames are alike
+    if form == "flac":
+        # libsndfile cannot read it without the length, so the frames after the header are compared.
         save_audio(tmp_path / "a.flac", CHUNKS, RATE)
         assert data[42:] == (tmp_path / "a.flac").read_bytes()[42:]
     else:
-        assert likeness_db(decoded(data, form)) > 12
+        assert snr_of_copy_db(decoded(data, form)) > 12
 
 
 def test_mu_law_in_a_wav(tmp_path):

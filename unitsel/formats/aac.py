@@ -8,7 +8,7 @@ import av
 from unitsel.arrays import Floats
 
 _BITS_PER_SAMPLE = 3  # 48 kbit/s at 16 kHz
-_MAX_BIT_RATE = 96_000
+_MAX_BIT_RATE = 96_000  # a round bound, ample for one channel of speech
 # An MP4 has its index at the end, or else one for each fragment, here of half a second.
 _FRAGMENTS = {"movflags": "empty_moov+default_base_moof", "frag_duration": "500000"}
 
@@ -16,8 +16,10 @@ _FRAGMENTS = {"movflags": "empty_moov+default_base_moof", "frag_duration": "5000
 def encode_aac(
     sink: Any, chunks: Iterable[Floats], rate: int, container: str, *, can_seek: bool
 ) -> Iterator[None]:
-    """Writes "ADTS" or "MP4" to a file-like `sink`. Stops after each chunk, and at the end."""
-    options = {"flush_packets": "1"} | (_FRAGMENTS if container == "MP4" and not can_seek else {})
+    """Write "ADTS" or "MP4" to a file-like `sink`. It yields after each chunk, and at the end."""
+    options = {"flush_packets": "1"}
+    if container == "MP4" and not can_seek:
+        options |= _FRAGMENTS
     with av.open(sink, "w", "ipod" if container == "MP4" else "adts", options) as output:
         stream = output.add_stream("aac", rate, layout="mono")
         stream.bit_rate = min(_BITS_PER_SAMPLE * rate, _MAX_BIT_RATE)

@@ -10,7 +10,7 @@ import numpy as np
 
 from unitsel.arrays import Floats
 from unitsel.errors import UnitselError
-from unitsel.formats import ffmpeg
+from unitsel.formats import ffmpeg, g722
 
 _LIBSNDFILE_SUFFIXES = (
     *(".wav", ".flac", ".aiff", ".aif", ".aifc", ".w64", ".rf64", ".caf", ".au", ".snd"),
@@ -27,13 +27,14 @@ MAX_SAMPLES = 2**30  # over all channels: six hours of mono at 48 kHz
 
 _UNKNOWN_FRAMES = 2**63 - 1  # libsndfile's SF_COUNT_MAX
 _LEAST_PLACEHOLDER_BYTES = 0x7FFF0000  # programs that write to a pipe state about 2 or 4 GB
-_G722_RATE_HZ = 16_000
-_G722_BITS_PER_SECOND = 64_000
-_G722_FRAMES_PER_BYTE = 2
+_MOST_MISSING_SHARE = 0.01  # of a file's stated bytes; a round allowance for a careless writer
+_MOST_COPY_ERROR = 0.05  # the energy by which a copy of a channel differs from it: -13 dB
 
 
 @dataclass(frozen=True)
 class AudioInfo:
+    """The shape of a recording. A frame is one sample of each channel."""
+
     rate: int
     frames: int
     channels: int = 1
@@ -76,7 +77,7 @@ def read_audio(
 
 
 def _header(path: Path) -> AudioInfo | None:
-    """None for a file that is left to FFmpeg.
+    """What the header says, or None for a file that is left to FFmpeg.
 
     libsndfile guesses the length of an MP3 and stops there, and reads nothing of a file whose
     writer never came back to fill in the length.
@@ -84,7 +85,7 @@ def _header(path: Path) -> AudioInfo | None:
     import soundfile
 
     if _is_g722(path):
-        return AudioInfo(_G722_RATE_HZ, path.stat().st_size * _G722_FRAMES_PER_BYTE)
+        return AudioInfo(g722.RATE_HZ, path.stat().st_size * g722.SAMPLES_PER_BYTE)
     if path.suffix.lower() in _FFMPEG_SUFFIXES:
         return None
     with (
@@ -108,15 +109,19 @@ def _has_sound(path: Path) -> bool:
 
 def _is_truncated(libsndfile_log: str) -> bool:
     sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", libsndfile_log)
-    return bool(sizes and 1.01 * int(sizes[2]) < int(sizes[1]) < _LEAST_PLACEHOLDER_BYTES)
+    if not sizes:
+        return False
+    stated, found = map(int, sizes.groups())
+    return (1 + _MOST_MISSING_SHARE) * found < stated < _LEAST_PLACEHOLDER_BYTES
 
 
 def _read_frames(path: Path, start: int, stop: int) -> Floats:
+    """(frames, channels), of a file that is not left to FFmpeg."""
     import soundfile
 
     with path.open("rb") as file:
         if _is_g722(path):
-            return _decode_g722(file.read())[start:stop, None]
+            return g722.decode(file.read())[start:stop, None]
         with soundfile.SoundFile(file.fileno(), closefd=False) as sound:
             first, last, _ = slice(start, stop).indices(sound.frames)
             # libsndfile cannot seek in GSM or G.721, which telephone systems put in a WAV.
@@ -127,13 +132,6 @@ def _read_frames(path: Path, start: int, stop: int) -> Floats:
 
 def _is_g722(path: Path) -> bool:
     return path.suffix.lower() == ".g722"
-
-
-def _decode_g722(data: bytes) -> Floats:
-    from G722 import G722
-
-    pcm = G722(_G722_RATE_HZ, _G722_BITS_PER_SECOND).decode(data) if data else []
-    return np.asarray(pcm, dtype=np.float32) / np.float32(32768)
 
 
 def _mix_down(channels: Floats) -> Floats:
@@ -148,14 +146,16 @@ def _mix_down(channels: Floats) -> Floats:
     products = centred.T @ centred
     loudest = int(np.argmax(products.diagonal()))
     shared, energies = products[loudest], products.diagonal()
+    # The energy of each channel's difference from the loudest, in whichever phase is nearer.
     distances = energies + energies[loudest] - 2 * np.abs(shared)
-    copies = distances <= 0.05 * energies[loudest]
+    copies = distances <= _MOST_COPY_ERROR * energies[loudest]
     signs = np.where(shared[copies] < 0, -1, 1).astype(np.float32)
     return np.asarray((channels[:, copies] * signs).mean(axis=1), dtype=np.float32)
 
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    """Turn the errors of the system and of the decoders into one that names the file."""
     import soundfile
 
     try:

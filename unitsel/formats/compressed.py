@@ -12,11 +12,16 @@ from unitsel.errors import UnitselError
 
 _OPUS_RATES = (8_000, 12_000, 16_000, 24_000, 48_000)
 _OPUS_BIT_RATES = 6_000, 256_000  # at libsndfile's compression levels one and zero
+# The header of an Ogg page (RFC 3533).
+_OGG_HEADER_BYTES = 27
+_OGG_SERIAL, _OGG_CHECKSUM = slice(14, 18), slice(22, 26)
 _REVERSED_BITS = bytes(int(f"{n:08b}"[::-1], 2) for n in range(256))
 
 
 @array_dataclass
 class Compressed:
+    """Encoded files that each hold several pieces of sound. A piece's bounds are in samples."""
+
     files: Bytes  # end to end
     file_starts: Longs  # (files + 1,) in bytes
     pieces: Ints  # (pieces, 3): the file that holds each, and its start and its end there
@@ -31,7 +36,7 @@ class Compressed:
         return len(self.pieces)
 
     def read(self, pieces: Array, spans: Longs) -> Int16s:
-        """A span of each of these pieces, end to end. Beyond a piece is silence."""
+        """Decode a (start, end) span of each piece, and join them. Outside a piece is silence."""
         import soundfile
 
         parts = []
@@ -63,22 +68,24 @@ def compress(pieces: Sequence[Int16s], *, rate: int, bit_rate: int | None) -> by
         soundfile.write(file, samples, rate, "PCM_16", format="FLAC", compression_level=1.0)
         return file.getvalue()
     # Opus has few rates. It is told the nearest, and codes the same samples a little off speed.
-    told = min(_OPUS_RATES, key=lambda each: abs(np.log(each / rate)))
-    level = np.interp(bit_rate * told / rate, _OPUS_BIT_RATES, (1, 0))
-    soundfile.write(file, samples, told, "OPUS", format="OGG", compression_level=float(level))
-    return _with_fixed_serial(file.getvalue())
+    opus_rate = min(_OPUS_RATES, key=lambda each: abs(np.log(each / rate)))
+    level = np.interp(bit_rate * opus_rate / rate, _OPUS_BIT_RATES, (1, 0))
+    soundfile.write(file, samples, opus_rate, "OPUS", format="OGG", compression_level=float(level))
+    return _zero_serial(file.getvalue())
 
 
-def _with_fixed_serial(ogg: bytes) -> bytes:
-    """libsndfile numbers each stream at random, and the same input should give the same voice."""
+def _zero_serial(ogg: bytes) -> bytes:
+    """Zero the stream's random serial number, so that the same input gives the same voice."""
     pages, start = [], 0
     while start < len(ogg):
-        body = start + 27 + ogg[start + 26]
-        page = bytearray(ogg[start : body + sum(ogg[start + 27 : body])])
-        page[14:18] = page[22:26] = bytes(4)
+        # A page's header ends with a count of segments. Their sizes follow, and then they do.
+        sizes = start + _OGG_HEADER_BYTES
+        body = sizes + ogg[sizes - 1]
+        page = bytearray(ogg[start : body + sum(ogg[sizes:body])])
+        page[_OGG_SERIAL] = page[_OGG_CHECKSUM] = bytes(4)
         # Ogg's CRC is zlib's with every bit order reversed and no inversions.
         crc = zlib.crc32(page.translate(_REVERSED_BITS), 0xFFFFFFFF) ^ 0xFFFFFFFF
-        page[22:26] = struct.pack(">I", crc).translate(_REVERSED_BITS)
+        page[_OGG_CHECKSUM] = struct.pack(">I", crc).translate(_REVERSED_BITS)
         pages.append(page)
         start += len(page)
     return b"".join(pages)

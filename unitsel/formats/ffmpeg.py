@@ -31,30 +31,39 @@ _last = threading.local()  # holds the cursor of the file that this thread read 
 
 
 class Undecodable(Exception):
-    """Its argument is the cause."""
+    """FFmpeg cannot decode a file. The message is the cause."""
 
 
-class _Version(NamedTuple):
-    """Tells a file from what it was before it was written again."""
+class _FileVersion(NamedTuple):
+    """A key for caches, which changes when its file is written again."""
 
     path: Path
     size: int
     modified_ns: int
 
 
-def measure(path: Path) -> tuple[int, int, int]:
-    """The rate in Hz, the frames and the channels."""
+class SoundShape(NamedTuple):
+    """What decoding a whole file shows."""
+
+    rate: int
+    frames: int
+    channels: int
+
+
+def measure(path: Path) -> SoundShape:
+    """Decode a file to count its frames. The result is cached."""
     return _measure(_version_of(path))
 
 
 def read_frames(path: Path, start: int, stop: int) -> Floats:
-    """(frames, channels), from `start` up to `stop` or the end."""
+    """The samples as (frames, channels), from the frame `start` up to `stop` or the end."""
     version = _version_of(path)
+    # The cursor is taken out, so that one that fails or reaches the end is not used again.
     cursor: _Cursor | None = vars(_last).pop("cursor", None)
     if cursor is None or cursor.version != version or start < cursor.start:
         cursor = _Cursor(version)
     frames = cursor.read(start, stop)
-    if stop < _measure(version)[1]:
+    if stop < _measure(version).frames:
         _last.cursor = cursor
     return frames
 
@@ -62,10 +71,10 @@ def read_frames(path: Path, start: int, stop: int) -> Floats:
 class _Cursor:
     """A decoder part of the way through a file. It keeps the last part, for one that overlaps."""
 
-    def __init__(self, version: _Version) -> None:
+    def __init__(self, version: _FileVersion) -> None:
         self.version = version
         self.start = 0
-        self._held = np.zeros((0, _measure(version)[2]), np.float32)
+        self._held = np.zeros((0, _measure(version).channels), np.float32)
         self._blocks = _decode(version.path)
 
     def read(self, start: int, stop: int) -> Floats:
@@ -79,23 +88,23 @@ class _Cursor:
         return self._held[: max(stop - start, 0)].copy()
 
 
-def _version_of(path: Path) -> _Version:
+def _version_of(path: Path) -> _FileVersion:
     status = path.stat()
-    return _Version(path.absolute(), status.st_size, status.st_mtime_ns)
+    return _FileVersion(path.absolute(), status.st_size, status.st_mtime_ns)
 
 
 @lru_cache(maxsize=256)
-def _measure(version: _Version) -> tuple[int, int, int]:
+def _measure(version: _FileVersion) -> SoundShape:
     rate = frames = channels = 0
     for block, block_rate in _decode(version.path):
         rate, frames, channels = block_rate, frames + len(block), block.shape[1]
     if not frames:
         raise Undecodable("it holds no sound")
-    return rate, frames, channels
+    return SoundShape(rate, frames, channels)
 
 
 def _decode(path: Path) -> Iterator[tuple[Floats, int]]:
-    """Blocks of (frames, channels), each with the rate. All are like the first in both."""
+    """Blocks of (frames, channels), each with its rate. All have the first's rate and channels."""
     import av
     from av import FFmpegError  # by name, as a cursor may be closed after the module is gone
 
@@ -123,7 +132,7 @@ def _frames(media: "InputContainer") -> "Iterator[AudioFrame]":
 
 
 def _as_floats(frames: "Iterator[AudioFrame]") -> Iterator[tuple[Floats, int]]:
-    """Files that were joined end to end may change their rate or their channels on the way."""
+    """Convert to the first frame's rate and channels, which change in files that were joined."""
     import av
 
     rate, layout = 0, None

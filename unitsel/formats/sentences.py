@@ -21,8 +21,11 @@ def read_sentences(path: Source) -> list[tuple[str, str]]:
         del rows[0]
     if not rows:
         raise UnitselError("holds no sentence. Write one a row, or `id|text` rows.", path)
-    _check_columns([row for _, row in rows], path, rows[0][0])
-    if not any(re.match(r"[^\s|]*\s*\|", row) for _, row in rows) and "|" not in rows[0][1]:
+    first_line, first_row = rows[0]
+    _check_columns([row for _, row in rows], path, first_line)
+    # A plain sentence may hold a bar, but not after its first word, nor in the first row.
+    has_ids = "|" in first_row or any(re.match(r"[^\s|]*\s*\|", row) for _, row in rows)
+    if not has_ids:
         return [(f"{count:04d}", row) for count, (_, row) in enumerate(rows, start=1)]
 
     sentences = []
@@ -53,8 +56,8 @@ def _check_columns(rows: list[str], path: Source, line: int) -> None:
         r"[^|]*\|[^|]*\|.*": "has more than two columns",
         r"[^|]+ [^|]+\|\s*[\w.-]*\d": "has its ids last",
     }
+    body = rows[1:] if len(rows) > 2 else rows  # the first may be a header
     for pattern, fault in faults.items():
-        body = rows[1:] if len(rows) > 2 else rows  # the first may be a header
         if len(rows) > 1 and all(re.fullmatch(pattern, row) for row in body):
             raise UnitselError(f"{fault}. Write `id|text` rows.", path, line)
 

@@ -157,8 +157,9 @@ def _delimited_table(rows: Lines) -> list[Row]:
     """The rows as cells, if the first has headings of times."""
     for delimiter in ("\t", ";", ","):
         if headed_time_columns(Row(0, rows[0][1].split(delimiter))):
-            quoting = csv.QUOTE_NONE if delimiter == "\t" else csv.QUOTE_MINIMAL
-            reader = csv.reader((row for _, row in rows), delimiter=delimiter, quoting=quoting)
+            if delimiter == "\t":  # recognisers write quotes between tabs as they stand
+                return [Row(line, row.split(delimiter)) for line, row in rows]
+            reader = csv.reader((row for _, row in rows), delimiter=delimiter)
             try:
                 return [Row(rows[reader.line_num - 1][0], cells) for cells in reader]
             except csv.Error:

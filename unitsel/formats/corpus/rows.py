@@ -139,7 +139,7 @@ def _flatten(record: Any) -> dict[str, str]:
     """`{"audio": {"path": p}}` gets the key `audio path`. Anything deeper is left out."""
     if isinstance(record, list):
         record = {f"item {n}": value for n, value in enumerate(record)}
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items() if isinstance(record, dict) else ():
         if isinstance(value, dict):
             flat |= {f"{key} {name}": inner for name, inner in value.items()}

@@ -251,7 +251,7 @@ def _without_repeats(takes: list[ListedTake]) -> list[ListedTake]:
 
 
 def _namesakes(names: list[str], source: Path, find: RecordingFinder) -> dict[Path, str]:
-    reasons = {}
+    reasons: dict[Path, str] = {}
     for name in names:
         if len(recordings := find(name)) > 1:
             folders = first_few([f"{path.parent.name}/" for path in recordings], 3)

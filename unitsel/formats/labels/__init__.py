@@ -6,7 +6,7 @@
 from pathlib import Path
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels import columns, mbrola, textgrid
+from unitsel.formats.labels import htk, mbrola, textgrid, xlabel
 from unitsel.formats.labels.segments import Labels
 from unitsel.formats.labels.structure import utterance_of
 from unitsel.storage.textfile import Source, read_text
@@ -15,13 +15,17 @@ __all__ = ["FORMATS", "Labels", "label_format", "parse_labels", "read_labels", "
 
 _READERS = {
     "textgrid": textgrid.read_phones,
-    "mlf": columns.read_mlf,
-    "hts": columns.read_htk,
-    "xlabel": columns.read_xlabel,
-    "htk": columns.read_htk,
+    "mlf": htk.read_mlf,
+    "hts": htk.read_htk,
+    "xlabel": xlabel.read_xlabel,
+    "htk": htk.read_htk,
     "pho": mbrola.read_pho,
 }
 FORMATS = tuple(_READERS)
+
+# How much of a file its format is told from; round numbers.
+_SURVEYED_CHARACTERS = 20_000
+_SURVEYED_ROWS = 60
 
 
 def read_labels(path: Source, form: str | None = None) -> list[Labels]:
@@ -30,7 +34,7 @@ def read_labels(path: Source, form: str | None = None) -> list[Labels]:
 
 
 def parse_labels(text: str, source: Source, form: str | None = None) -> list[Labels]:
-    """Like `read_labels`, for text at hand."""
+    """The labels in the text of a file. `source` names it in messages."""
     form = form or label_format(text, source)
     if form not in _READERS:
         raise UnitselError(
@@ -43,13 +47,22 @@ def parse_labels(text: str, source: Source, form: str | None = None) -> list[Lab
 
 
 def label_format(text: str, source: Source = "") -> str | None:
-    """One of FORMATS, or None for any other text, such as a transcript or labelled text."""
-    head = text[:20_000].lstrip()
+    """One of FORMATS, or None for any other text, such as a transcript or labelled text.
+
+    It goes by most of the rows, so that a reader reports one bad row as such.
+    """
+    head = text[:_SURVEYED_CHARACTERS].lstrip()
     if textgrid.is_textgrid(head):
         return "textgrid"
     if head.upper().startswith("#!MLF!#"):
         return "mlf"
-    rows = [row.strip() for row in head.split("\n") if row.strip()][:60]
-    if form := columns.format_of(rows):
-        return form
-    return "pho" if mbrola.is_pho(rows, named_so=Path(source).suffix.lower() == ".pho") else None
+    rows = [row.strip() for row in head.split("\n") if row.strip()][:_SURVEYED_ROWS]
+    if htk.is_hts(rows):
+        return "hts"
+    if xlabel.is_xlabel(rows):
+        return "xlabel"
+    if htk.is_htk(rows):
+        return "htk"
+    return (
+        "pho" if mbrola.is_pho(rows, has_pho_suffix=Path(source).suffix.lower() == ".pho") else None
+    )

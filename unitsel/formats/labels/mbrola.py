@@ -3,27 +3,37 @@
 import re
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels.segments import NUMBER, Found, Segment, in_order, parse_number
+from unitsel.formats.labels.segments import (
+    NUMBER,
+    LabelSegment,
+    SegmentsByRecording,
+    contiguous_segments,
+    parse_number,
+)
 from unitsel.storage.textfile import Source, rows_of
 
 _ROW = re.compile(r"[^\s;]+\s+\d[-+\d\s.,()]*(;.*)?")
 _RATIO = re.compile(rf";;\s*([TF])\s*=\s*({NUMBER})", re.IGNORECASE)
-_FLUSH = "#"
+_FLUSH = "#"  # a row that only tells MBROLA to write what it has
 
 
-def is_pho(rows: list[str], *, named_so: bool) -> bool:
-    """One row is not enough to go by: `Room 101` is a transcript."""
+def is_pho(rows: list[str], *, has_pho_suffix: bool) -> bool:
+    """Whether most rows are MBROLA's. Without the suffix it takes two: `Room 101` is text."""
     body = [row for row in rows if not row.startswith(";") and row != _FLUSH]
+    if not body:
+        return has_pho_suffix
     fitting = sum(bool(_ROW.fullmatch(row)) for row in body)
-    return (named_so and not body) or (2 * fitting > len(body) and (named_so or fitting > 1))
+    return 2 * fitting > len(body) and (has_pho_suffix or fitting > 1)
 
 
-def read_pho(text: str, source: Source) -> Found:
+def read_pho(text: str, source: Source) -> SegmentsByRecording:
+    """A row `;; T=2` doubles the durations below it, and `;; F=2` the pitch."""
     ratios = {"T": 1.0, "F": 1.0}
     segments, now = [], 0.0
     for line, row in rows_of(text):
         if ratio := _RATIO.match(row):
             ratios[ratio[1].upper()] = parse_number(ratio[2], source, line)
+        # A comment follows a semicolon, and a pitch point may be written `(50,180)`.
         body = re.sub(r"\(([^(),]*),([^(),]*)\)", r" \1 \2 ", row.partition(";")[0])
         if body.strip() in ("", _FLUSH):
             continue
@@ -43,6 +53,6 @@ def read_pho(text: str, source: Source) -> Found:
             if hertz
         )
         end = now + values[0] * ratios["T"] / 1000
-        segments.append(Segment(symbol, now, end, line, pitch))
+        segments.append(LabelSegment(symbol, now, end, line, pitch))
         now = end
-    return [("", in_order(segments, source))]
+    return [("", contiguous_segments(segments, source))]

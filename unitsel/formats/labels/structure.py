@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain, groupby, pairwise
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels.segments import Labels, Segment, WordMark
+from unitsel.formats.labels.segments import Labels, LabelSegment, WordLabel
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.labelled import LIMITS
 from unitsel.text.pronunciation import Stressed, syllabified, unknown_symbols
@@ -43,25 +43,26 @@ def utterance_of(
         )
     has_words = any(segment.word for segment in labels.segments)
     has_stress = any(readings[symbol].stress is not None for symbol in counts)
-    no_pause = 0.0 if labels.seconds else None
-    lead, phrases = no_pause, list[Phrase]()
+    no_pause = 0.0 if labels.seconds else None  # labels without times leave pauses to the voice
+    lead = no_pause
+    phrases: list[Phrase] = []
     for is_silence, group in groupby(labels.segments, key=lambda segment: segment.is_silence):
         run = list(group)
         if not is_silence:
-            sounds = [_sounds(s, readings[s.symbol], labels) for s in run]
-            words = _words(run, sounds, phone_set, has_words, has_stress)
+            phones = [_phones(s, readings[s.symbol], labels) for s in run]
+            words = _words(run, phones, phone_set, has_words, has_stress)
             phrases.append(Phrase(words, no_pause))
         elif labels.seconds:
-            seconds = _checked(run[-1].end - run[0].start, "pause", labels, run[0])
+            seconds = _check_range(run[-1].end - run[0].start, "pause", labels, run[0])
             if phrases:
                 phrases[-1] = replace(phrases[-1], pause_seconds=seconds)
             else:
                 lead = seconds
-    closed = [_closed(phrase, Ending.COMMA) for phrase in phrases[:-1]]
-    return Utterance((*closed, _closed(phrases[-1], Ending.STATEMENT)), lead)
+    closed = [_with_ending(phrase, Ending.COMMA) for phrase in phrases[:-1]]
+    return Utterance((*closed, _with_ending(phrases[-1], Ending.STATEMENT)), lead)
 
 
-def _checked(value: float, what: str, labels: Labels, segment: Segment) -> float:
+def _check_range(value: float, what: str, labels: Labels, segment: LabelSegment) -> float:
     low, high = LIMITS[what]
     if not low <= value <= high:
         raise UnitselError(
@@ -72,50 +73,50 @@ def _checked(value: float, what: str, labels: Labels, segment: Segment) -> float
     return round(value, 7)
 
 
-def _sounds(segment: Segment, reading: Reading, labels: Labels) -> list[Stressed]:
-    """A symbol's phones share its time equally."""
+def _phones(segment: LabelSegment, reading: Reading, labels: Labels) -> list[Stressed]:
+    """The voice's phones for one symbol. They share its time equally, and its pitch points."""
     count, seconds = len(reading.names), None
     if labels.seconds:
-        seconds = _checked((segment.end - segment.start) / count, "duration", labels, segment)
-    points = [(at * count, _checked(hz, "pitch", labels, segment)) for at, hz in segment.pitch]
+        seconds = _check_range((segment.end - segment.start) / count, "duration", labels, segment)
+    points = [(at * count, _check_range(hz, "pitch", labels, segment)) for at, hz in segment.pitch]
     first, *others = (
         Phone(name, seconds, tuple((at - n, hz) for at, hz in points if n <= at <= n + 1))
         for n, name in enumerate(reading.names)
     )
-    opens = segment.stress is not None
+    starts_syllable = segment.stress is not None
     return [
-        Stressed(first, segment.stress if opens else reading.stress, opens),
+        Stressed(first, segment.stress if starts_syllable else reading.stress, starts_syllable),
         *(Stressed(phone, None) for phone in others),
     ]
 
 
 def _words(
-    run: list[Segment],
-    sounds: list[list[Stressed]],
+    run: list[LabelSegment],
+    phones: list[list[Stressed]],
     phone_set: PhoneSet,
     has_words: bool,
     has_stress: bool,
 ) -> tuple[Word, ...]:
-    """`sounds` are those of each segment of the `run`."""
+    """The words of a `run` of segments between silences. `phones` holds those of each segment."""
 
     def syllables(start: int, end: int) -> Pronunciation:
-        return syllabified(list(chain(*sounds[start:end])), phone_set, has_stress)
+        return syllabified(list(chain(*phones[start:end])), phone_set, has_stress)
 
     if not has_words:
-        return tuple(_word(WordMark(), (syllable,)) for syllable in syllables(0, len(run)))
+        return tuple(_word(WordLabel(), (syllable,)) for syllable in syllables(0, len(run)))
     starts = [n for n, segment in enumerate(run) if segment.word or n == 0]
     return tuple(
-        _word(run[a].word or WordMark(), syllables(a, b)) for a, b in pairwise([*starts, len(run)])
+        _word(run[a].word or WordLabel(), syllables(a, b)) for a, b in pairwise([*starts, len(run)])
     )
 
 
-def _word(mark: WordMark, syllables: Pronunciation) -> Word:
-    text = mark.text or "-".join(phone_names(syllables))
-    return Word(text, syllables, mark.ending, mark.is_function)
+def _word(label: WordLabel, syllables: Pronunciation) -> Word:
+    text = label.text or "-".join(phone_names(syllables))
+    return Word(text, syllables, label.ending, label.is_function)
 
 
-def _closed(phrase: Phrase, ending: Ending) -> Phrase:
-    """A question or an exclamation that the labels mark stays one."""
+def _with_ending(phrase: Phrase, ending: Ending) -> Phrase:
+    """Give a phrase an ending, unless the labels mark it as a question or an exclamation."""
     if phrase.words[-1].ending >= Ending.QUESTION:
         return phrase
     return replace(phrase, words=ended(phrase.words, ending))

@@ -13,19 +13,31 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels.segments import NUMBER, Found, Segment, WordMark, in_order, parse_number
+from unitsel.formats.labels.segments import (
+    NUMBER,
+    LabelSegment,
+    SegmentsByRecording,
+    WordLabel,
+    contiguous_segments,
+    parse_number,
+)
 from unitsel.storage.textfile import Source
 from unitsel.utterance import Seconds
 
+# Patterns for the names of tiers. MAU and ORT are those of the Munich aligner, MAUS.
 PHONE_TIER = r"phon|segment|\bmau\b"
 WORD_TIER = r"word|\bort\b"
 SENTENCE_TIER = r"sentence|utterance|phrase|transcri|\btext"
 
+_DECIMALS = 6  # a microsecond is less than a sample at any rate
 _CHRONOLOGICAL = "praat chronological textgrid"
+# A string, a number, or what could be mistaken for them: a comment, or an index in brackets.
 _TOKEN = re.compile(rf'"((?:[^"]++|"")*+)"|(?<![^\s=])({NUMBER})(?!\S)|![^\n]*|\[[^]\n]{{0,20}}]')
 
 
 class Interval(NamedTuple):
+    """A labelled span of a tier, with the line of the file that holds its text."""
+
     start: Seconds
     end: Seconds
     text: str
@@ -33,6 +45,8 @@ class Interval(NamedTuple):
 
 
 class Tier(NamedTuple):
+    """An interval tier or a point tier."""
+
     name: str
     intervals: list[Interval]  # a point is an interval of no length
     has_points: bool
@@ -43,29 +57,29 @@ def is_textgrid(text: str) -> bool:
 
 
 def read_tiers(text: str, source: Source) -> list[Tier]:
-    values = _Values(text, source)
-    is_chronological = values.string().lower().startswith(_CHRONOLOGICAL)
-    if not is_chronological and values.string().lower() != "textgrid":
+    tokens = _Tokens(text, source)
+    is_chronological = tokens.string().lower().startswith(_CHRONOLOGICAL)
+    if not is_chronological and tokens.string().lower() != "textgrid":
         raise UnitselError("is a Praat file, but no TextGrid. Give a TextGrid.", source)
-    values.number(), values.number()
+    tokens.skip_time_range()
     tiers = []
-    for _ in range(int(values.number())):
-        has_points, name = values.string().lower() != "intervaltier", values.string()
-        values.number(), values.number()
-        size = 0 if is_chronological else int(values.number())
-        tiers.append(Tier(name, [values.interval(has_points) for _ in range(size)], has_points))
-    while is_chronological and values.has_more:
-        owner = values.number()
+    for _ in range(int(tokens.number())):
+        has_points, name = tokens.string().lower() != "intervaltier", tokens.string()
+        tokens.skip_time_range()
+        size = 0 if is_chronological else int(tokens.number())
+        tiers.append(Tier(name, [tokens.interval(has_points) for _ in range(size)], has_points))
+    while is_chronological and tokens.has_more:
+        owner = tokens.number()
         if not (owner.is_integer() and 1 <= owner <= len(tiers)):
-            raise values.error(f"there is no tier {owner:g}")
+            raise tokens.error(f"there is no tier {owner:g}")
         tier = tiers[int(owner) - 1]
-        tier.intervals.append(values.interval(tier.has_points))
-    values.finish()
+        tier.intervals.append(tokens.interval(tier.has_points))
+    tokens.finish()
     return tiers
 
 
 def find_tier(tiers: list[Tier], pattern: str, source: Source) -> Tier | None:
-    """The interval tier whose name matches."""
+    """The one interval tier whose name matches. A whole name beats a part of one."""
     found = [t for t in tiers if not t.has_points and re.search(pattern, t.name, re.IGNORECASE)]
     exact = [t for t in found if re.fullmatch(rf"({pattern})e?s?", t.name, re.IGNORECASE)]
     if len(exact or found) > 1:
@@ -74,7 +88,7 @@ def find_tier(tiers: list[Tier], pattern: str, source: Source) -> Tier | None:
     return next(iter(exact or found), None)
 
 
-def read_phones(text: str, source: Source) -> Found:
+def read_phones(text: str, source: Source) -> SegmentsByRecording:
     """The phone tier, with the words and the pitch points if there are tiers for them."""
     tiers = read_tiers(text, source)
     phones = find_tier(tiers, PHONE_TIER, source)
@@ -84,19 +98,14 @@ def read_phones(text: str, source: Source) -> Found:
             f"has no tier of phones (its tiers: {names}). Name one `phones`.", source
         )
     segments = [
-        Segment("".join(i.text.split()[:1]), i.start, i.end, i.line) for i in phones.intervals
+        LabelSegment("".join(i.text.split()[:1]), i.start, i.end, i.line) for i in phones.intervals
     ]
     if words := find_tier(tiers, WORD_TIER, source):
         _mark_words(segments, words.intervals)
-    starts = [segment.start for segment in segments]
     for tier in tiers:
         if tier.has_points and tier.name.lower() in ("pitch", "f0"):
-            for time, _, mark, line in tier.intervals:
-                n = bisect_right(starts, time) - 1
-                if n >= 0 and time < (s := segments[n]).end and re.fullmatch(NUMBER, mark):
-                    point = ((time - s.start) / (s.end - s.start), parse_number(mark, source, line))
-                    segments[n] = replace(s, pitch=(*s.pitch, point))
-    return [("", in_order(segments, source))]
+            _add_pitch(segments, tier.intervals, source)
+    return [("", contiguous_segments(segments, source))]
 
 
 def write_textgrid(
@@ -109,69 +118,83 @@ def write_textgrid(
     Praat wants a tier to have no gap, overlap or empty interval, so gaps are filled, overlaps
     trimmed, and what takes no time is left out. Points at one time are joined.
     """
-    seconds = round(float(seconds), 6)
+    seconds = round(float(seconds), _DECIMALS)
     extent = ["xmin = 0", f"xmax = {seconds}"]
     items = []
     for name, given in tiers.items():
         entries = [
-            [f"xmin = {start}", f"xmax = {end}", f"text = {_quoted(text)}"]
-            for start, end, text in _tiled(given, seconds)
+            [f"xmin = {start}", f"xmax = {end}", f"text = {_quote(text)}"]
+            for start, end, text in _without_gaps(given, seconds)
         ]
-        items.append(_item("IntervalTier", name, extent, "intervals", entries))
+        items.append(_tier_rows("IntervalTier", name, extent, "intervals", entries))
     for name, marks in (points or {}).items():
         by_time: dict[float, list[str]] = {}
         for time, mark in marks:
-            by_time.setdefault(min(round(float(time), 6), seconds), []).append(mark)
+            by_time.setdefault(min(round(float(time), _DECIMALS), seconds), []).append(mark)
         entries = [
-            [f"number = {time}", f"mark = {_quoted(' '.join(texts))}"]
+            [f"number = {time}", f"mark = {_quote(' '.join(texts))}"]
             for time, texts in sorted(by_time.items())
         ]
-        items.append(_item("TextTier", name, extent, "points", entries))
+        items.append(_tier_rows("TextTier", name, extent, "points", entries))
     head = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent]
     head += ["tiers? <exists>", f"size = {len(items)}", "item []:"]
-    return "\n".join([*head, *_indented(_numbered("item", items)), ""])
+    return "\n".join([*head, *_indent(_numbered_rows("item", items)), ""])
 
 
-def _mark_words(segments: list[Segment], words: list[Interval]) -> None:
+def _mark_words(segments: list[LabelSegment], words: list[Interval]) -> None:
+    """Put each word on the first phone whose middle lies in it."""
     starts, last = [word.start for word in words], -1
     for n, segment in enumerate(segments):
         owner = bisect_right(starts, (segment.start + segment.end) / 2) - 1
         if owner != last and not segment.is_silence:
             text = words[owner].text.partition("\n")[0].strip()
-            segments[n], last = replace(segment, word=WordMark(text)), owner
+            segments[n], last = replace(segment, word=WordLabel(text)), owner
 
 
-def _tiled(
+def _add_pitch(segments: list[LabelSegment], points: list[Interval], source: Source) -> None:
+    """Give each point that holds a number to the phone that it lies in."""
+    starts = [segment.start for segment in segments]
+    for time, _, mark, line in points:
+        n = bisect_right(starts, time) - 1
+        if n >= 0 and time < segments[n].end and re.fullmatch(NUMBER, mark):
+            segment = segments[n]
+            share = (time - segment.start) / (segment.end - segment.start)
+            point = (share, parse_number(mark, source, line))
+            segments[n] = replace(segment, pitch=(*segment.pitch, point))
+
+
+def _without_gaps(
     intervals: Iterable[tuple[Seconds, Seconds, str]], seconds: Seconds
 ) -> Iterator[tuple[Seconds, Seconds, str]]:
+    """The intervals, with empty ones between them, so that they cover 0 to `seconds` once."""
     now = 0.0
     for start, end, text in [*intervals, (seconds, seconds, "")]:
         for border, label in ((start, ""), (end, text)):
-            if (border := min(round(float(border), 6), seconds)) > now:
+            if (border := min(round(float(border), _DECIMALS), seconds)) > now:
                 yield now, border, label
                 now = border
 
 
-def _item(kind: str, name: str, extent: list[str], noun: str, body: list[list[str]]) -> list[str]:
-    head = [f'class = "{kind}"', f"name = {_quoted(name)}", *extent]
-    return [*head, f"{noun}: size = {len(body)}", *_numbered(noun, body)]
+def _tier_rows(
+    kind: str, name: str, extent: list[str], noun: str, body: list[list[str]]
+) -> list[str]:
+    head = [f'class = "{kind}"', f"name = {_quote(name)}", *extent]
+    return [*head, f"{noun}: size = {len(body)}", *_numbered_rows(noun, body)]
 
 
-def _numbered(noun: str, entries: list[list[str]]) -> list[str]:
-    return [
-        row for n, rows in enumerate(entries, 1) for row in (f"{noun} [{n}]:", *_indented(rows))
-    ]
+def _numbered_rows(noun: str, entries: list[list[str]]) -> list[str]:
+    return [row for n, rows in enumerate(entries, 1) for row in (f"{noun} [{n}]:", *_indent(rows))]
 
 
-def _indented(rows: list[str]) -> list[str]:
+def _indent(rows: list[str]) -> list[str]:
     return [f"    {row}" for row in rows]
 
 
-def _quoted(text: str) -> str:
+def _quote(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-class _Values:
+class _Tokens:
     """The strings and numbers of a file, one after another."""
 
     def __init__(self, text: str, source: Source) -> None:
@@ -188,7 +211,13 @@ class _Values:
         return self._take(1, "a text in quotes").replace('""', '"')
 
     def number(self) -> float:
-        return parse_number(self._take(2, "a number"), self._source, self.line) + 0.0  # not -0
+        return (
+            parse_number(self._take(2, "a number"), self._source, self.line) + 0.0
+        )  # turns -0 into 0
+
+    def skip_time_range(self) -> None:
+        self.number()
+        self.number()
 
     def interval(self, is_point: bool) -> Interval:
         start = self.number()
