@@ -186,7 +186,7 @@ def test_linked_folders_are_followed_once(read, tmp_path):
         ({"etc/txt.done.data": '( a "1" ) ( b "2" )'}, "wav/a.wav", "line 1: expected"),
         ({"etc/txt.done.data": '( ../a "One." )'}, "a.wav", "no take has both"),
         ({"sounds.txt": "a: One.\nb Two."}, "a.wav", r"sounds\.txt, line 2: expected"),
-        ({"take01.txt": "One."}, "take02.wav", r"(?s)take01\.txt has.*take02\.wav has no"),
+        ({"take01.txt": "One."}, "take_01.wav", r"(?s)take01\.txt has.*take_01\.wav has no"),
         ({"metadata.csv": "a|One.\nb Two.\nc|Three."}, "a.wav", "csv, line 2: expected 2 cells"),
         ({"metadata.csv": "a|One.\nb|2\nc|3|4"}, "a.wav", "csv, line 3: expected 2 cells"),
         ({"metadata.csv": "a|One.\na.wav|Two."}, "a.wav", "line 2: the id 'a'.*line 1"),

@@ -186,6 +186,7 @@ def test_a_table_may_give_times(read, name, content):
         ("a.txt", "1,5\t3\tTom & Ann\n\\\t100\t200\n4\t4\t\n65\t3600\t1984\n"),
         ("a.tsv", "start\tend\ttext\n1500\t3000\tTom & Ann\n65000\t3600000\t1984"),
         ("a.txt", "[1.50s -> 3.00s] Tom &\nAnn\n[65.00s -> 3600.00s] 1984"),
+        ("a.csv", 'Mine\n"start","end","text"\n"1,5","3","Tom & Ann"\n65,3600,1984'),
         ("a.sbv", "0:00:01.500,0:00:03.000\nTom & Ann\n\n0:01:05.000,1:00:00.000\n1984"),
         ("a.lrc", "[ti:Us]\n[00:01.50]Tom & Ann\n[00:03.00]\n[01:05.00]1984\n[60:00.00]"),
         (
@@ -296,6 +297,7 @@ def test_rows_with_colons_are_not_always_asterisks(read):
         ({"a.csv": "file,notes\nx/a1,Too quiet, I think."}, "no column holds their words"),
         ({"a.csv": "a1|One."}, "a.csv has 'a1', a name used in x/, y/"),
         ({"x/a1.txt": "{\\rtf1 One.}"}, "rich text"),
+        ({"x/a1.tsv": "start\tend\ttext\n0\tlate\tOne."}, "line 2: 'late' is not a number"),
         ({"Book1.xlsx": b"PK"}, r"not read: Book1\.xlsx\. Save a table as CSV"),
         ({"a2.gsm": b"", "a2.txt": "Two."}, r"not read: a2\.gsm"),
     ],

@@ -1,15 +1,15 @@
 """Text with rough times: subtitles, Audacity's labels, and what speech recognisers write."""
 
-import csv
 import html
+import math
 import re
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import headings
-from unitsel.formats.corpus.rows import Lines, Row, json_rows
+from unitsel.formats.corpus.rows import Lines, Row, delimited_rows, json_rows, unquote
 from unitsel.formats.corpus.takes import Cue, Script
 from unitsel.formats.corpus.times import CLOCK, clock_seconds, headed_time_columns, read_times
 from unitsel.formats.labels.segments import NUMBER, parse_number
@@ -28,13 +28,13 @@ _LABELS = (
 # text could be a time of day that was spoken.
 _TIME = rf"{CLOCK}|\d+\.\d+"
 _STAMPS = (
-    re.compile(rf"[\[(](?P<start>{_TIME})s?(?: *-+>? *(?P<end>{_TIME})s?)?[\])](?P<text>.*)"),
+    re.compile(rf"[\[(](?P<start>{_TIME})s?(?:\s*-+>?\s*(?P<end>{_TIME})s?)?[\])](?P<text>.*)"),
     re.compile(r"(?P<start>[\d:]+:\d\d(?:\.\d+)?)(?: *[-,] *(?P<end>[\d:]+:[\d.]+))?(?P<text>)"),
 )
 # Styles, sounds in brackets, notes of music, and the marks of a new speaker.
 _NOT_SPOKEN = re.compile(r"<[^<>]*>|\{\\[^{}]*}|\[[^][]*]|[♪♫]|^\s*(?:>>|- )", re.MULTILINE)
 
-_MAX_HEADER_ROWS = 5  # above the first times of subtitles that are saved as .txt; a round bound
+_MAX_HEADER_ROWS = 5  # above the first times, or their headings; a round bound
 _ROWS_PER_TIME = 3  # at most, in a timed text: times, words, and frequencies or more words
 _FLASH_SECONDS = 0.05  # captions that roll up repeat a line for about 10 ms
 _SECONDS_PER_CHARACTER = 0.07  # of usual reading, for a last cue that has no end
@@ -114,10 +114,7 @@ def _audacity_cues(rows: Lines, source: Path) -> list[_TimedText]:
     for line, row in rows:
         if label := _label(row):
             start, end = (parse_number(label[n], source, line) for n in (1, 2))
-            text = label[3] or ""
-            if quoted := re.fullmatch(r'"((?:[^"]|"")*)"', text):
-                text = quoted[1].replace('""', '"')
-            cues.append(_TimedText(start, end, text))
+            cues.append(_TimedText(start, end, unquote(label[3] or "")))
         elif not row.startswith("\\") and (cues or re.search(r"\t\d", row)):
             raise UnitselError(
                 "expected a start, an end and a text, with tabs between. Mend it.", source, line
@@ -154,16 +151,11 @@ def _stamped_cues(rows: Lines) -> list[_TimedText] | None:
 
 
 def _delimited_table(rows: Lines) -> list[Row]:
-    """The rows as cells, if the first has headings of times."""
-    for delimiter in ("\t", ";", ","):
-        if headed_time_columns(Row(0, rows[0][1].split(delimiter))):
-            if delimiter == "\t":  # recognisers write quotes between tabs as they stand
-                return [Row(line, row.split(delimiter)) for line, row in rows]
-            reader = csv.reader((row for _, row in rows), delimiter=delimiter)
-            try:
-                return [Row(rows[reader.line_num - 1][0], cells) for cells in reader]
-            except csv.Error:
-                break
+    """The rows as cells, from a row with headings of times on. Empty if there is none."""
+    for first, delimiter in product(range(min(len(rows), _MAX_HEADER_ROWS)), "\t;,"):
+        if headed_time_columns(Row(0, rows[first][1].split(delimiter))):
+            table = delimited_rows(rows[first:], delimiter)
+            return [Row(row.line, [unquote(cell) for cell in row.cells]) for row in table]
     return []
 
 
@@ -175,9 +167,9 @@ def _table_cues(table: list[Row], source: Path) -> list[_TimedText] | None:
     columns, texts = headed_time_columns(heading), headings.text_columns(heading.cells)
     if not columns or not texts or headings.file_columns(heading.cells, or_ids=False):
         return None
-    body = [row for row in body if row.cell(columns.end)]
+    body = [row for row in body if row.cell(texts[0])]
     times = read_times(body, columns, texts[0], source)
     return [
-        _TimedText(start, end, row.cell(texts[0]))
+        _TimedText(start, end if math.isfinite(end) else start, row.cell(texts[0]))
         for row, (start, end) in zip(body, times, strict=True)
     ]

@@ -16,7 +16,10 @@ DATA_SUFFIXES = (".json", ".tsv", ".csv")
 _TAGGED = re.compile(r"(?P<name>.+)[-_. ](?P<tag>[^\W\d_][^\W_]*)")  # as in `p225_001_mic2`
 _DOTTED_TAG = re.compile(r"\.[^\W\d_][^.]*$")  # as in `x.wav`, `x.normalized` and `x.en`
 # Words in a name that only say what kind of file it is.
-_KIND_OF_FILE = re.compile(r"(audio|sound|wav|clip|rec|recording|te?xt|(tran)?script(ion)?)s?")
+_KIND_OF_FILE = re.compile(
+    r"[-_. ]?(?<![a-z])(audio|sound|wav|clip|rec|recording|te?xt|(tran)?script(ion)?)s?"
+    r"(?![a-z])[-_. ]?"
+)
 
 Pairs = dict[Path, list[Path]]  # by recording: its transcripts, the best first
 
@@ -118,9 +121,8 @@ def _settle(claims: list[_Claim], folder: Path) -> tuple[Pairs, dict[Path, str]]
 def _pair_by_kind_of_file(files: Files, unpaired: list[tuple[str, Path]]) -> Pairs:
     """Pair the paths that are alike but for words like `audio` and `text`, if most of them are."""
 
-    def identity(stem: str) -> tuple[str, ...]:
-        parts = re.findall(r"[^\W\d_]+|\d+", stem)
-        return tuple(part for part in parts if not _KIND_OF_FILE.fullmatch(part))
+    def identity(stem: str) -> str:
+        return _KIND_OF_FILE.sub(" ", stem).strip(" /")
 
     texts = defaultdict(list)
     for stem, path in unpaired:

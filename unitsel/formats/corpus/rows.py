@@ -56,16 +56,19 @@ def delimited_rows(lines: Lines, delimiter: str) -> list[Row]:
     return [Row(number, line.split(delimiter)) for number, line in lines]
 
 
+def unquote(cell: str) -> str:
+    """A cell without the quotes of CSV. Any other quotes are part of its text."""
+    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', cell)
+    return quoted[1].replace('""', '"') if quoted else cell
+
+
 def _undo_saving_as_csv(lines: Lines) -> Lines:
     """Restore `a|b` rows that a spreadsheet has padded to one number of cells, or put in quotes."""
     for padding in PUNCTUATION_DELIMITERS:
         counts = {line.count(padding) for _, line in lines}
         if len(counts) == 1 and len(lines) > 1:
             lines = [(number, line.rstrip(padding)) for number, line in lines]
-    return [
-        (number, line[1:-1].replace('""', '"') if re.fullmatch(r'"[^"|]*\|.*"', line) else line)
-        for number, line in lines
-    ]
+    return [(number, unquote(line)) for number, line in lines]
 
 
 def id_lists(lines: Lines, find: RecordingFinder) -> Iterator[list[Row]]:

@@ -12,7 +12,7 @@ from pathlib import Path
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus.cues import SUBTITLE_SUFFIXES, read_cues
 from unitsel.formats.corpus.listing import Files, is_boilerplate, name_within
-from unitsel.formats.corpus.pairing import DATA_SUFFIXES, TEXT_SUFFIXES, Pairs, transcript_files
+from unitsel.formats.corpus.pairing import TEXT_SUFFIXES, Pairs, transcript_files
 from unitsel.formats.corpus.takes import ListedTake, Problem, Script, Stretch
 from unitsel.formats.labels import label_format, textgrid
 from unitsel.formats.labels.segments import SILENCES
@@ -105,7 +105,9 @@ def _read_transcripts(name: str, audio: Path, sources: list[Path]) -> list[Liste
 def _read_script(source: Path) -> Script | None:
     """None for a file of phone labels, or one that describes its recording in some other way."""
     text, suffix = read_text(source), source.suffix.lower()
-    if suffix in DATA_SUFFIXES:
+    if suffix in (".csv", ".tsv"):
+        return read_cues(text, source)
+    if suffix == ".json":
         with suppress(ValueError, LookupError, TypeError, RecursionError):
             if isinstance(words := json.loads(text)["text"], str):
                 return Script(words)

@@ -72,7 +72,7 @@ def _split_with_file_column(
     rows: list[Row], delimiter: str, find: RecordingFinder
 ) -> SplitTable | None:
     """Choose the column that names the recordings. None if no column names any."""
-    named = _named_recordings(rows, find)
+    named = _named_recordings(rows[1:] if delimiter == JSON else rows, find)
     if not named:
         return None
     most = max(map(len, named.values()))

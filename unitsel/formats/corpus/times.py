@@ -3,7 +3,7 @@
 import math
 import re
 from pathlib import Path
-from statistics import median
+from statistics import median_low
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
@@ -68,7 +68,7 @@ def read_times(
         times.append((start, end))
         if (text := row.cell(text_column)) and end < math.inf and ":" not in row.cell(columns.end):
             paces.append((end - start) / len(text))
-    if columns.is_in_ms or (paces and median(paces) > _MOST_SECONDS_PER_CHARACTER):
+    if columns.is_in_ms or (paces and median_low(paces) > _MOST_SECONDS_PER_CHARACTER):
         return [(start / 1000, end / 1000) for start, end in times]
     return times
 
