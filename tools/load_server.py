@@ -18,6 +18,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException, HTTPResponse
+from typing import NamedTuple
 from urllib.parse import urlencode, urlsplit
 
 import click
@@ -29,8 +30,8 @@ import unitsel
 
 HOST = "127.0.0.1"
 TIMEOUT_SECONDS = 30
-MOST_DELAY_MS = 10
-MOST_GROWTH = 0.05
+MAX_DELAY_MS = 10
+MAX_GROWTH = 0.05  # of memory
 
 SENTENCES = (
     "The night train to the coast leaves from platform four.",
@@ -48,16 +49,25 @@ LONG_TEXT = " ".join(SENTENCES * 10)
 
 @dataclass
 class Server:
+    """A running `unitsel serve`."""
+
     process: psutil.Popen
     port: int
     wyoming_port: int
 
 
+class Usage(NamedTuple):
+    megabytes: float
+    threads: int
+    open_files: int
+    cpu_seconds: float
+
+
 @contextmanager
 def serving(*arguments: str) -> Iterator[Server]:
-    """A server of its own, on free ports."""
-    places = ["--host", HOST, "--port", "0", "--wyoming-port", "0"]
-    command = [sys.executable, "-m", "unitsel", "serve", *places, *arguments]
+    """Run `unitsel serve` on free ports of loopback, for as long as the context lasts."""
+    address_options = ["--host", HOST, "--port", "0", "--wyoming-port", "0"]
+    command = [sys.executable, "-m", "unitsel", "serve", *address_options, *arguments]
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             http, wyoming = (urlsplit(process.stdout.readline().strip()).port for _ in range(2))
@@ -70,7 +80,8 @@ def serving(*arguments: str) -> Iterator[Server]:
 
 
 @contextmanager
-def posted(server: Server, path: str, body: str) -> Iterator[Callable[[], HTTPResponse]]:
+def post(server: Server, path: str, body: str) -> Iterator[Callable[[], HTTPResponse]]:
+    """Send a request. Gives the function that waits for its response."""
     with closing(HTTPConnection(HOST, server.port, timeout=TIMEOUT_SECONDS)) as connection:
         connection.request("POST", path, body)
 
@@ -83,18 +94,18 @@ def posted(server: Server, path: str, body: str) -> Iterator[Callable[[], HTTPRe
         yield response
 
 
-# Each client gives the sound in parts, after an empty one for "the request has been sent".
+# Each client yields an empty part once it has sent its request, and then the sound in parts.
 
 
 def mary(server: Server, text: str) -> Iterator[bytes]:
-    with posted(server, "/process", urlencode({"INPUT_TEXT": text})) as response:
+    with post(server, "/process", urlencode({"INPUT_TEXT": text})) as response:
         yield b""
         yield response().read()
 
 
 def openai(server: Server, text: str) -> Iterator[bytes]:
     body = json.dumps({"input": text, "voice": "alloy", "response_format": "wav"})
-    with posted(server, "/v1/audio/speech", body) as response:
+    with post(server, "/v1/audio/speech", body) as response:
         yield b""
         with response() as answer:
             yield from iter(lambda: answer.read1(1 << 16), b"")
@@ -117,8 +128,8 @@ def wyoming(server: Server, text: str) -> Iterator[bytes]:
 CLIENTS = (mary, openai, wyoming)
 
 
-def under_load(server: Server, clients: int, seconds: float) -> Counter[str]:
-    """How many answers were `equal` to the one given alone, and what became of the others."""
+def run_load(server: Server, clients: int, seconds: float) -> Counter[str]:
+    """Count the answers under load: `equal` to the one given alone, `different`, or an error."""
 
     def digest(client, text):
         return hashlib.sha256(b"".join(client(server, text))).digest()
@@ -141,7 +152,7 @@ def under_load(server: Server, clients: int, seconds: float) -> Counter[str]:
         return sum(threads.map(keep_asking, range(clients)), Counter())
 
 
-def abandon(server: Server, count: int) -> None:
+def abandon_requests(server: Server, count: int) -> None:
     """Ask for a long text, and hang up: after the first sound, or else after 20 ms."""
 
     def hang_up(number: int) -> None:
@@ -157,17 +168,19 @@ def abandon(server: Server, count: int) -> None:
         list(threads.map(hang_up, range(count)))
 
 
-def at_rest(server: Server) -> tuple[float, int, int]:
-    """Megabytes, threads and open files, once it has stopped working."""
+def usage_at_rest(server: Server) -> Usage:
+    """What the server holds and has used, once it has stopped working."""
     process = server.process
     for _ in range(2 * TIMEOUT_SECONDS):
         if process.cpu_percent(0.5) < 5:
             break
-    return process.memory_info().rss / 2**20, process.num_threads(), process.num_fds()
+    times = process.cpu_times()
+    megabytes = process.memory_info().rss / 2**20
+    return Usage(megabytes, process.num_threads(), process.num_fds(), times.user + times.system)
 
 
-def first_sound_ms(server: Server, voice: unitsel.Voice, rounds: int) -> dict[str, float]:
-    """Medians, taken in turn. Each request opens a new connection and has one sentence."""
+def median_first_sound_ms(server: Server, voice: unitsel.Voice, rounds: int) -> dict[str, float]:
+    """The time to the first sound of one sentence, for the library and each protocol in turn."""
     ways = {"library": lambda text: next(voice.stream(text))}
     for client in CLIENTS:
         ways[client.__name__] = lambda text, ask=client: next(filter(None, ask(server, text)))
@@ -194,23 +207,26 @@ def main(voice: str, clients: int, seconds: float, abandoned: int) -> None:
         missed.append(not is_met)
 
     with serving("-v", voice) as server:
-        medians = first_sound_ms(server, unitsel.load(voice), rounds=10)
+        medians = median_first_sound_ms(server, unitsel.load(voice), rounds=10)
         figures = ", ".join(f"{name} {ms:.1f} ms" for name, ms in medians.items())
         report(
-            max(medians.values()) - medians["library"] <= MOST_DELAY_MS, f"first sound: {figures}"
+            max(medians.values()) - medians["library"] <= MAX_DELAY_MS, f"first sound: {figures}"
         )
 
-        outcomes = under_load(server, clients, seconds)
+        outcomes = run_load(server, clients, seconds)
         report(set(outcomes) == {"equal"}, f"{clients} clients, {seconds:g} s: {dict(outcomes)}")
 
-        before, cpu_before = at_rest(server), sum(server.process.cpu_times()[:2])
-        abandon(server, abandoned)
-        after, cpu_after = at_rest(server), sum(server.process.cpu_times()[:2])
+        before = usage_at_rest(server)
+        abandon_requests(server, abandoned)
+        after = usage_at_rest(server)
         report(
-            after[0] <= before[0] * (1 + MOST_GROWTH) and after[1:] == before[1:],
-            f"{abandoned} abandoned: {before[0]:.0f} to {after[0]:.0f} MB, {before[1]} to "
-            f"{after[1]} threads, {before[2]} to {after[2]} open files, "
-            f"{1000 * (cpu_after - cpu_before) / abandoned:.0f} CPU ms each",
+            after.megabytes <= before.megabytes * (1 + MAX_GROWTH)
+            and after.threads == before.threads
+            and after.open_files == before.open_files,
+            f"{abandoned} abandoned: {before.megabytes:.0f} to {after.megabytes:.0f} MB, "
+            f"{before.threads} to {after.threads} threads, "
+            f"{before.open_files} to {after.open_files} open files, "
+            f"{1000 * (after.cpu_seconds - before.cpu_seconds) / abandoned:.0f} CPU ms each",
         )
     sys.exit(any(missed))
 

@@ -1,20 +1,18 @@
-"""A reader for the tests: real takes, each with a room's noise around it."""
+"""Real takes for the tests to record, each with a room's noise around it."""
 
 import subprocess
 import sys
 from contextlib import closing, contextmanager
 from urllib.parse import urlsplit
 
-import numpy as np
 import pytest
 
-from tools.review_takes import WAIT_SECONDS, in_a_room
+from tools.review_takes import in_quiet_room, make_capture
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
-from unitsel.recording.endpoints import Capture
-from unitsel.recording.folder import Folder
+from unitsel.recording.folder import RecordingFolder
 from unitsel.recording.prompts import english
-from unitsel.recording.studio import Studio
+from unitsel.recording.session import RecordingSession
 
 
 @pytest.fixture(scope="session")
@@ -26,12 +24,11 @@ def readings(small_corpus):
 
 
 @pytest.fixture(scope="session")
-def captured():
-    def captured(samples, change=in_a_room):
-        heard = change(samples, 16_000).astype(np.float32)
-        return Capture(heard, 16_000, WAIT_SECONDS / 2, len(heard) / 16_000 - WAIT_SECONDS / 2)
+def capture_of():
+    def capture_of(samples, change=in_quiet_room):
+        return make_capture(samples, 16_000, change)
 
-    return captured
+    return capture_of
 
 
 @pytest.fixture
@@ -42,22 +39,22 @@ def prompts(readings, tmp_path):
 
 
 @pytest.fixture
-def opened(tmp_path, monkeypatch):
+def open_session(tmp_path, monkeypatch):
     few = "\n".join(english().splitlines()[:20])
     monkeypatch.setattr("unitsel.recording.prompts.english", lambda: few)
 
     @contextmanager
-    def opened(*arguments):
-        with closing(Folder(tmp_path / "me")) as folder:
-            yield Studio(folder, *arguments)
+    def open_session(*arguments):
+        with closing(RecordingFolder(tmp_path / "me")) as folder:
+            yield RecordingSession(folder, *arguments)
 
-    return opened
+    return open_session
 
 
 @pytest.fixture(scope="session")
-def recording():
+def record_server():
     @contextmanager
-    def recording(*arguments, port=0):
+    def record_server(*arguments, port=0):
         """`unitsel record`, which is killed at the end. Gives its port."""
         command = [sys.executable, "-m", "unitsel", "record", *arguments, f"--port={port}"]
         with subprocess.Popen([*command, "--jobs=1"], stdout=subprocess.PIPE, text=True) as server:
@@ -66,4 +63,4 @@ def recording():
             finally:
                 server.kill()
 
-    return recording
+    return record_server

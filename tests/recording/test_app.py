@@ -15,8 +15,8 @@ def home(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def port(recording, home):
-    with recording(home / "me") as port:
+def port(record_server, home):
+    with record_server(home / "me") as port:
         yield port
 
 
@@ -30,7 +30,7 @@ def prompt(port, home):
 
 
 def test_an_upload_over_the_limit_is_refused(port, prompt):
-    path, claim = f"/take?prompt={prompt}&{TIMES}", str(TakeLimits().body_bytes + 1)
+    path, claim = f"/take?prompt={prompt}&{TIMES}", str(TakeLimits().max_body_bytes + 1)
     assert ask(port, path, b"", {"content-length": claim})[0] == 413
     status, _, body = ask(port, path, bytes(2 * 16_000 * 65))
     assert (status, b"64 seconds" in body) == (413, True)

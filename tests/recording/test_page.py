@@ -10,7 +10,7 @@ from scipy.signal import correlate
 
 import unitsel
 from tests.serving import HOST, pcm, pcm_in
-from tools.review_takes import in_a_room, noise
+from tools.review_takes import in_quiet_room, noise
 from unitsel.dsp.resampling import resample
 from unitsel.formats.audio import read_audio
 
@@ -34,7 +34,7 @@ def reading(readings):
 def browser_flags(reading, tmp_path_factory):
     path = tmp_path_factory.mktemp("microphone") / "heard.wav"
     heard = np.concatenate(
-        [noise(RATE // 2, -70), in_a_room(reading[1], RATE), noise(20 * RATE, -70)]
+        [noise(RATE // 2, -70), in_quiet_room(reading[1], RATE), noise(20 * RATE, -70)]
     )
     soundfile.write(path, resample(heard, RATE, 48_000), 48_000, "PCM_16")
     return [
@@ -70,7 +70,7 @@ def assert_is_the_reading(path, reading):
     assert correlate(saved, spoken).max() > 0.97 * np.linalg.norm(saved) * np.linalg.norm(spoken)
 
 
-def test_record_redo_reload_build_and_speak(page, recording, reading, readings, tmp_path):
+def test_record_redo_reload_build_and_speak(page, record_server, reading, readings, tmp_path):
     folder, (text, _) = tmp_path / "me", reading
     folder.mkdir()
     others = [other for other in readings if other != text]
@@ -82,7 +82,7 @@ def test_record_redo_reload_build_and_speak(page, recording, reading, readings, 
     (tmp_path / "own.txt").write_text(text)
     take, prompt, message = folder / "00001.wav", page.locator("#prompt"), page.locator("#message")
 
-    with recording(folder, "--prompts", tmp_path / "own.txt") as port:
+    with record_server(folder, "--prompts", tmp_path / "own.txt") as port:
         page.goto(f"http://{HOST}:{port}/")
         expect(prompt).to_have_text(text)
         read_aloud(page)
@@ -105,7 +105,7 @@ def test_record_redo_reload_build_and_speak(page, recording, reading, readings, 
     read_aloud(page)
     expect(message).to_contain_text("Not saved")
     assert take.read_bytes() == first
-    with recording(folder, port=port):
+    with record_server(folder, port=port):
         press(page, "k")
         expect(prompt).to_have_text(following)
         assert take.read_bytes() != first
@@ -132,10 +132,10 @@ def test_record_redo_reload_build_and_speak(page, recording, reading, readings, 
         assert "00001" in {Path(unit.file).stem for unit in voice.say(text).units}
 
 
-def test_markup_stays_text_and_a_phone_needs_no_sideways_scrolling(page, recording, tmp_path):
+def test_markup_stays_text_and_a_phone_needs_no_sideways_scrolling(page, record_server, tmp_path):
     (tmp_path / "own.txt").write_text(SCRIPT)
     page.set_viewport_size({"width": 360, "height": 700})
-    with recording(tmp_path / "<i>me", "--prompts", tmp_path / "own.txt") as port:
+    with record_server(tmp_path / "<i>me", "--prompts", tmp_path / "own.txt") as port:
         page.goto(f"http://{HOST}:{port}/")
         expect(page.locator("#prompt")).to_have_text(SCRIPT)
         page.fill("#phrase", "<img src=x> shrk")  # whose letters are keys elsewhere

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import correlate
 
-from tools.review_takes import CHANGES, in_a_room, noise
-from unitsel.recording.endpoints import Capture, trim
+from tools.review_takes import CHANGES, in_quiet_room, noise
+from unitsel.recording.endpointing import Capture, trim
 from unitsel.recording.review import ADVICE, review
 from unitsel.text.language import load_language
 from unitsel.training.checks.coverage import phone_count, sounds_in
@@ -22,8 +22,8 @@ def takes(readings):
 
 
 @pytest.fixture(scope="module")
-def earlier(takes, captured):
-    return [review(captured(samples), phones, []).manner for samples, phones in takes[:10]]
+def earlier(takes, capture_of):
+    return [review(capture_of(samples), phones, []).measures for samples, phones in takes[:10]]
 
 
 @pytest.mark.parametrize(
@@ -41,8 +41,8 @@ def earlier(takes, captured):
         ("low-pass at 2 kHz", {"timbre"}),
     ],
 )
-def test_a_planted_fault_is_named(takes, earlier, captured, change, faults):
-    found = [review(captured(x, CHANGES[change]), n, earlier).fault for x, n in takes[10:18]]
+def test_a_planted_fault_is_named(takes, earlier, capture_of, change, faults):
+    found = [review(capture_of(x, CHANGES[change]), n, earlier).fault for x, n in takes[10:18]]
     assert sum(fault in faults for fault in found) >= 7, found
     assert set(found) <= {"", *ADVICE}
 
@@ -62,9 +62,9 @@ def with_clicks(samples, times):
     return clicked
 
 
-def pressed(samples, gap, *, clicks):
+def trim_between_keys(samples, gap, *, clicks):
     """What is kept if the keys are `gap` seconds from the speech, and the sound without clicks."""
-    clean = in_a_room(samples, RATE)
+    clean = in_quiet_room(samples, RATE)
     spoken = np.flatnonzero(abs(clean) > 0.03 * abs(clean).max())[[0, -1]]
     start, stop = spoken[0] / RATE - gap - 0.1, spoken[1] / RATE + gap
     keys = [start, start + 0.1, stop, stop + 0.1]
@@ -77,15 +77,15 @@ def pressed(samples, gap, *, clicks):
 
 def test_the_clicks_are_cut_away_and_the_speech_is_not(takes):
     for samples, _ in takes[:8]:
-        kept, clean = pressed(samples, 0.35, clicks=True)
+        kept, clean = trim_between_keys(samples, 0.35, clicks=True)
         assert not kept.has_click
         assert abs(kept.samples - clean).max() < 0.005
 
 
 def test_speech_under_a_key_press_is_whole_and_a_click_in_it_is_named(takes):
     for samples, _ in takes[:8]:
-        assert not pressed(samples, -0.2, clicks=False)[0].is_cut_off
-        assert pressed(samples, -0.05, clicks=True)[0].has_click
+        assert not trim_between_keys(samples, -0.2, clicks=False)[0].is_cut_off
+        assert trim_between_keys(samples, -0.05, clicks=True)[0].has_click
 
 
 def test_clicks_alone_are_no_take():
@@ -94,7 +94,7 @@ def test_clicks_alone_are_no_take():
 
 
 def test_what_was_said_before_the_key_is_left_out(takes):
-    before, take = takes[0][0][: RATE // 2], in_a_room(takes[1][0], RATE)
+    before, take = takes[0][0][: RATE // 2], in_quiet_room(takes[1][0], RATE)
     heard = np.concatenate([before, take])
     kept = trim(Capture(heard, RATE, 0.7, len(heard) / RATE))
     assert len(kept.samples) < len(takes[1][0]) + RATE // 2

@@ -74,12 +74,12 @@ def test_sizes_past_the_limits_get_413(server):
 
 
 def test_many_at_once_get_what_one_gets_and_leave_nothing_behind(server):
-    assert set(load_server.under_load(server, clients=8, seconds=0.5)) == {"equal"}
-    _, *before = load_server.at_rest(server)
-    load_server.abandon(server, 24)
-    _, threads, files = load_server.at_rest(server)
-    assert threads == before[0]
-    assert files <= before[1]
+    assert set(load_server.run_load(server, clients=8, seconds=0.5)) == {"equal"}
+    before = load_server.usage_at_rest(server)
+    load_server.abandon_requests(server, 24)
+    after = load_server.usage_at_rest(server)
+    assert after.threads == before.threads
+    assert after.open_files <= before.open_files
 
 
 @contextmanager
@@ -182,7 +182,7 @@ def in_process(voice, **limits):
 
 @pytest.mark.parametrize("client", [load_server.mary, load_server.openai])
 def test_hanging_up_stops_the_work(voice, client):
-    with in_process(voice, characters=10**6) as (server, endless):
+    with in_process(voice, max_characters=10**6) as (server, endless):
         with closing(client(server, "Hello")) as parts:
             next(parts)
             assert endless.started.wait(30)
@@ -191,7 +191,7 @@ def test_hanging_up_stops_the_work(voice, client):
 
 
 def test_a_stalled_client_loses_its_place(voice):
-    with in_process(voice, patience=0.3, queue=1, characters=10) as (server, endless):
+    with in_process(voice, timeout=0.3, max_requests=1, max_characters=10) as (server, endless):
         assert ask(server.port, "/process", "", {"Content-Length": "5"})[0] == 408
         with closing(load_server.openai(server, "Hello")) as parts:
             next(parts)

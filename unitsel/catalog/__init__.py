@@ -48,7 +48,7 @@ def find_voice(name_or_path: str | os.PathLike[str] | None) -> Path:
     installed = installed_voices()
     if name in installed:
         return installed[name]
-    raise UnitselError(_why_not_found(name, list(installed)), name)
+    raise UnitselError(_not_found_message(name, list(installed)), name)
 
 
 def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Path:
@@ -63,7 +63,7 @@ def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Pa
     path = voices_folder() / f"{name}.voice"
     check_writable(path)
     folder = fetch_corpus(recipe, progress=progress)
-    with _without_notes_on_takes():
+    with _without_warnings_on_takes():
         corpus, language = open_corpus(folder, recipe.language, Choices())
         with start_workers(jobs, progress=progress) as workers:
             build_voice(corpus, language, workers, credit=recipe.credit).save(path)
@@ -72,8 +72,8 @@ def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Pa
 
 
 @contextmanager
-def _without_notes_on_takes() -> Iterator[None]:
-    """Only whoever recorded a corpus can act on them."""
+def _without_warnings_on_takes() -> Iterator[None]:
+    """Hide the build's warnings, since the user cannot mend a ready-made corpus."""
     training = logging.getLogger("unitsel.training")
     level = training.level
     training.setLevel(logging.ERROR)
@@ -83,7 +83,7 @@ def _without_notes_on_takes() -> Iterator[None]:
         training.setLevel(level)
 
 
-def _why_not_found(name: str, installed: list[str]) -> str:
+def _not_found_message(name: str, installed: list[str]) -> str:
     from unitsel.catalog.recipe import recipe_names
 
     if name in recipe_names():

@@ -1,4 +1,4 @@
-"""Unpacking archives that came from elsewhere."""
+"""Unpacks a downloaded archive safely."""
 
 import shutil
 import tarfile
@@ -6,14 +6,15 @@ from pathlib import Path, PureWindowsPath
 
 from unitsel.errors import UnitselError
 
-MAX_BYTES = 4 * 2**30  # unpacked, and so also packed
+# Round bounds, far above the largest recipe.
+MAX_BYTES = 4 * 2**30  # both packed and unpacked
 MAX_MEMBERS = 100_000
 
 
 def unpack(archive: Path, folder: Path) -> None:
     """Write the plain files of a tar archive, compressed or not, under `folder`.
 
-    Links, devices, owners and modes are never made, so no member can lead another outside.
+    Links, devices, owners and modes are ignored, so nothing can be written outside the folder.
     """
     unpacked_bytes = 0
     try:

@@ -1,4 +1,4 @@
-"""Getting a recipe's recordings: the system's copy, else by apt, else the upstream archive."""
+"""Fetches a recipe's recordings: from the system, else with apt, else from the publisher."""
 
 import hashlib
 import http.client
@@ -13,7 +13,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from unitsel.catalog import archive
-from unitsel.catalog.recipe import Debian, Recipe, Selection, Upstream
+from unitsel.catalog.recipe import Debian, FilePatterns, Recipe, Upstream
 from unitsel.errors import UnitselError
 from unitsel.storage.folders import cache_folder
 
@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 ROUTES = ("system", "apt", "upstream")
 SYSTEM_ROOT = Path("/")
 TIMEOUT_SECONDS = 30  # of silence from a server
+_BLOCK_BYTES = 2**16
+_ERROR_LINES = 5  # apt and dpkg give the cause last
 
 # The hooks that run around `apt-get update` look after the system's own lists, and need root.
 _APT_SETTINGS = f"""\
@@ -36,8 +38,7 @@ Acquire::https::Timeout "{TIMEOUT_SECONDS}";
 
 def fetch_corpus(recipe: Recipe, *, progress: bool = False) -> Path:
     """The recipe's corpus, as a folder in the cache. The folder appears only once it is whole."""
-    edition = hashlib.sha256(repr((recipe.debian, recipe.upstream)).encode()).hexdigest()[:8]
-    corpus = cache_folder().absolute() / "corpora" / f"{recipe.name}-{edition}"
+    corpus = cache_folder().absolute() / "corpora" / f"{recipe.name}-{_digest_of_sources(recipe)}"
     if corpus.is_dir():
         return corpus
     failures = ""
@@ -45,9 +46,7 @@ def fetch_corpus(recipe: Recipe, *, progress: bool = False) -> Path:
         try:
             corpus.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(prefix=".", dir=corpus.parent) as scratch:
-                if source := _obtain(route, recipe, Path(scratch), progress):
-                    _gather(*source, Path(scratch, "corpus"))
-                    Path(scratch, "corpus").rename(corpus)
+                _fetch_by(route, recipe, corpus, Path(scratch), progress)
         except UnitselError as error:
             failures += f"\n  {route}: {error}"
         except OSError as error:
@@ -72,25 +71,31 @@ def _allowed_routes() -> tuple[str, ...]:
     return routes or ROUTES
 
 
-def _obtain(
-    route: str, recipe: Recipe, scratch: Path, progress: bool
-) -> tuple[Path, Selection] | None:
-    """A tree of files, and which are the corpus. None if the recipe has no such source."""
+def _digest_of_sources(recipe: Recipe) -> str:
+    """Part of the cached folder's name, so that a recipe whose sources change is fetched again."""
+    return hashlib.sha256(repr((recipe.debian, recipe.upstream)).encode()).hexdigest()[:8]
+
+
+def _fetch_by(route: str, recipe: Recipe, corpus: Path, scratch: Path, progress: bool) -> None:
+    """Make the corpus by one route. Does nothing if the recipe has no source for that route."""
     tree = scratch / "unpacked"
     if route == "system" and recipe.debian:
-        return SYSTEM_ROOT, recipe.debian.files
-    if route == "apt" and recipe.debian:
+        tree, files = SYSTEM_ROOT, recipe.debian.files
+    elif route == "apt" and recipe.debian:
         for package in _download_packages(recipe.debian, scratch):
-            archive.unpack(_files_of_package(package), tree)
-        return tree, recipe.debian.files
-    if route == "upstream" and recipe.upstream:
+            archive.unpack(_extract_tar(package), tree)
+        files = recipe.debian.files
+    elif route == "upstream" and recipe.upstream:
         archive.unpack(_download_archive(recipe.upstream, scratch, progress), tree)
-        return tree, recipe.upstream.files
-    return None
+        files = recipe.upstream.files
+    else:
+        return
+    _copy_corpus(tree, files, scratch / "corpus")
+    (scratch / "corpus").rename(corpus)
 
 
-def _gather(tree: Path, selection: Selection, corpus: Path) -> None:
-    for folder, patterns in selection.items():
+def _copy_corpus(tree: Path, files: FilePatterns, corpus: Path) -> None:
+    for folder, patterns in files.items():
         for pattern in patterns:
             paths = [path for path in (tree / folder).glob(pattern) if path.is_file()]
             if not paths:
@@ -120,27 +125,28 @@ def _download_packages(source: Debian, scratch: Path) -> list[Path]:
         capture_output=True,
     )
     if download.returncode:
-        raise UnitselError(_complaint(update.stderr + download.stderr))
+        raise UnitselError(_last_lines(update.stderr + download.stderr))
     return sorted(scratch.glob("*.deb"))
 
 
-def _files_of_package(package: Path) -> Path:
-    """The tar archive inside a .deb, which may be compressed in ways that Python cannot undo."""
+def _extract_tar(package: Path) -> Path:
+    """Extract a .deb's tar archive with dpkg-deb, which knows more compressions than Python."""
     tar = package.with_suffix(".tar")
     with tar.open("wb") as file:
         run = subprocess.run(
             ["dpkg-deb", "--fsys-tarfile", package], stdout=file, stderr=subprocess.PIPE
         )
     if run.returncode:
-        raise UnitselError(_complaint(run.stderr), package.name)
+        raise UnitselError(_last_lines(run.stderr), package.name)
     return tar
 
 
-def _complaint(stderr: bytes) -> str:
-    return "\n    ".join(stderr.decode(errors="replace").splitlines()[-5:])
+def _last_lines(stderr: bytes) -> str:
+    return "\n    ".join(stderr.decode(errors="replace").splitlines()[-_ERROR_LINES:])
 
 
 def _download_archive(source: Upstream, scratch: Path, progress: bool) -> Path:
+    """Download the archive into `scratch`, and verify its length and its checksum."""
     log.info("Downloading %s", source.url)
     path = scratch / source.url.rpartition("/")[2]
     digest = hashlib.sha256()
@@ -153,7 +159,7 @@ def _download_archive(source: Upstream, scratch: Path, progress: bool) -> Path:
                     total=size, unit="B", unit_scale=True, disable=None if progress else True
                 ) as bar,
             ):
-                while block := reply.read(2**16):
+                while block := reply.read(_BLOCK_BYTES):
                     if max(size or 0, file.tell()) > archive.MAX_BYTES:
                         raise UnitselError(f"is over {archive.MAX_BYTES >> 30} GB.", source.url)
                     digest.update(block)

@@ -7,26 +7,32 @@ from importlib import resources
 from unitsel.errors import UnitselError
 
 # For each folder of a source, the glob patterns of the files that make up the corpus.
-Selection = dict[str, list[str]]
+FilePatterns = dict[str, list[str]]
 
 _PACKAGE = "unitsel.recipes"
 
 
 @dataclass(frozen=True)
 class Debian:
+    """Debian packages that hold the recordings."""
+
     packages: list[str]
-    files: Selection
+    files: FilePatterns
 
 
 @dataclass(frozen=True)
 class Upstream:
+    """The publisher's own tar archive of the recordings."""
+
     url: str
     sha256: str
-    files: Selection
+    files: FilePatterns
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """The content of a file voices/NAME.toml. It has one source at least."""
+
     name: str
     description: str
     language: str

@@ -1,3 +1,5 @@
+"""`unitsel align`: write the alignment of each take as a TextGrid."""
+
 import logging
 from pathlib import Path
 
@@ -16,15 +18,19 @@ log = logging.getLogger(__name__)
 
 @click.command()
 @corpus_options
-@click.option("-o", "--output", type=PATH, required=True, metavar="DIR", help="Where they go.")
-@click.option("--overwrite", is_flag=True, help="Replace TextGrids that are there and differ.")
+@click.option(
+    "-o", "--output", type=PATH, required=True, metavar="DIR", help="The folder to write."
+)
+@click.option("--overwrite", is_flag=True, help="Replace existing TextGrids that differ.")
 @jobs_option
 def align(
     corpus: Path, language: str, choices: Choices, output: Path, overwrite: bool, jobs: int | None
 ) -> None:
     """Write a TextGrid of words and phones for each recording."""
     found, reader = open_corpus(corpus, language, choices)
-    for path in {(p := grid_path(output, take)).parent: p for take in found.takes}.values():
+    paths = [grid_path(output, take) for take in found.takes]
+    one_in_each_folder = {path.parent: path for path in paths}.values()
+    for path in one_in_each_folder:
         check_writable(path)
     with start_workers(jobs, progress=True) as workers:
         aligned = align_corpus(found, reader, workers)
@@ -44,4 +50,4 @@ def align(
             len(kept),
             kept[0],
         )
-    click.echo(f"Wrote {written} TextGrids to {output}. `build --labels` takes them back.")
+    click.echo(f"Wrote {written} TextGrids to {output}. `build --labels` reads them.")

@@ -1,3 +1,5 @@
+"""`unitsel build`: build a voice from a corpus."""
+
 import shlex
 import time
 from dataclasses import asdict
@@ -22,7 +24,7 @@ from unitsel.voice.data import open_voice
     "--sample-rate",
     type=click.IntRange(LOWEST_RATE, HIGHEST_RATE),
     metavar="HZ",
-    help="That of the voice.  [default: the corpus's own]",
+    help="The voice's sample rate.  [default: the corpus's own]",
 )
 @click.option("--credit", default="", help="Whose voice it is and on what terms; stored with it.")
 @jobs_option
@@ -58,9 +60,14 @@ def build(
         f"{info['seconds'] / 60:.1f} minutes at {voice.sample_rate} Hz, "
         f"{info['units']:,} units, {info['senones']:,} senones."
     )
+    _write_trial_sentence(voice, output)
+
+
+def _write_trial_sentence(voice: api.Voice, output: Path) -> None:
+    """Speak a sentence into a file beside the voice, and say how to speak others."""
     sentence = open_voice(output).language.trial_sentence
     if not sentence:
-        phones = " ".join(info["phones"])
+        phones = " ".join(voice.info()["phones"])
         click.echo(f"It speaks labelled text (`unitsel say --labels`) in these phones: {phones}")
         return
     trial = output.with_name(f"{output.name}.trial.wav")

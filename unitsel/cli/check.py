@@ -1,3 +1,5 @@
+"""`unitsel check`: report a corpus's faults and coverage."""
+
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -6,48 +8,53 @@ from typing import Any
 
 import click
 
-from unitsel.cli.corpus_options import corpus_options, is_small
+from unitsel.cli.corpus_options import corpus_options, jobs_for
 from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import WHOLE_CORPUS, Choices, NoTakes, Problem
 from unitsel.parallel.pool import start_workers
 from unitsel.storage.textfile import read_text
+from unitsel.text.language import Language
 from unitsel.training.build import open_corpus
 from unitsel.training.checks.coverage import RARE, Coverage, propose, unknown_words
-from unitsel.training.checks.scan import scan
+from unitsel.training.checks.scan import Scan, scan
 from unitsel.training.cutting import cut_scripts
 
-_PROPOSALS = 20
+_DEFAULT_PROPOSALS = 20
 
 
 @click.command()
 @corpus_options
 @click.option(
     "--propose",
-    "source",
+    "propose_from",
     type=PATH,
     metavar="FILE",
-    help="Choose sentences of this text to record.",
+    help="Choose the sentences of this text that would add most to the corpus.",
 )
-@click.option("--count", type=click.IntRange(min=1), help=f"How many.  [default: {_PROPOSALS}]")
+@click.option(
+    "--count",
+    type=click.IntRange(min=1),
+    help=f"How many sentences to propose.  [default: {_DEFAULT_PROPOSALS}]",
+)
 @json_option
 @jobs_option
 def check(
     corpus: Path,
     language: str,
     choices: Choices,
-    source: Path | None,
+    propose_from: Path | None,
     count: int | None,
     as_json: bool,
     jobs: int | None,
 ) -> None:
     """Find what is wrong with a corpus, in seconds."""
-    if count and not source:
+    if count and not propose_from:
         raise click.UsageError("--count is for --propose.")
-    text = read_text(source) if source else ""
+    text = read_text(propose_from) if propose_from else ""
     try:
         found, reader = open_corpus(corpus, language, choices)
-        with start_workers(jobs or (1 if is_small(found) else None), progress=True) as workers:
+        with start_workers(jobs_for(found, jobs), progress=True) as workers:
             scanned = scan(cut_scripts(found, reader, workers), reader, workers)
     except NoTakes as error:
         if as_json:
@@ -55,41 +62,47 @@ def check(
         raise
 
     coverage = Coverage.of(scanned.takes, reader.phone_set)
-    guesses = {
-        take.take.id: words
-        for take in scanned.takes
-        if not take.take.labels and (words := unknown_words(take.transcript.words, reader))
+    report = {"layout": found.layout, **_make_report(scanned, coverage, reader)}
+    if propose_from:
+        report["proposed"] = propose(text, coverage, reader, count or _DEFAULT_PROPOSALS)
+    if as_json:
+        print_json(report)
+    else:
+        _print_text(report)
+    if not scanned.takes:
+        raise UnitselError("no take can be used. Mend the skipped ones.", corpus)
+    if propose_from and not report["proposed"]:
+        raise UnitselError("has no sentence of known words and of a length to read.", propose_from)
+
+
+def _make_report(scanned: Scan, coverage: Coverage, language: Language) -> dict[str, Any]:
+    """The findings, under the keys of --json."""
+    unknown_by_take = {
+        each.take.id: words
+        for each in scanned.takes
+        if not each.take.labels and (words := unknown_words(each.transcript.words, language))
     }
+    unknown_counts = Counter(word for words in unknown_by_take.values() for word in words)
     warnings = scanned.warnings + [
         Problem(name, f"unknown words, pronounced by rule: {', '.join(words)}")
-        for name, words in guesses.items()
+        for name, words in unknown_by_take.items()
     ]
     if scanned.takes and (shortfall := coverage.shortfall()):
         warnings.append(Problem(WHOLE_CORPUS, shortfall))
-    report = {
-        "layout": found.layout,
+    return {
         "used": len(scanned.takes),
         "takes": [{"id": each.take.id, "text": each.take.text} for each in scanned.takes],
         "seconds": round(coverage.seconds, 2),
         "sample_rate": scanned.rate,
         "skipped": _rows(scanned.skipped),
         "warnings": _rows(warnings),
-        "unknown_words": dict(
-            Counter(w for words in guesses.values() for w in words).most_common()
-        ),
+        "unknown_words": dict(unknown_counts.most_common()),
         "phones": coverage.phones,
         "missing_phones": coverage.missing,
         "rare_phones": coverage.rare,
         "diphones": coverage.diphones,
         "possible_diphones": coverage.possible_diphones,
     }
-    if source:
-        report["proposed"] = propose(text, coverage, reader, count or _PROPOSALS)
-    (print_json if as_json else _print_text)(report)
-    if not scanned.takes:
-        raise UnitselError("no take can be used. Mend the skipped ones.", corpus)
-    if source and not report["proposed"]:
-        raise UnitselError("has no sentence of known words and of a length to read.", source)
 
 
 def _rows(problems: Iterable[Problem]) -> list[dict[str, str]]:

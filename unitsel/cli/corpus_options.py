@@ -11,6 +11,7 @@ from unitsel.cli.options import PATH, at_most_one, lexicon_option
 from unitsel.formats.corpus import LAYOUTS, Choices, Corpus
 from unitsel.formats.labels import FORMATS
 
+# On a corpus smaller than both of these, starting processes costs more time than they save.
 _TAKES_WORTH_A_PROCESS = 300
 _CHARACTERS_WORTH_A_PROCESS = 20_000  # about 20 minutes of speech
 
@@ -21,11 +22,13 @@ def text_options(command: Callable[..., None]) -> Callable[..., None]:
         "--language",
         default="en",
         show_default=True,
-        help="That of the transcripts: en, zh, one of espeak-ng's, any name with --lexicon, "
-        "or und for labels alone.",
+        help="The language of the transcripts: en, zh, one of espeak-ng's, any name with "
+        "--lexicon, or und for labels alone.",
     )
     speaker = click.option(
-        "--speaker", metavar="NAME", help="Whose takes to use: a name, its start, or a folder."
+        "--speaker",
+        metavar="NAME",
+        help="The speaker to use: a name, the start of one, or a folder.",
     )
     return language(lexicon_option(speaker(command)))
 
@@ -38,12 +41,14 @@ def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--labels", type=PATH, metavar="DIR", help="Phone labels: a folder, or an MLF.")
     @click.option("--no-labels", is_flag=True, help="Ignore the labels that the corpus has.")
     @click.option(
-        "--layout", type=click.Choice(LAYOUTS, case_sensitive=False), help="[default: detected]"
+        "--layout",
+        type=click.Choice(LAYOUTS, case_sensitive=False),
+        help="How the corpus's files are arranged.  [default: detected]",
     )
     @click.option(
         "--label-format",
         type=click.Choice(FORMATS, case_sensitive=False),
-        help="[default: detected]",
+        help="The format of the label files.  [default: detected]",
     )
     @wraps(command)
     def with_choices(
@@ -55,14 +60,23 @@ def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
         lexicon: Path | None,
         **others: Any,
     ) -> None:
-        at_most_one({"--labels": labels, "--no-labels": no_labels or None})
-        choices = Choices(layout, labels or not no_labels, label_format, speaker, lexicon)
+        at_most_one({"--labels": labels, "--no-labels": no_labels})
+        choices = Choices(
+            layout=layout,
+            labels=labels or not no_labels,
+            label_format=label_format,
+            speaker=speaker,
+            lexicon=lexicon,
+        )
         command(choices=choices, **others)
 
     return with_choices
 
 
-def is_small(corpus: Corpus) -> bool:
-    """Whether starting other processes would cost more time than they save."""
+def jobs_for(corpus: Corpus, jobs: int | None) -> int | None:
+    """The number of processes for a quick pass over a corpus: as given, or 1 if it is small."""
     characters = sum(len(take.text) for take in corpus.takes)
-    return len(corpus.takes) < _TAKES_WORTH_A_PROCESS and characters < _CHARACTERS_WORTH_A_PROCESS
+    is_small = (
+        len(corpus.takes) < _TAKES_WORTH_A_PROCESS and characters < _CHARACTERS_WORTH_A_PROCESS
+    )
+    return 1 if jobs is None and is_small else jobs

@@ -1,8 +1,11 @@
+"""`unitsel cut`: cut long recordings into takes."""
+
+from dataclasses import asdict
 from pathlib import Path
 
 import click
 
-from unitsel.cli.corpus_options import is_small, text_options
+from unitsel.cli.corpus_options import jobs_for, text_options
 from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import Choices, NoTakes, Problem, Take
@@ -17,7 +20,9 @@ _LONGEST_WHOLE_SECONDS = 20  # a shorter recording is a take already
 
 @click.command()
 @click.argument("folder", type=PATH)
-@click.option("-o", "--output", type=PATH, required=True, metavar="DIR", help="A new folder.")
+@click.option(
+    "-o", "--output", type=PATH, required=True, metavar="DIR", help="A new folder for the takes."
+)
 @text_options
 @json_option
 @jobs_option
@@ -33,14 +38,16 @@ def cut(
     """Cut long recordings into sentences, by their scripts."""
     check_empty(output)
     check_writable(output / "take.wav")
-    corpus, reader = open_corpus(folder, language, Choices(None, False, None, speaker, lexicon))
+    choices = Choices(labels=False, speaker=speaker, lexicon=lexicon)
+    corpus, reader = open_corpus(folder, language, choices)
     warn_of(list(corpus.warnings))
     long = long_takes(corpus, _LONGEST_WHOLE_SECONDS)
-    with start_workers(jobs or (1 if is_small(corpus) else None), progress=True) as workers:
+    with start_workers(jobs_for(corpus, jobs), progress=True) as workers:
         cuts, failures = cut_takes(long, reader, workers) if long else ([], [])
-    ids = {take.id for take in long}
-    takes = [take for take in corpus.takes if take.id not in ids]
-    written, unwritten = write_takes([*takes, *(t for each in cuts for t in each.takes)], output)
+    long_ids = {take.id for take in long}
+    whole = [take for take in corpus.takes if take.id not in long_ids]
+    pieces = [take for recording in cuts for take in recording.takes]
+    written, unwritten = write_takes([*whole, *pieces], output)
     skipped = [*failures, *unwritten, *corpus.skipped]
     if not written:
         raise NoTakes("no recording could be cut into takes.", folder, skipped)
@@ -49,15 +56,15 @@ def cut(
         print_json(
             {
                 "takes": [_row(name, take) for name, take in written.items()],
-                "left_out": [each._asdict() for one in cuts for each in one.omissions],
-                "skipped": [vars(problem) for problem in skipped],
+                "left_out": [part._asdict() for recording in cuts for part in recording.omissions],
+                "skipped": [asdict(problem) for problem in skipped],
             }
         )
     else:
-        for one in cuts:
-            for each in one.omissions:
-                click.echo(Problem(each.recording, str(each)))
-            click.echo(one.summary())
+        for recording in cuts:
+            for part in recording.omissions:
+                click.echo(Problem(part.recording, str(part)))
+            click.echo(recording.summary())
         for problem in skipped:
             click.echo(f"Skipped {problem}")
         click.echo(f"Wrote {len(written)} takes to {output}. `unitsel build` takes that folder.")
@@ -66,7 +73,7 @@ def cut(
 
 
 def _row(name: str, take: Take) -> dict[str, object]:
-    row = {"id": name, "text": take.text, "file": str(take.audio)}
-    return (
-        {**row, "start": take.stretch.start, "end": take.stretch.end} if take.stretch else {**row}
-    )
+    row: dict[str, object] = {"id": name, "text": take.text, "file": str(take.audio)}
+    if take.stretch:
+        row |= {"start": take.stretch.start, "end": take.stretch.end}
+    return row

@@ -1,3 +1,5 @@
+"""`unitsel info`: verify a voice and describe it."""
+
 import click
 
 from unitsel.api import Voice
@@ -17,13 +19,13 @@ def info(voice: str, as_json: bool) -> None:
         print_json(facts)
         return
     for name, value in facts.items():
-        click.echo(f"{name.replace('_', ' '):<18}{_shown(value)}")
+        click.echo(f"{name.replace('_', ' '):<18}{_format_value(value)}")
 
 
-def _shown(value: object) -> str:
+def _format_value(value: object) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_shown(item)}" for key, item in value.items())
+        return ", ".join(f"{key} {_format_value(item)}" for key, item in value.items())
     if isinstance(value, list):
-        return " ".join(map(_shown, value))
+        return " ".join(map(_format_value, value))
     # A stranger's voice must not be able to send escape codes to the terminal.
     return "".join(c if c.isprintable() else " " for c in str(value))

@@ -1,3 +1,5 @@
+"""`unitsel label`: print how a text will be read."""
+
 from pathlib import Path
 
 import click
@@ -16,7 +18,7 @@ from unitsel.text.user_lexicon import UserLexicon
     "-v",
     "--voice",
     metavar="VOICE",
-    help="Read as this voice does; plain English if none is named or installed.",
+    help="Read the text as this voice does.  [default: the default voice, or plain English]",
 )
 @options.input_option
 @options.ssml_option
@@ -40,11 +42,10 @@ def label(
         written = load(voice).label(
             text, words=words, ssml=ssml, lexicon=lexicon, source=source, read_code=read_code
         )
-    else:
+    else:  # reading text is not worth the minutes that installing a voice takes
         english = load_language("en")
-        own = UserLexicon.read(lexicon, english.phone_set) if lexicon else None
-        front_end = FrontEnd(english, english.read, own, read_code=read_code)
-        written = write_labels(
-            (front_end.ssml if ssml else front_end.plain)(text, source), words=words
-        )
+        user_lexicon = UserLexicon.read(lexicon, english.phone_set) if lexicon else None
+        front_end = FrontEnd(english, english.read, user_lexicon, read_code=read_code)
+        utterances = front_end.ssml(text, source) if ssml else front_end.plain(text, source)
+        written = write_labels(utterances, words=words)
     click.echo(written, nl=False)

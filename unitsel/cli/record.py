@@ -1,3 +1,5 @@
+"""`unitsel record`: serve the recording page."""
+
 import logging
 from contextlib import closing
 from pathlib import Path
@@ -5,7 +7,6 @@ from pathlib import Path
 import click
 
 from unitsel.cli import options
-from unitsel.cli.serve import require_server_extra
 
 log = logging.getLogger(__name__)
 
@@ -20,16 +21,16 @@ log = logging.getLogger(__name__)
 )
 @click.option(
     "--language",
-    help="That of the prompts: en, zh, one of espeak-ng's, or any name with --lexicon. "
+    help="The language of the prompts: en, zh, one of espeak-ng's, or any name with --lexicon. "
     "DIR remembers it.  [default: en]",
 )
 @options.lexicon_option
 @click.option(
     "--port",
-    type=click.IntRange(0, 65_535),
+    type=options.PORT,
     default=59126,
     show_default=True,
-    help="0 is any free one.",
+    help="The page's port; 0 is any free one.",
 )
 @options.jobs_option
 def record(
@@ -40,19 +41,19 @@ def record(
     port: int,
     jobs: int | None,
 ) -> None:
-    """Record a voice in the browser, build it and try it."""
-    require_server_extra("Recording")
+    """Record a voice into DIR in the browser, build it and try it."""
+    options.require_server_extra("Recording")
     from unitsel.recording.app import TakeLimits, make_app
-    from unitsel.recording.folder import Folder
-    from unitsel.recording.studio import Studio
+    from unitsel.recording.folder import RecordingFolder
+    from unitsel.recording.session import RecordingSession
     from unitsel.server.run import listen, run_app, url_of
 
-    with listen("127.0.0.1", port) as http, closing(Folder(folder)) as place:
-        studio, limits = Studio(place, prompts, language, lexicon), TakeLimits()
+    with listen("127.0.0.1", port) as http, closing(RecordingFolder(folder)) as opened:
+        session, limits = RecordingSession(opened, prompts, language, lexicon), TakeLimits()
         log.info(
             "Recording into %s. Takes so far: %d. Open this page; Ctrl-C stops.",
             folder,
-            len(studio.takes),
+            len(session.takes),
         )
-        app = make_app(studio, limits, jobs)
+        app = make_app(session, limits, jobs)
         run_app(app, limits, http, lambda: click.echo(url_of("http", http)))

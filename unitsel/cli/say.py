@@ -1,3 +1,8 @@
+"""`unitsel say`: speak text, SSML or labels.
+
+What only some options need is imported late, to keep the start-up short.
+"""
+
 import json
 import logging
 import os
@@ -12,8 +17,8 @@ import click
 from unitsel.api import Request, load
 from unitsel.arrays import Floats
 from unitsel.catalog import find_voice
-from unitsel.cli import options, streams
-from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, limited
+from unitsel.cli import live_input, options
+from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, range_of
 from unitsel.costs.presets import TARGET_MODELS
 from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
 from unitsel.speech import Speech
@@ -23,7 +28,7 @@ from unitsel.synthesis.delivery import SAMPLE_RATES
 from unitsel.text.ssml.documents import is_document
 from unitsel.voice.data import open_voice
 
-_CHARACTERS_WORTH_A_BAR = 5000
+_CHARACTERS_WORTH_A_BAR = 5000  # a shorter text is spoken in under a second
 
 log = logging.getLogger(__name__)
 
@@ -37,13 +42,13 @@ log = logging.getLogger(__name__)
     "--output",
     type=PATH_OR_DASH,
     metavar="OUT.wav",
-    help="The sound file, of the kind that its suffix names; - is standard output, as is a pipe.",
+    help="The sound file; its suffix gives the format. With - or a pipe, standard output.",
 )
 @click.option(
     "--format",
-    "form",
+    "sound_format",
     type=click.Choice(list(FORMATS), case_sensitive=False),
-    help="The kind of sound.  [default: by the suffix, or wav]",
+    help="The format of the sound.  [default: by the suffix, or wav]",
 )
 @click.option("--play", is_flag=True, help="Play the sound.")
 @options.ssml_option
@@ -55,7 +60,12 @@ log = logging.getLogger(__name__)
     metavar="FILE",
     help="Speak labelled text, or HTS, xlabel, HTK, TextGrid or MBROLA labels.",
 )
-@click.option("--batch", type=PATH, metavar="LIST", help="Speak each `id|text` row or sentence.")
+@click.option(
+    "--batch",
+    type=PATH,
+    metavar="LIST",
+    help="Speak each `id|text` row or sentence of a list into a file of its own.",
+)
 @click.option("-d", "--directory", type=PATH, metavar="DIR", help="Where --batch writes id.wav.")
 @options.jobs_option
 @options.scheduler_option
@@ -73,20 +83,20 @@ log = logging.getLogger(__name__)
 @click.option(
     "--bans", type=PATH, metavar="FILE", help="Units to avoid, as the page of `serve` saves them."
 )
-@click.option("--rate", type=limited("rate"), default=1.0, help="1 is the speaker's own speed.")
-@click.option("--pitch", type=limited("pitch"), default=0.0, help="Semitones up or down.")
-@click.option("--volume", type=limited("volume"), default=1.0, help="A factor on the amplitude.")
+@click.option("--rate", type=range_of("rate"), default=1.0, help="Speed; 1 is the speaker's own.")
+@click.option("--pitch", type=range_of("pitch"), default=0.0, help="Semitones up or down.")
+@click.option("--volume", type=range_of("volume"), default=1.0, help="A factor on the amplitude.")
 @click.option(
-    "--sentence-pause", type=limited("sentence_pause"), help="Seconds between two sentences."
+    "--sentence-pause", type=range_of("sentence_pause"), help="Seconds between two sentences."
 )
 @click.option(
-    "--paragraph-pause", type=limited("paragraph_pause"), help="Seconds between two paragraphs."
+    "--paragraph-pause", type=range_of("paragraph_pause"), help="Seconds between two paragraphs."
 )
 @click.option(
     "--sample-rate",
     type=click.IntRange(*SAMPLE_RATES),
     metavar="HZ",
-    help="[default: the voice's own]",
+    help="The output's sample rate.  [default: the voice's own]",
 )
 @click.option(
     "--timings",
@@ -105,7 +115,7 @@ def say(
     voice: str | None,
     text_file: Path | None,
     output: Path | None,
-    form: str | None,
+    sound_format: str | None,
     play: bool,
     labels: Path | None,
     batch: Path | None,
@@ -115,75 +125,66 @@ def say(
     bans: Path | None,
     timings: Path | None,
     trace: Path | None,
-    **how: Unpack[Request],
+    **request: Unpack[Request],
 ) -> None:
     """Speak TEXT, a file, or standard input."""
     for exclusive in (
         {"TEXT": text, "--input": text_file, "--labels": labels, "--batch": batch},
         {"--batch": batch, "--output": output, "--play": play},
         {"--batch": batch, "--trace or --timings": trace or timings},
-        {"--labels": labels, "--ssml or --lexicon": how["ssml"] or how["lexicon"]},
-        {"--play": play, "--format": form},
+        {"--labels": labels, "--ssml or --lexicon": request["ssml"] or request["lexicon"]},
+        {"--play": play, "--format": sound_format},
     ):
         options.at_most_one(exclusive)
     if (batch is None) != (directory is None):
         raise click.UsageError("--batch and -d go together.")
     if bans:
-        how["banned"] = _read_bans(bans, voice)
+        request["banned"] = _read_bans(bans, voice)
     if batch and directory:
         from unitsel.cli.batch import speak_batch
 
         options.at_most_one({"--jobs": jobs, "--scheduler": scheduler})
-        speak_batch(voice, batch, directory, jobs, scheduler, form or "wav", how)
+        speak_batch(voice, batch, directory, jobs, scheduler, sound_format or "wav", request)
         return
     if jobs is not None or scheduler is not None:
         raise click.UsageError("--jobs and --scheduler are for --batch.")
     if output is None and not play and sys.stdout.isatty():
         raise click.UsageError("Name a sound file with -o, or add --play, or pipe the output.")
+
+    # Whatever can be refused is refused before a voice is loaded, or even installed.
     file = None if output == DASH else output
-    form = _format(form, file)
-    record = _Record(timings, traced=bool(trace))
-    for path in filter(None, (timings, trace)):
-        check_writable(path)
+    sound_format = _choose_format(sound_format, file)
+    side_files = _SideFiles(timings, trace)
     if file and not file.exists():  # one that exists may be a device or a pipe
         check_writable(file)
     if play:
-        streams.find_player()
-    if text is not None and not how["ssml"]:
-        _note_a_likely_slip(text)
+        from unitsel.cli.playback import find_player
 
+        find_player()
+    if text is not None and not request["ssml"]:
+        _warn_of_likely_mistake(text)
+
+    # Plain text on a pipe is spoken as it comes. Any other input is read whole.
     source = options.input_name(text, labels or text_file)
     given: str | Iterable[str]
-    if source == options.STDIN and not (labels or how["ssml"]) and streams.stdin_is_live():
-        given = record.kept(streams.arriving_text())
+    if source == options.STDIN and not (labels or request["ssml"]) and live_input.stdin_is_live():
+        given = map(side_files.add_text, live_input.read_live_stdin())
     else:
-        given = options.read_input(labels or text_file) if text is None else text
-        record.texts.append(given)
+        given = side_files.add_text(
+            options.read_input(labels or text_file) if text is None else text
+        )
+
     speaker = load(voice)
-    how["sample_rate"] = rate = rate_for(form, speaker.sample_rate, how["sample_rate"])
-    chunks = speaker.stream(given, labelled=bool(labels), source=source, **how)
+    rate = rate_for(sound_format, speaker.sample_rate, request["sample_rate"])
+    request["sample_rate"] = rate
+    chunks = speaker.stream(given, labelled=bool(labels), source=source, **request)
     if sys.stderr.isatty() and not labels:
-        chunks = _with_progress(chunks, record)
-    samples = map(record.add, chunks)
-    if play:
-        with streams.player() as pipe:
-            write_stream(pipe, samples, rate, form)
-    elif file:
-        save_audio(file, samples, rate, form)
-    else:
-        write_stream(sys.stdout.buffer, samples, rate, form)
-    if timings and record.timings:
-        record.timings.save(timings, "".join(record.texts), is_markup=how["ssml"])
-    if trace:
-        with replacing(trace, durable=False) as traced:
-            traced.write(
-                json.dumps(
-                    {"preset": how["preset"], "cost": how["cost"], "units": record.units}, indent=1
-                ).encode()
-            )
+        chunks = _with_progress_bar(chunks, side_files)
+    _write_sound(map(side_files.add_speech, chunks), rate, sound_format, file, play=play)
+    side_files.save(request)
 
 
-def _note_a_likely_slip(text: str) -> None:
+def _warn_of_likely_mistake(text: str) -> None:
     if text.lstrip().startswith(("<speak", "<?xml")) and not is_document(text):
         log.warning("The tags are read as text. To have them obeyed, add --ssml.")
     elif "." in text and os.path.isfile(text):  # noqa: PTH113 - Path raises for a long name
@@ -196,63 +197,100 @@ def _read_bans(path: Path, voice: str | None) -> frozenset[int]:
     return parse_bans(read_text(path), path, open_voice(find_voice(voice)))
 
 
-def _format(form: str | None, file: Path | None) -> str:
-    if file is None or form is None:
-        return form or (format_of(file) if file else "wav")
-    named = [name for name, kind in FORMATS.items() if file.suffix.lower() in kind.suffixes]
-    is_coding = FORMATS[form].container == "RAW" and named in (["wav"], ["pcm"])
-    if named and named != [form] and not is_coding and (form, named) != ("opus", ["ogg"]):
-        raise click.UsageError(f"{file.name} is no name for --format {form}.")
-    return form
+def _choose_format(given: str | None, file: Path | None) -> str:
+    """The format of --format, which must fit the file's suffix, or else that of the suffix."""
+    if file is None:
+        return given or "wav"
+    if given is None:
+        return format_of(file)
+    suffix = file.suffix.lower()
+    of_suffix = next((name for name, each in FORMATS.items() if suffix in each.suffixes), None)
+    # Samples with no header may also go into a .wav or a .pcm, and Opus goes into Ogg.
+    is_raw_samples = FORMATS[given].container == "RAW" and of_suffix in ("wav", "pcm")
+    if of_suffix in (None, given) or is_raw_samples or (given, of_suffix) == ("opus", "ogg"):
+        return given
+    raise click.UsageError(f"{file.name} is no name for --format {given}.")
 
 
-class _Record:
-    """Keeps only what was asked for, so that a book takes no more memory than a page."""
+def _write_sound(
+    samples: Iterable[Floats], rate: int, sound_format: str, file: Path | None, *, play: bool
+) -> None:
+    if play:
+        from unitsel.cli.playback import open_player
 
-    def __init__(self, timings: Path | None, *, traced: bool) -> None:
-        self._traced, self._seconds = traced, 0.0
-        self.texts: list[str] = []
-        self.characters = 0  # of text that has arrived
-        self.units: list[dict[str, Any]] = []
-        self.timings = None
-        if timings:
+        with open_player() as pipe:
+            write_stream(pipe, samples, rate, sound_format)
+    elif file:
+        save_audio(file, samples, rate, sound_format)
+    else:
+        write_stream(sys.stdout.buffer, samples, rate, sound_format)
+
+
+class _SideFiles:
+    """Collects what --timings and --trace need, while the text and the speech pass through it.
+
+    Without those options it keeps nothing, so a book takes no more memory than a page.
+    """
+
+    def __init__(self, timings_path: Path | None, trace_path: Path | None) -> None:
+        self.character_count = 0  # of the text so far
+        self._timings_path, self._trace_path = timings_path, trace_path
+        self._seconds = 0.0
+        self._texts: list[str] = []
+        self._units: list[dict[str, Any]] = []
+        self._timings = None
+        if timings_path:
             from unitsel.cli.timings import Timings, check_suffix
 
-            check_suffix(timings)
-            self.timings = Timings()
+            check_suffix(timings_path)
+            check_writable(timings_path)
+            self._timings = Timings()
+        if trace_path:
+            check_writable(trace_path)
 
-    def kept(self, texts: Iterable[str]) -> Iterator[str]:
-        for text in texts:
-            self.characters += len(text)
-            if self.timings:
-                self.texts.append(text)
-            yield text
+    def add_text(self, text: str) -> str:
+        self.character_count += len(text)
+        if self._timings:
+            self._texts.append(text)
+        return text
 
-    def add(self, chunk: Speech) -> Floats:
-        before = self._seconds
-        if self.timings:
-            self.timings.add(chunk)
-        if self._traced:
-            self.units += [
-                {**asdict(u), "start": before + u.start, "end": before + u.end} for u in chunk.units
+    def add_speech(self, chunk: Speech) -> Floats:
+        offset = self._seconds
+        if self._timings:
+            self._timings.add(chunk)
+        if self._trace_path:
+            self._units += [
+                asdict(unit) | {"start": offset + unit.start, "end": offset + unit.end}
+                for unit in chunk.units
             ]
         self._seconds += chunk.seconds
         return chunk.samples
 
+    def save(self, request: Request) -> None:
+        """Write the files that were asked for."""
+        if self._timings and self._timings_path:
+            text = "".join(self._texts)
+            self._timings.save(self._timings_path, text, is_markup=request["ssml"])
+        if self._trace_path:
+            trace = {"preset": request["preset"], "cost": request["cost"], "units": self._units}
+            with replacing(self._trace_path, durable=False) as file:
+                file.write(json.dumps(trace, indent=1).encode())
 
-def _with_progress(chunks: Iterator[Speech], record: _Record) -> Iterator[Speech]:
-    first = next(chunks)  # by now a piped book has arrived
-    yield first
-    total = record.characters or len(record.texts[0])
-    if total < _CHARACTERS_WORTH_A_BAR:
+
+def _with_progress_bar(chunks: Iterator[Speech], side_files: _SideFiles) -> Iterator[Speech]:
+    """The same chunks, with a bar that counts the characters spoken if the text is long."""
+    yield next(chunks)  # by now a piped book has arrived
+    if side_files.character_count < _CHARACTERS_WORTH_A_BAR:
         yield from chunks
         return
     from tqdm import tqdm
 
+    total = side_files.character_count
     with tqdm(
         desc="Speaking", total=total, unit=" characters", unit_scale=True, leave=False
     ) as bar:
         for chunk in chunks:
-            bar.total = max(total, record.characters)
-            bar.update((chunk.words[-1].span or (0, bar.n))[1] - bar.n)
+            bar.total = side_files.character_count
+            if span := chunk.words[-1].span:
+                bar.update(span[1] - bar.n)
             yield chunk

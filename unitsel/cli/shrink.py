@@ -1,4 +1,5 @@
-import json
+"""`unitsel shrink`: make a smaller voice."""
+
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 import click
 
 from unitsel.catalog import find_voice
-from unitsel.cli.options import PATH, jobs_option, json_option
+from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
 from unitsel.parallel.pool import start_workers
 from unitsel.prosody.template import TemplateProsody
@@ -16,17 +17,22 @@ from unitsel.storage import container
 from unitsel.storage.files import check_writable
 from unitsel.voice.data import VoiceData, open_voice
 
+_SIZE = re.compile(
+    r"(?P<number>\d{1,15}(?:\.\d{0,9})?|\.\d{1,9}) ?(?:(?P<prefix>[kmg])(?P<binary>i?))?b?"
+)
+_POWERS = {None: 0, "k": 1, "m": 2, "g": 3}
+_MIN_BARE_NUMBER = 1000  # a smaller number with no unit is not meant as bytes
+
 
 def bytes_of(size: str) -> int:
-    match = re.fullmatch(
-        r"(\d{1,15}(?:\.\d{0,9})?|\.\d{1,9}) ?(?:([kmg])(i?))?b?", size.strip().lower()
-    )
-    if not match or not float(match[1]):
+    """The number of bytes in a size such as `1MB`, `500kB` or `2.5MiB`."""
+    match = _SIZE.fullmatch(size.strip().lower())
+    if not match or not (number := Decimal(match["number"])):
         raise click.BadParameter(f"{size!r} is no size. Give one such as 1MB, 500kB or 2.5MiB.")
-    if not match[2] and float(match[1]) < 1000:
-        raise click.BadParameter(f"{size!r} counts bytes. Add a unit, as in {match[1]}MB.")
-    power = " kmg".index(match[2] or " ")
-    return int(Decimal(match[1]) * (1024 if match[3] else 1000) ** power)
+    if not match["prefix"] and number < _MIN_BARE_NUMBER:
+        raise click.BadParameter(f"{size!r} counts bytes. Add a unit, as in {match['number']}MB.")
+    base = 1024 if match["binary"] else 1000
+    return int(number * base ** _POWERS[match["prefix"]])
 
 
 @click.command(short_help="Make a smaller voice.")
@@ -36,7 +42,7 @@ def bytes_of(size: str) -> int:
     type=bytes_of,
     required=True,
     metavar="SIZE",
-    help="The most that the sound and the unit tables may take. 1MB is 1,000,000 bytes.",
+    help="The largest size of the sound and the unit tables. 1MB is 1,000,000 bytes.",
 )
 @click.option(
     "-o", "--output", type=PATH, required=True, metavar="VOICE", help="The file to write."
@@ -50,14 +56,18 @@ def shrink(voice: str, size: int, output: Path, jobs: int | None, as_json: bool)
     if output.exists() and output.samefile(path):
         raise UnitselError("shrinking cannot be undone. Write to another file.", output)
     check_writable(output)
-    before = _facts(whole, path)
+    before = _describe(whole, path)
     with start_workers(jobs, progress=True) as workers:
         small, codec = shrink_voice(whole, size, workers)
     small.save(output)
-    after = _facts(small, output) | {"coding": str(codec or "unchanged")}
+    after = _describe(small, output) | {"coding": str(codec or "unchanged")}
     if as_json:
-        click.echo(json.dumps(after | {"before": before}, indent=2))
-        return
+        print_json(after | {"before": before})
+    else:
+        _print_table(before, after, small)
+
+
+def _print_table(before: dict[str, Any], after: dict[str, Any], small: VoiceData) -> None:
     click.echo(f"{'':<16}{'before':>14}{'after':>14}")
     for name, value in before.items():
         if not isinstance(value, list):
@@ -67,16 +77,18 @@ def shrink(voice: str, size: int, output: Path, jobs: int | None, as_json: bool)
     is_table = any(
         isinstance(each, TemplateProsody) and not each.clauses for each in small.generators.values()
     )
-    click.echo(f"{'prosody':<16}{prosody}{' (its phrase table alone)' * is_table}")
+    note = " (its phrase table alone)" if is_table else ""
+    click.echo(f"{'prosody':<16}{prosody}{note}")
 
 
-def _facts(voice: VoiceData, path: Path) -> dict[str, Any]:
-    spans = voice.inventory.units.spans
+def _describe(voice: VoiceData, path: Path) -> dict[str, Any]:
+    """The sizes of a voice, under the keys of --json."""
+    starts, ends = voice.inventory.units.spans.T
     return {
-        "units": len(spans),
+        "units": len(starts),
         "runs": int((~voice.inventory.units.continued).sum()),
         "senones": voice.hmms.tree.leaf_count,
-        "speech_seconds": round(int((spans[:, 1] - spans[:, 0]).sum()) / voice.sound.rate),
+        "speech_seconds": round(int((ends - starts).sum()) / voice.sound.rate),
         "inventory_bytes": voice.inventory_bytes,
         "lexicon_bytes": container.stored_bytes(voice.language),
         "prosody_bytes": container.stored_bytes((voice.generators, voice.cost_models)),

@@ -13,7 +13,7 @@ def voices(context: click.Context) -> None:
     if context.invoked_subcommand:
         return
     states = {
-        name: "installed" if rank else "default"
+        name: "default" if rank == 0 else "installed"
         for rank, name in enumerate(catalog.installed_voices())
     }
     descriptions = {name: load_recipe(name).description for name in recipe_names()}
@@ -26,7 +26,7 @@ def voices(context: click.Context) -> None:
 
 @voices.command(short_help="Fetch and build a voice, and make it the default.")
 @click.argument("name")
-@click.option("--jobs", type=click.IntRange(min=1), help="Processes to use.  [default: all cores]")
+@click.option("--jobs", type=click.IntRange(min=1), help="How many cores to use.  [default: all]")
 def install(name: str, jobs: int | None) -> None:
     """Fetch the recordings for NAME, build the voice, and make it the default."""
     click.echo(catalog.install(name, jobs=jobs, progress=True))

@@ -1,208 +1,210 @@
-"""The routes of the recording page. They are its own, and may change with it."""
+"""The routes of the recording page. They are no public interface, and may change with the page."""
 
 import asyncio
 import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from importlib.resources import files
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from starlette.applications import Starlette
-from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
-from unitsel.recording import building
-from unitsel.recording.endpoints import Capture
-from unitsel.recording.studio import Studio
-from unitsel.server.guard import Guard
-from unitsel.server.limits import Limits, Refusal
-from unitsel.server.messages import field, json_object, sound_file
+from unitsel.recording.background_build import Progress, build_in_background
+from unitsel.recording.endpointing import Capture
+from unitsel.recording.session import RecordingSession
+from unitsel.server.fields import get_field, parse_json_object
+from unitsel.server.limits import Limits, RequestError
+from unitsel.server.routing import guarded_app, static_route
 from unitsel.server.service import Service
+from unitsel.server.sound import encode_file
 from unitsel.server.voices import Voices
 from unitsel.utterance import Seconds
 
 T = TypeVar("T")
 
-LONGEST_CAPTURE: Seconds = 64.0  # the page stops a take at a minute, and adds a little at each end
+_MAX_CAPTURE: Seconds = 64.0  # the page stops a take at a minute, and adds a little at each end
+_MIN_RATE_HZ, _MAX_RATE_HZ = 8_000, 192_000
+_SAMPLE_BYTES = 2
+_MAX_TIME: Seconds = 1e6  # a round bound, which keeps out infinity and NaN
+_TOO_LONG = f"a take may last {_MAX_CAPTURE:g} seconds. Record a shorter one."
 
-_RATES = range(8_000, 192_001)
-_STATIC = {
-    "/": ("unitsel.recording", "index.html", "text/html"),
-    "/record.css": ("unitsel.recording", "record.css", "text/css"),
-    "/record.js": ("unitsel.recording", "record.js", "text/javascript"),
-    "/microphone.js": ("unitsel.recording", "microphone.js", "text/javascript"),
-    "/tap.js": ("unitsel.recording", "tap.js", "text/javascript"),
-    "/trial.js": ("unitsel.recording", "trial.js", "text/javascript"),
-    "/common.js": ("unitsel.recording", "common.js", "text/javascript"),
-    "/page.css": ("unitsel.server", "page.css", "text/css"),
-    "/icon.svg": ("unitsel.server", "icon.svg", "image/svg+xml"),
-}
-_TOO_LONG = f"a take may last {LONGEST_CAPTURE:g} seconds. Record a shorter one."
+_OWN_FILES = ("record.css", "record.js", "microphone.js", "tap.js", "trial.js", "common.js")
+_SERVER_FILES = ("page.css", "icon.svg")
 
 
 @dataclass(frozen=True)
 class TakeLimits(Limits):
+    """The server's limits, with room in a request for the longest take."""
+
     @property
-    def body_bytes(self) -> int:
-        return round(LONGEST_CAPTURE * _RATES[-1] * 2)
+    def max_body_bytes(self) -> int:
+        return round(_MAX_CAPTURE * _MAX_RATE_HZ * _SAMPLE_BYTES)
 
-    def check_body(self, size: int) -> None:
-        if size > self.body_bytes:
-            message = f"the request is over the limit of {self.body_bytes:,} bytes: {_TOO_LONG}"
-            raise Refusal(message, 413)
+    def check_body(self, size_bytes: int) -> None:
+        if size_bytes > self.max_body_bytes:
+            message = f"the request is over the limit of {self.max_body_bytes:,} bytes: {_TOO_LONG}"
+            raise RequestError(message, 413)
 
 
-def make_app(studio: Studio, limits: TakeLimits, jobs: int | None) -> Starlette:
-    """For loopback only. `jobs` is the number of cores for a build."""
-    booth = _Booth(studio, limits)
-    trial = _Trial(booth, jobs)
+def make_app(session: RecordingSession, limits: TakeLimits, jobs: int | None) -> Starlette:
+    """The ASGI application, for loopback only. `jobs` is the number of cores for a build."""
+    thread = _SessionThread()
+    takes = _TakeRoutes(session, thread, limits)
+    voice = _VoiceRoutes(session, thread, limits, jobs)
     routes = [
-        Route("/state", booth.state),
-        Route("/take", booth.hear),
-        Route("/take", booth.record, methods=["POST"]),
-        Route("/keep", booth.keep, methods=["POST"]),
-        Route("/skip", booth.skip, methods=["POST"]),
-        Route("/phrase", booth.add_phrase, methods=["POST"]),
-        Route("/build", trial.progress),
-        Route("/build", trial.start, methods=["POST"]),
-        Route("/say", trial.say, methods=["POST"]),
-        Route("/voice", trial.download),
-        *(_static(path, *source) for path, source in _STATIC.items()),
+        Route("/state", takes.state),
+        Route("/take", takes.hear),
+        Route("/take", takes.record, methods=["POST"]),
+        Route("/keep", takes.keep, methods=["POST"]),
+        Route("/skip", takes.skip, methods=["POST"]),
+        Route("/phrase", takes.add_phrase, methods=["POST"]),
+        Route("/build", voice.build_status),
+        Route("/build", voice.start_build, methods=["POST"]),
+        Route("/say", voice.say, methods=["POST"]),
+        Route("/voice", voice.download),
+        static_route("/", "unitsel.recording", "index.html"),
+        *(static_route(f"/{name}", "unitsel.recording", name) for name in _OWN_FILES),
+        *(static_route(f"/{name}", "unitsel.server", name) for name in _SERVER_FILES),
     ]
-    app = Starlette(routes=routes, middleware=[Middleware(Guard, limits, None, local=True)])
-    app.router.redirect_slashes = False  # a redirect would copy the request's text into a header
-    return app
+    return guarded_app(routes, limits, api_key=None, local=True)
 
 
-class _Booth:
-    """Prompts and takes. A request names its prompt with `?prompt=ID`."""
+class _SessionThread:
+    """The one thread that uses the session."""
 
-    def __init__(self, studio: Studio, limits: Limits) -> None:
-        self.studio, self.limits = studio, limits
-        self._thread = ThreadPoolExecutor(1, "studio")
+    def __init__(self) -> None:
+        self._executor = ThreadPoolExecutor(1, "session")
 
     async def call(self, job: Callable[..., T], *arguments: object) -> T:
-        """On the studio's one thread, and to the end even if the page has gone."""
-        return await asyncio.shield(asyncio.wrap_future(self._thread.submit(job, *arguments)))
+        """The result of a job. It is run even if the page is closed, so that no take is lost."""
+        return await asyncio.shield(asyncio.wrap_future(self._executor.submit(job, *arguments)))
+
+
+@dataclass
+class _TakeRoutes:
+    """The routes for prompts and takes. A request names its prompt with `?prompt=ID`."""
+
+    session: RecordingSession
+    thread: _SessionThread
+    limits: Limits
 
     async def state(self, request: Request) -> Response:
-        return await self._showing(self._text(request) if request.query_params else None)
+        return await self._state_response(self._prompt(request) if request.query_params else None)
 
     async def hear(self, request: Request) -> Response:
-        sound = await self.call(self.studio.sound, self._text(request))
+        sound = await self.thread.call(self.session.take_as_wav, self._prompt(request))
         return Response(sound, media_type="audio/wav")
 
     async def record(self, request: Request) -> Response:
-        text, capture = self._text(request), await _capture(request)
-        advice = await self.call(self.studio.record, text, capture)
-        return await self._showing(text if advice else None, advice=advice)
+        """Review an uploaded take. The page stays on the prompt if the take has a fault."""
+        text, capture = self._prompt(request), await _read_capture(request)
+        advice = await self.thread.call(self.session.record, text, capture)
+        return await self._state_response(text if advice else None, advice=advice)
 
     async def keep(self, request: Request) -> Response:
-        await self.call(self.studio.keep, self._text(request))
-        return await self._showing(None)
+        await self.thread.call(self.session.keep, self._prompt(request))
+        return await self._state_response(None)
 
     async def skip(self, request: Request) -> Response:
-        await self.call(self.studio.skip, self._text(request))
-        return await self._showing(None)
+        await self.thread.call(self.session.skip, self._prompt(request))
+        return await self._state_response(None)
 
     async def add_phrase(self, request: Request) -> Response:
-        phrase = await _typed(request, self.limits)
-        return await self._showing(await self.call(self.studio.add_phrase, phrase))
+        phrase = await _read_text(request, self.limits)
+        return await self._state_response(await self.thread.call(self.session.add_phrase, phrase))
 
-    def _text(self, request: Request) -> str:
-        return self.studio.text_of(request.query_params.get("prompt", ""))
+    def _prompt(self, request: Request) -> str:
+        return self.session.text_of(request.query_params.get("prompt", ""))
 
-    async def _showing(self, text: str | None, **more: str) -> Response:
-        return JSONResponse(await self.call(self.studio.state, text) | more)
+    async def _state_response(self, shown: str | None, **extra: str) -> Response:
+        return JSONResponse(await self.thread.call(self.session.state, shown) | extra)
 
 
-class _Trial:
-    """Builds the voice, and speaks with the last one that was built."""
+class _VoiceRoutes:
+    """The routes that build the voice, and that speak with the last one built."""
 
-    def __init__(self, booth: _Booth, jobs: int | None) -> None:
-        self._booth, self._studio, self._jobs = booth, booth.studio, jobs
-        self._voice = booth.studio.folder.voice
-        self._task: asyncio.Task[None] | None = None
-        self._progress: dict[str, Any] | None = None  # while it builds
-        self._error = ""
-        self._service: Service | None = None
+    def __init__(
+        self, session: RecordingSession, thread: _SessionThread, limits: Limits, jobs: int | None
+    ) -> None:
+        self._session, self._thread, self._limits, self._jobs = session, thread, limits, jobs
+        self._voice_path = session.folder.voice_path
+        self._task: asyncio.Task[None] | None = None  # the event loop holds only a weak reference
+        self._progress: Progress | None = None  # None unless a build is running
+        self._error = ""  # of the last build
+        self._service: Service | None = None  # None until the last voice has been opened
 
-    async def progress(self, _: Request) -> Response:
+    async def build_status(self, _: Request) -> Response:
+        has_voice = self._voice_path.is_file()
         return JSONResponse(
-            {"progress": self._progress, "error": self._error, "has_voice": self._voice.is_file()}
+            {"progress": self._progress, "error": self._error, "has_voice": has_voice}
         )
 
-    async def start(self, request: Request) -> Response:
+    async def start_build(self, request: Request) -> Response:
         if self._progress is None:
-            self._progress, self._error = {"stage": "Starting", "done": 0, "total": 0}, ""
+            self._progress, self._error = Progress(stage="Starting", done=0, total=0), ""
             self._task = asyncio.create_task(self._build(self._progress.update))
-        return await self.progress(request)
+        return await self.build_status(request)
 
     async def say(self, request: Request) -> Response:
-        text, limits = await _typed(request, self._booth.limits), self._booth.limits
+        text = await _read_text(request, self._limits)
         self._require_voice()
         if self._service is None:
-            self._service = Service(Voices.open([str(self._voice)]), limits, jobs=1)
+            self._service = Service(Voices.open([str(self._voice_path)]), self._limits, jobs=1)
         service, served = self._service, self._service.voices.default
-        sentences = await service.gather(service.sentences(served, text))
+        sentences = await service.collect(service.sentences(served, text))
         pieces = [to_pcm16(sentence.samples) for sentence in sentences]
-        return Response(sound_file(pieces, served.voice.sample_rate), media_type="audio/wav")
+        return Response(encode_file(pieces, served.voice.sample_rate), media_type="audio/wav")
 
     async def download(self, _: Request) -> Response:
         self._require_voice()
-        return FileResponse(self._voice, filename=self._voice.name)
+        return FileResponse(self._voice_path, filename=self._voice_path.name)
 
     def _require_voice(self) -> None:
-        if not self._voice.is_file():
-            raise Refusal("there is no voice yet. Build one first.", 404)
+        if not self._voice_path.is_file():
+            raise RequestError("there is no voice yet. Build one first.", 404)
 
-    async def _build(self, show: Callable[[Any], None]) -> None:
-        studio, call = self._studio, self._booth.call
+    async def _build(self, on_progress: Callable[[Progress], None]) -> None:
+        session = self._session
         try:
-            corpus = await call(studio.snapshot)
-            doubts = await building.build(corpus, self._voice, studio.notes, self._jobs, show)
+            corpus = await self._thread.call(session.snapshot)
+            doubts = await build_in_background(
+                corpus, self._voice_path, session.notes, self._jobs, on_progress
+            )
             self._service = None
-            await call(studio.doubt, doubts)
+            await self._thread.call(session.set_doubts, doubts)
         except UnitselError as error:
             self._error = str(error)
         finally:
-            studio.folder.drop_snapshot()
+            session.folder.delete_snapshot()
             self._progress = None
 
 
-async def _capture(request: Request) -> Capture:
+async def _read_capture(request: Request) -> Capture:
     """The body is 16-bit little-endian samples. The query has their rate, and times within them."""
     query, body = request.query_params, await request.body()
+    malformed = RequestError("send 16-bit samples, with their `rate`, `start` and `stop`.")
     try:
-        rate = int(query["rate"])
-        times = [float(time) for time in (query["start"], query["stop"], *query.getlist("key"))]
-        if rate not in _RATES or len(body) % 2 or not all(abs(time) < 1e6 for time in times):
-            raise ValueError
+        rate, start, stop = int(query["rate"]), float(query["start"]), float(query["stop"])
+        key_times = [float(time) for time in query.getlist("key")]
     except (KeyError, ValueError):
-        raise Refusal("send 16-bit samples, with their `rate`, `start` and `stop`.") from None
-    if len(body) > 2 * LONGEST_CAPTURE * rate:
-        raise Refusal(_TOO_LONG, 413)
+        raise malformed from None
+    has_valid_times = all(abs(time) < _MAX_TIME for time in (start, stop, *key_times))
+    if not has_valid_times or not _MIN_RATE_HZ <= rate <= _MAX_RATE_HZ or len(body) % _SAMPLE_BYTES:
+        raise malformed
+    if len(body) > _MAX_CAPTURE * rate * _SAMPLE_BYTES:
+        raise RequestError(_TOO_LONG, 413)
     samples = np.frombuffer(body, "<i2") / np.float32(32768)
-    return Capture(samples, rate, times[0], times[1], times[2:])
+    return Capture(samples, rate, start, stop, key_times)
 
 
-async def _typed(request: Request, limits: Limits) -> str:
-    text = field(json_object(await request.body()), "text", str)
+async def _read_text(request: Request, limits: Limits) -> str:
+    """The `text` of a JSON body, with a space for each control character or lone surrogate."""
+    text = get_field(parse_json_object(await request.body()), "text", str)
     limits.check_text(len(text))
-    # JSON can carry half a surrogate pair, and a paste can carry control characters.
     return re.sub(r"[\x00-\x09\x0b-\x1f\ud800-\udfff]", " ", text)
-
-
-def _static(path: str, package: str, name: str, media_type: str) -> Route:
-    content = (files(package) / "static" / name).read_bytes()
-
-    async def endpoint(_: Request) -> Response:
-        return Response(content, media_type=media_type)
-
-    return Route(path, endpoint)

@@ -1,4 +1,4 @@
-"""What there is to read, and which of it comes next."""
+"""The prompts, and the choice of the one to read next."""
 
 import logging
 import unicodedata
@@ -18,56 +18,70 @@ from unitsel.training.checks.coverage import (
     sentences_in,
 )
 
-MOST_PHONES = 300  # half a minute of slow speech, and half of what a take may last
+_MAX_PHONES = 300  # half a minute of slow speech, and half of what a take may last
 
 log = logging.getLogger(__name__)
 
 
 class Prompts:
-    """Phrases typed into the page, then the user's file, then the English that is shipped.
+    """All that there is to read, in groups that are offered one after another.
 
-    Within each, the next is the one that adds most. A file's easy sentences come before its others,
-    so that a book does not open with its rarest names and its longest sentences.
+    1. Phrases that were typed into the page.
+    2. The easy sentences of the user's file.
+    3. Its other sentences, so that a book does not open with its rarest names.
+    4. The English prompts that come with unitsel.
+
+    Within a group, the next prompt is the one that adds most to the coverage.
     """
 
-    def __init__(self, own_text: str, language: Language) -> None:
+    def __init__(self, file_text: str, language: Language) -> None:
         self._language = language
-        self.own = self.readable(own_text)
-        shipped = self.readable(english() if language.code == "en" else "")
+        self.from_file = self.split(file_text)
+        shipped = self.split(english() if language.code == "en" else "")
         self._typed: list[Sentence] = []
-        self._choosers = [
-            Chooser(()),
-            Chooser(sentence for sentence in self.own if sentence.is_easy),
-            Chooser(sentence for sentence in self.own if not sentence.is_easy),
+        self._typed_chooser = Chooser(self._typed)
+        self._other_choosers = [
+            Chooser(sentence for sentence in self.from_file if sentence.is_easy),
+            Chooser(sentence for sentence in self.from_file if not sentence.is_easy),
             Chooser(shipped),
         ]
-        self.by_text = {sentence.text: sentence for sentence in [*self.own, *shipped]}
+        self.by_text = {sentence.text: sentence for sentence in [*self.from_file, *shipped]}
         self.diphones = _diphones(self.by_text.values())
 
-    def readable(self, text: str) -> list[Sentence]:
-        text = unicodedata.normalize("NFC", text)  # as a corpus's texts are, when it is read again
+    def split(self, text: str) -> list[Sentence]:
+        """The sentences of a text that are short enough for a take."""
+        text = unicodedata.normalize("NFC", text)  # the form in which a corpus is read back
         found = list(islice(sentences_in(text, self._language), MAX_CANDIDATES))
         if len(found) == MAX_CANDIDATES:
             log.warning("Only the first %d sentences will be offered.", MAX_CANDIDATES)
-        short = [sentence for sentence in found if phone_count(sentence.sounds) <= MOST_PHONES]
+        short = [sentence for sentence in found if phone_count(sentence.sounds) <= _MAX_PHONES]
         if too_long := len(found) - len(short):
             log.warning("Sentences that are too long for one take, and left out: %d.", too_long)
-        # Beside a recording, a text like `0 100 go` would be taken for its labels.
-        return [replace(s, text=f'"{s.text}"') if label_format(s.text) else s for s in short]
+        return [_quote_if_like_labels(sentence) for sentence in short]
 
     def put_first(self, sentences: list[Sentence]) -> None:
+        """Add sentences to the group of typed phrases."""
         self._typed += sentences
-        self._choosers[0] = Chooser(self._typed)
+        self._typed_chooser = Chooser(self._typed)
         self.by_text |= {sentence.text: sentence for sentence in sentences}
         self.diphones |= _diphones(sentences)
 
-    def next(self, have: Sounds, done: Container[str]) -> Sentence | None:
-        return next(filter(None, (chooser.best(have, done) for chooser in self._choosers)), None)
+    def choose_next(self, recorded: Sounds, done: Container[str]) -> Sentence | None:
+        """The best prompt whose text is not `done`, given the sounds that have been `recorded`."""
+        for chooser in (self._typed_chooser, *self._other_choosers):
+            if sentence := chooser.best(recorded, done):
+                return sentence
+        return None
 
 
 def english() -> str:
-    """A sentence a row, written for unitsel by a language model."""
+    """The shipped English prompts, one a line. A language model wrote them for unitsel."""
     return (files("unitsel.recording") / "english.txt").read_text(encoding="utf-8")
+
+
+def _quote_if_like_labels(sentence: Sentence) -> Sentence:
+    """Beside a recording, a text like `0 100 go` would be read back as the recording's labels."""
+    return replace(sentence, text=f'"{sentence.text}"') if label_format(sentence.text) else sentence
 
 
 def _diphones(sentences: Iterable[Sentence]) -> set[tuple[str, ...]]:

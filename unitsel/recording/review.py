@@ -1,4 +1,4 @@
-"""What is wrong with a take, said at once and with the remedy."""
+"""Checks a take as soon as it is recorded, and says what to do about a fault."""
 
 from collections.abc import Sequence
 from typing import Self
@@ -9,24 +9,27 @@ from unitsel.arrays import Floats, array_dataclass
 from unitsel.dsp import features
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
 from unitsel.dsp.resampling import resample
-from unitsel.recording.endpoints import Capture, Trimmed, trim
+from unitsel.recording.endpointing import Capture, TrimmedTake, trim
 from unitsel.training.checks.quality import NOISY_DB, SHORTEST_TAKE, quality_of
 from unitsel.utterance import Seconds
 
-COMPARED_TAKES = 20  # the latest ones, so that a change which the speaker keeps becomes usual
+COMPARED_TAKES = 20  # only the latest, so that a change which the speaker keeps becomes the norm
 
-_LEAST_COMPARED = 5
+_MIN_COMPARED_TAKES = 5  # with fewer, the speaker's norm is not known
 _FULL_SCALE = 0.99
 _QUIET_DB = -45.0  # of the voiced frames; 16 bits then leave about 55 dB above their own noise
-_USUAL_PACE: Seconds = 0.085  # a phone, in read English
-_FINAL_PHONES = 4  # the lengthening at the end of a phrase takes as long as this many
-_PACE_RANGE = (0.6, 1.7)  # of the speaker's own pace
-_FIRST_PACE_RANGE = (0.45, 2.8)  # of the usual one, while the speaker's is not known
-_TIMBRE = slice(1, 7)  # the cepstra that hold the broad shape of the spectrum
+_TIMBRE_CEPSTRA = slice(1, 7)  # those that hold the broad shape of the spectrum
+
+_USUAL_PHONE_SECONDS = 0.085  # in read English
+_FINAL_LENGTHENING_PHONES = 4  # the slowing at the end of a phrase takes as long as this many
+_LENGTH_RANGE = (0.6, 1.7)  # as factors on the speaker's own time for so many phones
+_FIRST_LENGTH_RANGE = (0.45, 2.8)  # as factors on the usual time, until the speaker's is known
+
 # Each is just past what one sitting gives: `tools/review_takes.py` counts the false alarms.
 _LEVEL_CHANGE_DB = 7.0
 _PITCH_CHANGE_SEMITONES = 5.0
 _TIMBRE_CHANGE_DB = 4.3
+_SHORT_TAKE_PHONES = 25  # a take with fewer is allowed larger changes
 
 ADVICE = {
     "silent": "No speech was heard: check the microphone and its level, and read it again.",
@@ -46,82 +49,96 @@ ADVICE = {
 
 
 @array_dataclass
-class Manner:
-    """What should stay the same from take to take."""
+class TakeMeasures:
+    """What should stay the same from take to take. All but the last are of the voiced frames."""
 
     level_db: float
-    semitones: float  # above 1 Hz
-    timbre_db: Floats
-    pace: Seconds  # a phone
+    pitch_semitones: float  # the median, above 1 Hz
+    timbre_db: Floats  # the mean cepstra
+    phone_seconds: Seconds  # the mean length of a phone
 
     @classmethod
-    def of(cls, speech: Trimmed, rate: int, phones: int) -> Self | None:
-        """None if nothing in it is voiced."""
-        wide = resample(speech.samples, rate, features.FEATURE_RATE)
-        f0_hz, _ = track_pitch(resample(speech.samples, rate, PITCH_RATE))
-        levels, cepstra = features.level_db(wide), features.cepstra_db(wide)
-        if not len(voiced := np.flatnonzero(f0_hz[: len(levels)])):
+    def of(cls, take: TrimmedTake, rate: int, phones: int) -> Self | None:
+        """Measure a take whose text has so many phones. None if nothing in it is voiced."""
+        samples = resample(take.samples, rate, features.FEATURE_RATE)
+        f0_hz, _ = track_pitch(resample(take.samples, rate, PITCH_RATE))
+        levels, cepstra = features.level_db(samples), features.cepstra_db(samples)
+        voiced = np.flatnonzero(f0_hz[: len(levels)])
+        if not len(voiced):
             return None
         return cls(
-            float(10 * np.log10(np.mean(10 ** (levels[voiced] / 10)))),
-            float(12 * np.log2(np.median(f0_hz[voiced]))),
-            cepstra[voiced, _TIMBRE].mean(axis=0),
-            speech.speech_seconds / (phones + _FINAL_PHONES),
+            level_db=float(10 * np.log10(np.mean(10 ** (levels[voiced] / 10)))),
+            pitch_semitones=float(12 * np.log2(np.median(f0_hz[voiced]))),
+            timbre_db=cepstra[voiced, _TIMBRE_CEPSTRA].mean(axis=0),
+            phone_seconds=take.speech_seconds / (phones + _FINAL_LENGTHENING_PHONES),
         )
 
     @classmethod
-    def of_take(cls, samples: Floats, rate: int, phones: int) -> Self | None:
-        """From a take that was saved earlier."""
-        speech = trim(Capture(samples, rate, 0, len(samples) / rate))
-        return cls.of(speech, rate, phones) if speech else None
+    def of_saved_take(cls, samples: Floats, rate: int, phones: int) -> Self | None:
+        """Measure the samples of a file, which may have any amount of silence at its ends."""
+        take = trim(Capture(samples, rate, start=0, stop=len(samples) / rate))
+        return cls.of(take, rate, phones) if take else None
+
+    @classmethod
+    def median(cls, takes: Sequence[Self]) -> Self:
+        return cls(
+            level_db=float(np.median([take.level_db for take in takes])),
+            pitch_semitones=float(np.median([take.pitch_semitones for take in takes])),
+            timbre_db=np.median([take.timbre_db for take in takes], axis=0),
+            phone_seconds=float(np.median([take.phone_seconds for take in takes])),
+        )
 
 
 @array_dataclass
-class Reviewed:
-    """A take that has speech in it."""
+class ReviewedTake:
+    """A trimmed take that has speech in it, and the verdict on it."""
 
     samples: Floats
     rate: int
-    manner: Manner
-    fault: str  # a key of ADVICE, or nothing
+    measures: TakeMeasures
+    fault: str  # a key of ADVICE; empty if the take is good
 
 
-def review(capture: Capture, phones: int, earlier: Sequence[Manner]) -> Reviewed | None:
+def review(capture: Capture, phones: int, earlier: Sequence[TakeMeasures]) -> ReviewedTake | None:
     """Trim a capture whose text has so many phones, and judge it. None if it has no speech."""
     rate = capture.rate
-    if not (speech := trim(capture)):
+    if not (take := trim(capture)):
         return None
-    quality, manner = quality_of(speech.samples, rate), Manner.of(speech, rate, phones)
-    if quality.fault or manner is None or speech.speech_seconds < SHORTEST_TAKE:
+    quality, measures = quality_of(take.samples, rate), TakeMeasures.of(take, rate, phones)
+    if quality.fault or measures is None or take.speech_seconds < SHORTEST_TAKE:
         return None
-    noise_db = quality_of(capture.samples, rate).signal_to_noise_db  # which has longer silences
-    is_known = len(earlier) >= _LEAST_COMPARED
-    pace = manner.pace / (np.median([m.pace for m in earlier]) if is_known else _USUAL_PACE)
-    fastest, slowest = _PACE_RANGE if is_known else _FIRST_PACE_RANGE
-    faults = {  # a cause comes before its effects
-        "loud": quality.clipped or np.abs(speech.samples).max() > _FULL_SCALE,
-        "quiet": manner.level_db < _QUIET_DB,
-        "noisy": noise_db is not None and noise_db < NOISY_DB,
-        "cut off": speech.is_cut_off,
-        "short": pace < fastest,
-        "long": pace > slowest,
-        "click": speech.has_click,
-        **(_changes(manner, earlier, phones) if is_known else {}),
+
+    # The noise is measured on the whole capture, which has longer silences than the take.
+    signal_to_noise_db = quality_of(capture.samples, rate).signal_to_noise_db
+    norm = TakeMeasures.median(earlier) if len(earlier) >= _MIN_COMPARED_TAKES else None
+    length = measures.phone_seconds / (norm.phone_seconds if norm else _USUAL_PHONE_SECONDS)
+    shortest, longest = _LENGTH_RANGE if norm else _FIRST_LENGTH_RANGE
+    faults = {  # only the first is reported, so a cause comes before its effects
+        "loud": quality.clipped or np.abs(take.samples).max() > _FULL_SCALE,
+        "quiet": measures.level_db < _QUIET_DB,
+        "noisy": signal_to_noise_db is not None and signal_to_noise_db < NOISY_DB,
+        "cut off": take.is_cut_off,
+        "short": length < shortest,
+        "long": length > longest,
+        "click": take.has_click,
     }
+    if norm:
+        faults |= _compare_with_norm(measures, norm, phones)
     fault = next((name for name, is_found in faults.items() if is_found), "")
-    return Reviewed(speech.samples, rate, manner, fault)
+    return ReviewedTake(take.samples, rate, measures, fault)
 
 
-def _changes(manner: Manner, earlier: Sequence[Manner], phones: int) -> dict[str, bool]:
-    # A mean over few phones depends on which they are, so a short take is allowed to differ more.
-    slack = max(25 / max(phones, 1), 1) ** 0.5
-    level = (manner.level_db - float(np.median([m.level_db for m in earlier]))) / slack
-    pitch = (manner.semitones - float(np.median([m.semitones for m in earlier]))) / slack
-    timbre = (manner.timbre_db - np.median([m.timbre_db for m in earlier], axis=0)) / slack
+def _compare_with_norm(take: TakeMeasures, norm: TakeMeasures, phones: int) -> dict[str, bool]:
+    """For each way in which a take can be unlike the earlier ones, whether it is."""
+    # The error of a mean over n phones goes as 1 / sqrt(n).
+    slack = max(_SHORT_TAKE_PHONES / max(phones, 1), 1) ** 0.5
+    level_db = (take.level_db - norm.level_db) / slack
+    pitch_semitones = (take.pitch_semitones - norm.pitch_semitones) / slack
+    timbre_db = float(np.linalg.norm((take.timbre_db - norm.timbre_db) / slack))
     return {
-        "louder": level > _LEVEL_CHANGE_DB,
-        "softer": level < -_LEVEL_CHANGE_DB,
-        "higher": pitch > _PITCH_CHANGE_SEMITONES,
-        "lower": pitch < -_PITCH_CHANGE_SEMITONES,
-        "timbre": float(np.linalg.norm(timbre)) > _TIMBRE_CHANGE_DB,
+        "louder": level_db > _LEVEL_CHANGE_DB,
+        "softer": level_db < -_LEVEL_CHANGE_DB,
+        "higher": pitch_semitones > _PITCH_CHANGE_SEMITONES,
+        "lower": pitch_semitones < -_PITCH_CHANGE_SEMITONES,
+        "timbre": timbre_db > _TIMBRE_CHANGE_DB,
     }

@@ -1,8 +1,7 @@
-"""The HTTP routes."""
+"""The HTTP routes of `unitsel serve`."""
 
 from collections.abc import Awaitable, Callable
 from functools import partial
-from importlib.resources import files
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
@@ -13,83 +12,69 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from unitsel.server import mary, openai, page
-from unitsel.server.guard import Guard
-from unitsel.server.limits import Refusal
+from unitsel.server.limits import RequestError
+from unitsel.server.routing import guarded_app, static_route
 from unitsel.server.service import Service
 
 Endpoint = Callable[[Service, Request], Awaitable[Response]]
 
-_STATIC = {
-    "index.html": "text/html",
-    "page.css": "text/css",
-    "page.js": "text/javascript",
-    "timeline.js": "text/javascript",
-    "icon.svg": "image/svg+xml",
-}
+_PAGE_FILES = ("page.css", "page.js", "timeline.js", "icon.svg")
 
 
 def make_app(service: Service, *, api_key: str | None, local: bool) -> Starlette:
-    """A `local` server listens on loopback only, and answers to no other name."""
+    """The ASGI application. If it is `local`, it answers only to the names of loopback."""
 
-    def listing(path: str, endpoint: Endpoint) -> Route:
+    def immediate(path: str, endpoint: Endpoint) -> Route:
+        """A GET route that does no synthesis, and so answers even when the queue is full."""
         return Route(path, partial(endpoint, service))
 
-    def queued(path: str, endpoint: Endpoint, *methods: str) -> Route:
-        queue = [Middleware(_queued, service)]
-        return Route(path, partial(endpoint, service), methods=["POST", *methods], middleware=queue)
+    def queued(path: str, endpoint: Endpoint, methods: tuple[str, ...] = ("POST",)) -> Route:
+        middleware = [Middleware(_with_queue_slot, service)]
+        return Route(path, partial(endpoint, service), methods=methods, middleware=middleware)
 
     routes = [
-        queued("/process", mary.process, "GET"),
-        listing("/voices", mary.voices),
-        listing("/locales", mary.locales),
-        listing("/version", mary.version),
-        listing("/datatypes", mary.data_types),
-        listing("/audioformats", mary.audio_formats),
-        listing("/exampletext", mary.example_text),
-        listing("/styles", mary.nothing),
-        listing("/vocalizations", mary.nothing),
-        listing("/audioeffects", mary.effects),
-        listing("/audioeffect-{detail}", mary.effect_detail),
+        queued("/process", mary.process, ("GET", "POST")),
+        immediate("/voices", mary.voices),
+        immediate("/locales", mary.locales),
+        immediate("/version", mary.version),
+        immediate("/datatypes", mary.data_types),
+        immediate("/audioformats", mary.audio_formats),
+        immediate("/exampletext", mary.example_text),
+        immediate("/styles", mary.empty_list),
+        immediate("/vocalizations", mary.empty_list),
+        immediate("/audioeffects", mary.effects),
+        immediate("/audioeffect-{detail}", mary.effect_detail),
         queued("/v1/audio/speech", openai.speech),
-        listing("/v1/audio/models", openai.audio_models),
-        listing("/v1/audio/voices", openai.audio_voices),
-        listing("/v1/models", openai.models),
-        listing("/page/voices", page.voices),
+        immediate("/v1/audio/models", openai.audio_models),
+        immediate("/v1/audio/voices", openai.audio_voices),
+        immediate("/v1/models", openai.models),
+        immediate("/page/voices", page.voices),
         queued("/page/speak", page.speak),
         queued("/page/context", page.context),
         queued("/page/save-bans", page.save_bans),
         queued("/page/load-bans", page.load_bans),
-        *map(_static, _STATIC),
+        static_route("/", "unitsel.server", "index.html"),
+        *(static_route(f"/page/{name}", "unitsel.server", name) for name in _PAGE_FILES),
     ]
-    app = Starlette(
-        routes=routes,
-        middleware=[Middleware(Guard, service.limits, api_key, local)],
-        exception_handlers={HTTPException: _no_route},
-    )
-    app.router.redirect_slashes = False  # a redirect would copy the request's text into a header
+    app = guarded_app(routes, service.limits, api_key=api_key, local=local)
+    app.add_exception_handler(HTTPException, _refuse_unknown_route)
     return app
 
 
-def _queued(app: ASGIApp, service: Service) -> ASGIApp:
-    async def in_its_place(scope: Scope, receive: Receive, send: Send) -> None:
-        with service.place():
+def _with_queue_slot(app: ASGIApp, service: Service) -> ASGIApp:
+    """Middleware that holds a slot in the queue until the whole answer has been sent."""
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        with service.queue_slot():
             await app(scope, receive, send)
 
-    return in_its_place
+    return serve
 
 
-def _static(name: str) -> Route:
-    content = (files("unitsel.server") / "static" / name).read_bytes()
-
-    async def endpoint(_: Request) -> Response:
-        return Response(content, media_type=_STATIC[name])
-
-    return Route("/" if name == "index.html" else f"/page/{name}", endpoint)
-
-
-async def _no_route(request: Request, error: Exception) -> Response:
+async def _refuse_unknown_route(request: Request, error: Exception) -> Response:
+    """Hands Starlette's 404 and 405 to the guard, which words them for each protocol."""
     assert isinstance(error, HTTPException)
-    raise Refusal(
+    raise RequestError(
         f"nothing here answers {request.method:.20} {request.scope['path']!r:.80}. "
         "To speak, post to /process or /v1/audio/speech.",
         error.status_code,

@@ -1,4 +1,4 @@
-"""Text that comes a few letters at a time, as from a language model, cut into sentences."""
+"""Cuts text into sentences while it arrives in chunks, as it does from a language model."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,57 +8,65 @@ from unitsel.text.language import Language
 _STOPS = ".!?…。！？؟।"
 _STOP = re.compile(rf"[{_STOPS}\n]")
 _LETTER = re.compile(r"\w")
-_MAY_BE_WHOLE = re.compile(rf"[{_STOPS}][\"'”’»)\s]*\Z")
+_FINAL_STOP = re.compile(rf"[{_STOPS}][\"'”’»)\s]*\Z")
+_FINAL_STOP_CHARACTERS = 32  # a round bound on a stop and the quotes and spaces after it
 _WHOLE_WORDS = re.compile(r".*[\s\u3000-\u9fff\uff00-\uffef]", re.DOTALL)  # Chinese has no spaces
-_OPENERS = "\"'“‘«([¿¡*_"
-_ENDING_CHARACTERS = 32  # a stop, and the quotes and spaces after it
-# A longer text with no end in it is read again only when it has grown by a half, so that the
-# work stays linear in its length.
+_OPENERS = "\"'“‘«([¿¡*_"  # these belong to the sentence that follows them
+# A long text in which no sentence has ended is read again only when it has grown by a factor, so
+# that the work stays linear in its length.
 _LONG_CHARACTERS = 400
+_GROWTH_FACTOR = 1.5
 
 
 @dataclass
 class ArrivingText:
-    """The language's own reader finds the ends, so `Dr. Lee` and `3.5` stay whole."""
+    """A buffer of text that has not been spoken yet.
+
+    The language's own reader finds the ends of sentences, so `Dr. Lee` and `3.5` stay whole.
+    """
 
     language: Language
     waiting: str = field(default="", init=False)
-    _read_length: int = field(default=0, init=False)  # of `waiting`, when no end was found in it
+    _read_length: int = field(default=0, init=False)  # of `waiting`, when it was last read
     _has_stop: bool = field(default=False, init=False)
     _has_word_after_stop: bool = field(default=False, init=False)
 
     def add(self, chunk: str) -> None:
-        """Only the chunk is searched, and not all that waits."""
+        """Append a chunk. Only the chunk is searched, so the time does not grow with the buffer."""
         self.waiting += chunk
         if not self._has_stop and (stop := _STOP.search(chunk)):
             self._has_stop, chunk = True, chunk[stop.end() :]
-        self._has_word_after_stop |= self._has_stop and bool(_LETTER.search(chunk))
+        if self._has_stop and _LETTER.search(chunk):
+            self._has_word_after_stop = True
 
     @property
     def may_hold_two(self) -> bool:
-        """A cheap test of whether `take_finished` is worth a try."""
-        if self._read_length > _LONG_CHARACTERS and len(self.waiting) < 1.5 * self._read_length:
+        """Whether a second sentence may have begun: a cheap test before `take_finished`."""
+        is_long = self._read_length > _LONG_CHARACTERS
+        if is_long and len(self.waiting) < _GROWTH_FACTOR * self._read_length:
             return False
         return self._has_word_after_stop
 
     @property
     def may_be_whole(self) -> bool:
-        return bool(_MAY_BE_WHOLE.search(self.waiting[-_ENDING_CHARACTERS:]))
+        """Whether the text ends with a stop, as a whole sentence does."""
+        return bool(_FINAL_STOP.search(self.waiting[-_FINAL_STOP_CHARACTERS:]))
 
     def take_finished(self) -> str:
-        """The sentences that a whole word of another one has followed."""
+        """Remove and return every sentence but the last. The last word may be incomplete."""
         self._read_length = len(self.waiting)
-        whole = _WHOLE_WORDS.match(self.waiting)
-        sentences = list(self.language.read(whole[0])) if whole else []
-        if len(sentences) < 2 or not (span := next(sentences[-1].words()).span):
+        whole_words = _WHOLE_WORDS.match(self.waiting)
+        sentences = list(self.language.read(whole_words[0])) if whole_words else []
+        if len(sentences) < 2:
             return ""
-        finished = self.waiting[: span[0]].rstrip(_OPENERS)
-        if not self._has_words(finished):
+        first_word = next(sentences[-1].words())
+        if not first_word.span:
             return ""
-        return self._take(len(finished))
+        finished = self.waiting[: first_word.span[0]].rstrip(_OPENERS)
+        return self._take(len(finished)) if self._has_words(finished) else ""
 
     def take_all(self) -> str:
-        """Empty if what is left has nothing to say, like a closing quote."""
+        """Empty the buffer. Return its text, or "" if that has no words, like a closing quote."""
         text = self._take(len(self.waiting))
         return text if self._has_words(text) else ""
 

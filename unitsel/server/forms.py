@@ -1,4 +1,4 @@
-"""The fields of a query and of a posted form."""
+"""Reads the fields of a query and of a posted form."""
 
 from urllib.parse import parse_qsl
 
@@ -6,27 +6,31 @@ from python_multipart import FormParser
 from python_multipart.multipart import Field, File, parse_options_header
 from starlette.requests import Request
 
-from unitsel.server.limits import Refusal
+from unitsel.server.limits import RequestError
 
 _MULTIPART = "multipart/form-data"
+_MAX_CONTENT_TYPE_CHARACTERS = 200  # a boundary has at most 70 (RFC 2046)
 
 
-async def form_of(request: Request) -> dict[str, str]:
-    """A body is taken to be URL-encoded unless it says otherwise: Home Assistant's has no type."""
+async def read_form(request: Request) -> dict[str, str]:
+    """The fields of the query and of the body, which wins.
+
+    A body with no content type, as Home Assistant sends it, is taken to be URL-encoded.
+    """
     body, content_type = await request.body(), request.headers.get("content-type", "")
     is_multipart = content_type.lower().startswith(_MULTIPART)
     try:
-        posted = _multipart(body, content_type) if is_multipart else _url_encoded(body)
-        return _url_encoded(request.scope["query_string"]) | posted
+        posted = _parse_multipart(body, content_type) if is_multipart else _parse_url_encoded(body)
+        return _parse_url_encoded(request.scope["query_string"]) | posted
     except UnicodeDecodeError:
-        raise Refusal("the form is not in UTF-8. Encode it so.") from None
+        raise RequestError("the form is not in UTF-8. Send it in UTF-8.") from None
 
 
-def _url_encoded(encoded: bytes) -> dict[str, str]:
+def _parse_url_encoded(encoded: bytes) -> dict[str, str]:
     return dict(parse_qsl(encoded.decode(), errors="strict"))
 
 
-def _multipart(body: bytes, content_type: str) -> dict[str, str]:
+def _parse_multipart(body: bytes, content_type: str) -> dict[str, str]:
     """A field may be a file, as `curl -F INPUT_TEXT=@notes.txt` sends it."""
     parts: dict[bytes | None, bytes | None] = {}
 
@@ -38,12 +42,13 @@ def _multipart(body: bytes, content_type: str) -> dict[str, str]:
         parts[file.field_name] = file.file_object.read()
 
     try:
-        boundary = parse_options_header(content_type[:200])[1].get(b"boundary")
-        parser = FormParser(_MULTIPART, take_field, take_file, boundary=boundary)
+        _, options = parse_options_header(content_type[:_MAX_CONTENT_TYPE_CHARACTERS])
+        parser = FormParser(_MULTIPART, take_field, take_file, boundary=options.get(b"boundary"))
         parser.write(body)
         parser.finalize()
     except ValueError as error:
-        raise Refusal(f"the multipart form cannot be read ({error!s:.80}). Mend it.") from None
+        message = f"the multipart form cannot be read ({error!s:.80}). Check its boundary."
+        raise RequestError(message) from None
     return {
         name.decode(): value.decode("utf-8-sig") for name, value in parts.items() if name and value
     }

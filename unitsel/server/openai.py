@@ -1,4 +1,4 @@
-"""OpenAI's speech endpoint. The guard gives its errors their shape."""
+"""OpenAI's speech endpoint. Its errors are put in OpenAI's form by guard.py."""
 
 import base64
 import json
@@ -12,14 +12,14 @@ from starlette.responses import JSONResponse, Response
 from starlette.types import Receive, Scope, Send
 
 from unitsel.formats.output import encode, rate_for
-from unitsel.server.limits import Refusal
-from unitsel.server.messages import choice, field, json_object
+from unitsel.server.fields import get_choice, get_field, parse_json_object
+from unitsel.server.limits import RequestError
 from unitsel.server.service import Service, Work
 from unitsel.synthesis.delivery import LIMITS
 
 log = logging.getLogger(__name__)
 
-_STOCK_VOICES = (
+_STOCK_VOICES = (  # OpenAI's own
     *("alloy", "ash", "ballad", "cedar", "coral", "echo", "fable"),
     *("marin", "nova", "onyx", "sage", "shimmer", "verse"),
 )
@@ -31,33 +31,37 @@ _MEDIA_TYPES = {
     "wav": "audio/wav",
     "pcm": "audio/pcm",
 }
-_PCM_RATE = 24_000  # it has no header to tell another
+_PCM_RATE_HZ = 24_000  # fixed by OpenAI, since raw PCM has no header
 _MODEL = "tts-1"
 
 
 async def speech(service: Service, request: Request) -> Response:
-    fields = json_object(await request.body())
-    text = field(fields, "input", str)
+    """Speak a text, and stream the sound a sentence at a time."""
+    fields = parse_json_object(await request.body())
+    text = get_field(fields, "input", str)
     service.limits.check_text(len(text), "input")
     if isinstance(fields.get("voice"), dict):
-        fields["voice"] = field(fields["voice"], "id", str)
-    served = service.voices.choose(field(fields, "voice", str, ""), stock=_STOCK_VOICES)
-    form = choice(fields, "response_format", list(_MEDIA_TYPES))
-    as_events = choice(fields, "stream_format", ["audio", "sse"]) == "sse"
-    speed, (slowest, fastest) = field(fields, "speed", float, 1.0), LIMITS["rate"]
+        fields["voice"] = get_field(fields["voice"], "id", str)
+    served = service.voices.choose(get_field(fields, "voice", str, ""), stock=_STOCK_VOICES)
+    sound_format = get_choice(fields, "response_format", list(_MEDIA_TYPES))
+    as_events = get_choice(fields, "stream_format", ["audio", "sse"]) == "sse"
+    speed = get_field(fields, "speed", float, 1.0)
+    slowest, fastest = LIMITS["rate"]
     if not slowest <= speed <= fastest:
-        raise Refusal(f"`speed` must be from {slowest:g} to {fastest:g}.", field="speed")
-    if field(fields, "instructions", str, ""):
-        _note_instructions()
-    rate = _PCM_RATE if form == "pcm" else rate_for(form, served.voice.sample_rate)
+        raise RequestError(f"`speed` must be from {slowest:g} to {fastest:g}.", field="speed")
+    if get_field(fields, "instructions", str, ""):
+        _warn_once_of_instructions()
+    rate = (
+        _PCM_RATE_HZ if sound_format == "pcm" else rate_for(sound_format, served.voice.sample_rate)
+    )
 
     def parts() -> Work[bytes]:
         sentences = service.sentences(served, text, rate=speed, sample_rate=rate)
-        sound = encode((sentence.samples for sentence in sentences), rate, form)
-        yield from _events(sound) if as_events else sound
+        sound = encode((sentence.samples for sentence in sentences), rate, sound_format)
+        yield from _server_sent_events(sound) if as_events else sound
 
-    media_type = "text/event-stream" if as_events else _MEDIA_TYPES[form]
-    return _Streamed(service.each(parts()), media_type)
+    media_type = "text/event-stream" if as_events else _MEDIA_TYPES[sound_format]
+    return _LateStatusResponse(service.iterate(parts()), media_type)
 
 
 async def models(_service: Service, _: Request) -> Response:
@@ -67,16 +71,17 @@ async def models(_service: Service, _: Request) -> Response:
 
 
 async def audio_models(_service: Service, _: Request) -> Response:
-    """This list and the next are not OpenAI's; Open WebUI fills its menus from them."""
+    """The models, for Open WebUI's menu. OpenAI itself has no such route."""
     return JSONResponse({"models": [{"id": _MODEL}]})
 
 
 async def audio_voices(service: Service, _: Request) -> Response:
+    """The voices, for Open WebUI's menu. OpenAI itself has no such route."""
     return JSONResponse({"voices": [{"id": v.name, "name": v.name} for v in service.voices]})
 
 
-class _Streamed(Response):
-    """Sends no status before the first part is made, so that a bad text still gets its 400."""
+class _LateStatusResponse(Response):
+    """A stream that sends its status after its first part is made, so bad text still gets a 400."""
 
     def __init__(self, parts: AsyncGenerator[bytes, None], media_type: str) -> None:
         self._parts = parts
@@ -92,7 +97,7 @@ class _Streamed(Response):
         await send({"type": "http.response.body"})
 
 
-def _events(sound: Iterable[bytes]) -> Work[bytes]:
+def _server_sent_events(sound: Iterable[bytes]) -> Work[bytes]:
     def event(**fields: object) -> bytes:
         return f"data: {json.dumps(fields)}\n\n".encode()
 
@@ -103,5 +108,5 @@ def _events(sound: Iterable[bytes]) -> Work[bytes]:
 
 
 @cache
-def _note_instructions() -> None:
+def _warn_once_of_instructions() -> None:
     log.warning("A client sent `instructions`. As with tts-1, they do not change the speech.")

@@ -1,4 +1,4 @@
-"""Listens, serves, and on a signal finishes what is under way."""
+"""Opens the ports and runs the server. A signal stops it once its requests are answered."""
 
 import asyncio
 import logging
@@ -14,13 +14,13 @@ from unitsel.server.app import make_app
 from unitsel.server.guard import is_loopback
 from unitsel.server.limits import Limits
 from unitsel.server.service import Service
-from unitsel.server.wyoming import Wyoming
+from unitsel.server.wyoming import WyomingServer
 
 log = logging.getLogger(__name__)
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Port 0 is any free one."""
+    """A listening TCP socket. Port 0 is any free one."""
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server(address, family=family)
@@ -41,7 +41,7 @@ def run(
     api_key: str | None,
     announce: Callable[[str], None],
 ) -> None:
-    """Until SIGTERM or Ctrl-C. `announce` is given each address once it is being served."""
+    """Serve until SIGTERM or Ctrl-C. `announce` is called with each address once it is ready."""
     local, limits = is_loopback(http.getsockname()[0]), service.limits
     if not local and api_key is None:
         log.warning("Anyone who can reach this machine can use its voices. --api-key guards them.")
@@ -54,7 +54,7 @@ def run(
             announce(url_of("tcp", wyoming))
 
     app = make_app(service, api_key=api_key, local=local)
-    run_app(app, limits, http, ready, Wyoming(service, wyoming) if wyoming else None)
+    run_app(app, limits, http, ready, WyomingServer(service, wyoming) if wyoming else None)
 
 
 def run_app(
@@ -62,8 +62,9 @@ def run_app(
     limits: Limits,
     http: socket.socket,
     ready: Callable[[], None],
-    wyoming: Wyoming | None = None,
+    wyoming: WyomingServer | None = None,
 ) -> None:
+    """Serve any application until SIGTERM or Ctrl-C. `ready` is called once it is listening."""
     config = uvicorn.Config(
         app,
         http="h11",
@@ -73,9 +74,9 @@ def run_app(
         access_log=False,  # it would hold what people say
         proxy_headers=False,
         server_header=False,
-        h11_max_incomplete_event_size=limits.body_bytes,  # a GET has its text in the address
-        limit_concurrency=limits.connections,
-        timeout_graceful_shutdown=round(limits.patience),
+        h11_max_incomplete_event_size=limits.max_body_bytes,  # a GET has its text in the address
+        limit_concurrency=limits.max_connections,
+        timeout_graceful_shutdown=round(limits.timeout),
     )
     server = _Server(config, wyoming, ready)
     for number in (signal.SIGINT, signal.SIGTERM):  # uvicorn raises them again when it is done
@@ -84,8 +85,10 @@ def run_app(
 
 
 class _Server(uvicorn.Server):
+    """Uvicorn's server, which also starts and stops the Wyoming server on its event loop."""
+
     def __init__(
-        self, config: uvicorn.Config, wyoming: Wyoming | None, ready: Callable[[], None]
+        self, config: uvicorn.Config, wyoming: WyomingServer | None, ready: Callable[[], None]
     ) -> None:
         super().__init__(config)
         self._wyoming, self._ready = wyoming, ready
@@ -99,7 +102,8 @@ class _Server(uvicorn.Server):
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         finishing = asyncio.create_task(self._wyoming.finish()) if self._wyoming else None
         await super().shutdown(sockets)
-        while finishing and not finishing.done() and not self.force_exit:  # a second Ctrl-C
+        # A second Ctrl-C sets `force_exit`, which can only be polled.
+        while finishing and not finishing.done() and not self.force_exit:
             await asyncio.wait([finishing], timeout=0.1)
 
 

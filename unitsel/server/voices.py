@@ -1,4 +1,4 @@
-"""The voices that are served, each opened once and known only by its name."""
+"""The voices that are served. A request chooses one by name or locale, and never by a path."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -10,15 +10,18 @@ from unitsel.api import Voice
 from unitsel.arrays import array_dataclass
 from unitsel.catalog import find_voice, installed_voices
 from unitsel.errors import UnitselError
-from unitsel.server.limits import Refusal
+from unitsel.server.limits import RequestError
 from unitsel.voice.data import VoiceData, open_voice
 
-_REGIONS = {"en": "US", "zh": "CN"}  # of the readers that unitsel has itself
-_LOWEST_FEMALE_HZ = 160
+_DEFAULT_REGIONS = {"en": "US", "zh": "CN"}  # of the languages that unitsel reads itself
+_LOWEST_FEMALE_HZ = 160  # about halfway between the typical pitches of men and women
+_WARM_UP_RATE_HZ = 24_000  # seldom a voice's own, so that the resampler is loaded too
 
 
 @array_dataclass
 class Served:
+    """An open voice, with the name, locale and gender by which clients know it."""
+
     name: str
     data: VoiceData
     voice: Voice
@@ -31,23 +34,24 @@ class Served:
 
     @property
     def locale(self) -> str:
+        """As in `en_US`, or the language alone if its region is not known."""
         language, *rest = _subtags(self.data.language.code)
-        region = rest[0].upper() if rest else _REGIONS.get(language)
+        region = rest[0].upper() if rest else _DEFAULT_REGIONS.get(language)
         return f"{language}_{region}" if region else language
 
     @property
     def gender(self) -> str:
-        """A guess: clients ask for it, and a voice knows only its pitch."""
+        """A guess from the typical pitch. Clients ask for it, and a voice does not store it."""
         return "female" if self.data.speaker.typical_hz >= _LOWEST_FEMALE_HZ else "male"
 
     def warm_up(self) -> None:
         """Pay for lazy imports and dictionaries now, and not in the first request."""
-        with suppress(UnitselError):  # a voice that reads no text tells its clients so
-            self.voice.say(self.data.language.trial_sentence, sample_rate=24_000)
+        with suppress(UnitselError):  # a voice of labels alone has no sentence to say
+            self.voice.say(self.data.language.trial_sentence, sample_rate=_WARM_UP_RATE_HZ)
 
 
 class Voices:
-    """The first is the default."""
+    """The served voices in order. The first is the default."""
 
     def __init__(self, voices: Sequence[Served]) -> None:
         self._by_name = {served.name: served for served in voices}
@@ -55,8 +59,9 @@ class Voices:
 
     @classmethod
     def open(cls, given: Sequence[str]) -> Self:
-        """Files or installed names; with none, every installed voice."""
-        paths = [*map(find_voice, given)] or [*installed_voices().values()] or [find_voice(None)]
+        """Open voices by path or installed name. If none is given, open every installed voice."""
+        paths = [find_voice(each) for each in given] or list(installed_voices().values())
+        paths = paths or [find_voice(None)]  # which installs the first voice
         voices: dict[str, Served] = {}
         for path in dict.fromkeys(paths):
             served = Served.open(path)
@@ -72,11 +77,15 @@ class Voices:
     def choose(
         self, name: str | None, *, locale: str | None = None, stock: Collection[str] = ()
     ) -> Served:
-        """By name, or else by locale. A client's `stock` name never fails to get a voice."""
+        """The voice of that name, or else of that locale, or else the default.
+
+        `stock` holds the names that a protocol's clients send unless they are set otherwise. One
+        of those always gets a voice, while any other unknown name or locale is refused.
+        """
         if name in self._by_name:
             return self._by_name[name]
         if name and name != "default" and name not in stock:
-            raise Refusal(
+            raise RequestError(
                 f"there is no voice {name!r:.60}. Use one of: {', '.join(self._by_name)}.",
                 code="voice_not_found",
                 field="voice",
@@ -84,18 +93,20 @@ class Voices:
         speakers = self.speaking(locale) if locale else []
         if locale and not speakers and not name:
             locales = ", ".join(self.locales())
-            raise Refusal(f"no voice speaks {locale!r:.40}. Use one of: {locales}.")
+            raise RequestError(f"no voice speaks {locale!r:.40}. Use one of: {locales}.")
         return speakers[0] if speakers else self.default
 
     def speaking(self, locale: str) -> list[Served]:
-        """The voices of that language, with those of its region first."""
+        """The voices of a locale's language, with those of its region first."""
         language, *rest = _subtags(locale)
         speakers = [v for v in self if _subtags(v.locale)[0] == language]
-        return sorted(speakers, key=lambda v: set(rest).isdisjoint(_subtags(v.locale)[1:]))
+        of_region = [v for v in speakers if set(rest) & set(_subtags(v.locale)[1:])]
+        return of_region + [v for v in speakers if v not in of_region]
 
     def locales(self) -> list[str]:
         return list(dict.fromkeys(served.locale for served in self))
 
 
 def _subtags(code: str) -> list[str]:
+    """The parts of a code such as `en-GB` or `en_GB`, in lower case."""
     return re.split(r"\W|_", code.lower())

@@ -25,8 +25,8 @@ from unitsel.arrays import Int16s
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
 from unitsel.server.arriving import ArrivingText
-from unitsel.server.limits import Limits, Refusal
-from unitsel.server.messages import choice, field
+from unitsel.server.fields import get_choice, get_field
+from unitsel.server.limits import Limits, RequestError
 from unitsel.server.service import Service
 from unitsel.server.voices import Served, Voices
 from unitsel.synthesis.frontend import NothingToSay
@@ -36,21 +36,27 @@ from unitsel.utterance import Seconds
 log = logging.getLogger(__name__)
 
 _STOCK_VOICES = ("en_US-lessac-medium",)  # Piper's, which a pipeline may still name
-_CHUNK_SAMPLES = 2048
-_LULL: Seconds = 0.5  # after a full stop; the writer may be away on a long errand
-_SILENCE: Seconds = 0.1
-_IDLE: Seconds = 300.0
-_LINGER: Seconds = 1.0
+_CHUNK_SAMPLES = 2048  # in one audio-chunk event; clients take any size
+# After a stop, this long with no more text ends the sentence. A language model that calls a tool
+# may send nothing for many seconds.
+_TEXT_PAUSE: Seconds = 0.5
+_SILENCE: Seconds = 0.1  # the answer to text with no words
+_IDLE_TIMEOUT: Seconds = 300.0  # a round bound
+_LINGER: Seconds = 1.0  # for a refused client to stop sending
 
 
-class Wyoming:
+class WyomingServer:
+    """Accepts connections on a listening socket, and serves each in a task of its own."""
+
     def __init__(self, service: Service, listener: socket.socket) -> None:
         self._service, self._listener = service, listener
         self._sessions: dict[asyncio.Task[None], _Session] = {}
 
     async def start(self) -> None:
         self._server = await asyncio.get_running_loop().create_server(
-            lambda: asyncio.StreamReaderProtocol(_Reader(self._service.limits), self._connected),
+            lambda: asyncio.StreamReaderProtocol(
+                _LimitedReader(self._service.limits), self._accept
+            ),
             sock=self._listener,
         )
 
@@ -62,10 +68,10 @@ class Wyoming:
             if not session.is_busy:
                 task.cancel()
         if self._sessions:
-            await asyncio.wait(self._sessions, timeout=self._service.limits.patience)
+            await asyncio.wait(self._sessions, timeout=self._service.limits.timeout)
 
-    def _connected(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        if len(self._sessions) >= self._service.limits.connections:
+    def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        if len(self._sessions) >= self._service.limits.max_connections:
             writer.close()
             return
         session = _Session(self._service, reader, writer)
@@ -74,11 +80,11 @@ class Wyoming:
         task.add_done_callback(self._sessions.pop)
 
 
-class _Reader(asyncio.StreamReader):
-    """The library would read as many bytes as an event's header claims."""
+class _LimitedReader(asyncio.StreamReader):
+    """Refuses a large event unread. The library would read as many bytes as a header claims."""
 
     def __init__(self, limits: Limits) -> None:
-        super().__init__(limit=limits.body_bytes)
+        super().__init__(limit=limits.max_body_bytes)
         self._limits = limits
 
     async def readexactly(self, n: int) -> bytes:
@@ -87,17 +93,21 @@ class _Reader(asyncio.StreamReader):
 
 
 class _Session:
+    """One connection, whose requests are answered one after another."""
+
     def __init__(
         self, service: Service, reader: asyncio.StreamReader, writer: asyncio.StreamWriter
     ) -> None:
         self._service, self._reader, self._writer = service, reader, writer
-        self.is_busy = self.is_last = self._is_sounding = False
-        self._closing: list[Eventable] = []  # what must end the answer that is under way
+        self.is_busy = False  # a request is being answered
+        self.is_last = False  # the server is stopping, so no further request is read
+        self._has_started_audio = False
+        self._closing_events: list[Eventable] = []  # these must end the current answer
         writer.transport.set_write_buffer_limits(0)  # so a finished write has left this process
 
     async def run(self) -> None:
         try:
-            with suppress(OSError):  # the client has gone, or is taken to have
+            with suppress(OSError):  # the client has gone, or has stopped reading
                 try:
                     while not self.is_last:
                         await self._answer(await self._read())
@@ -109,90 +119,104 @@ class _Session:
             self._writer.transport.abort()
 
     async def _answer(self, event: Event) -> None:
-        """Events of other kinds are dropped, as the protocol asks."""
+        """Answer one event. One of an unknown kind is dropped, as the protocol asks."""
         if Describe.is_type(event.type):
-            await self._write(_info(self._service.voices))
+            await self._write(_describe(self._service.voices))
         elif Ping.is_type(event.type):
             await self._write(Pong(event.data.get("text")))
         elif Synthesize.is_type(event.type):
             async with self._request(event, AudioStop()) as (served, ssml):
-                await self._speak(served, field(event.data, "text", str), ssml)
+                await self._speak(served, get_field(event.data, "text", str), ssml)
         elif SynthesizeStart.is_type(event.type):
             async with self._request(event, AudioStop(), SynthesizeStopped()) as (served, ssml):
-                await self._speak_arriving(served, ssml)
+                await self._speak_stream(served, ssml)
         self.is_busy = False
 
     @asynccontextmanager
     async def _request(
-        self, event: Event, *closing: Eventable
+        self, event: Event, *closing_events: Eventable
     ) -> AsyncIterator[tuple[Served, bool]]:
-        self.is_busy, self._is_sounding, self._closing = True, False, list(closing)
-        wanted = field(event.data, "voice", dict, {})
-        name, locale = field(wanted, "name", str, ""), field(wanted, "language", str, "")
+        """Gives a request's voice and whether its text is SSML, and ends its answer afterwards."""
+        self.is_busy, self._has_started_audio = True, False
+        self._closing_events = list(closing_events)
+        wanted = get_field(event.data, "voice", dict, {})
+        name, locale = get_field(wanted, "name", str, ""), get_field(wanted, "language", str, "")
         served = self._service.voices.choose(name, locale=locale, stock=_STOCK_VOICES)
-        ssml = choice(event.data, "text_format", ["text", "ssml"]) == "ssml"
-        with self._service.place():
+        ssml = get_choice(event.data, "text_format", ["text", "ssml"]) == "ssml"
+        with self._service.queue_slot():
             yield served, ssml
         await self._close_answer()
 
     async def _close_answer(self) -> None:
-        while self._closing:
-            await self._write(self._closing.pop(0))
+        while self._closing_events:
+            await self._write(self._closing_events.pop(0))
 
-    async def _speak_arriving(self, served: Served, ssml: bool) -> None:
-        """Markup can be read only when it is whole. The repeated `synthesize` is passed over."""
-        service, text, length = self._service, ArrivingText(served.data.language), 0
-        is_held = True  # for as long as it may be markup
+    async def _speak_stream(self, served: Served, ssml: bool) -> None:
+        """Speak text that comes in chunks, each sentence as soon as it is known to be whole.
+
+        SSML can be read only once all of it has come. The `synthesize` event, in which a client
+        repeats the whole text for older servers, is ignored.
+        """
+        service, text, total_length = self._service, ArrivingText(served.data.language), 0
+        may_be_ssml = True
         while True:
-            reading = asyncio.create_task(self._read())
-            try:
-                if text.may_be_whole and not is_held:
-                    await asyncio.wait([reading], timeout=_LULL)
-                    if not reading.done() and (whole := await service.call(text.take_all)):
-                        await self._speak(served, whole)
-                event = await reading
-            finally:
-                reading.cancel()
-                await asyncio.gather(reading, return_exceptions=True)
+            if text.may_be_whole and not may_be_ssml:
+                event = await self._read_or_speak(served, text)
+            else:
+                event = await self._read()
             if SynthesizeStop.is_type(event.type):
                 break
-            if SynthesizeChunk.is_type(event.type):
-                chunk = field(event.data, "text", str)
-                service.limits.check_text(length := length + len(chunk))
-                text.add(chunk)
-                is_held = is_held and (ssml or may_open_document(text.waiting))
-                may_cut = not is_held and text.may_hold_two
-                if may_cut and (finished := await service.call(text.take_finished)):
-                    await self._speak(served, finished)
-        if not self._is_sounding:
+            if not SynthesizeChunk.is_type(event.type):
+                continue
+            chunk = get_field(event.data, "text", str)
+            total_length += len(chunk)
+            service.limits.check_text(total_length)
+            text.add(chunk)
+            may_be_ssml = may_be_ssml and (ssml or may_open_document(text.waiting))
+            can_cut = text.may_hold_two and not may_be_ssml
+            if can_cut and (finished := await service.call(text.take_finished)):
+                await self._speak(served, finished)
+        if not self._has_started_audio:  # even text with no words gets some sound
             await self._speak(served, text.waiting, ssml)
         elif rest := await service.call(text.take_all):
             await self._speak(served, rest)
 
+    async def _read_or_speak(self, served: Served, text: ArrivingText) -> Event:
+        """The next event. If it is slow to come, the text that is waiting is spoken first."""
+        reading = asyncio.create_task(self._read())
+        try:
+            await asyncio.wait([reading], timeout=_TEXT_PAUSE)
+            if not reading.done() and (sentence := await self._service.call(text.take_all)):
+                await self._speak(served, sentence)
+            return await reading
+        finally:
+            reading.cancel()
+            await asyncio.gather(reading, return_exceptions=True)
+
     async def _speak(self, served: Served, text: str, ssml: bool = False) -> None:
         service, rate = self._service, served.voice.sample_rate
-        sentences = service.each(service.sentences(served, text, ssml=ssml))
+        sentences = service.iterate(service.sentences(served, text, ssml=ssml))
         try:
             async with aclosing(sentences):
                 async for sentence in sentences:
-                    await self._sound(to_pcm16(sentence.samples), rate)
+                    await self._send_audio(to_pcm16(sentence.samples), rate)
         except NothingToSay:  # as when a language model answers with an emoji
             log.warning("A Wyoming client sent text with no words, and got silence.")
-            await self._sound(np.zeros(round(_SILENCE * rate), np.int16), rate)
+            await self._send_audio(np.zeros(round(_SILENCE * rate), np.int16), rate)
 
-    async def _sound(self, pcm: Int16s, rate: int) -> None:
-        if not self._is_sounding:
-            self._is_sounding = True
+    async def _send_audio(self, pcm: Int16s, rate: int) -> None:
+        if not self._has_started_audio:
+            self._has_started_audio = True
             await self._write(AudioStart(rate, width=2, channels=1))
         for start in range(0, len(pcm), _CHUNK_SAMPLES):
             audio = pcm[start : start + _CHUNK_SAMPLES].tobytes()
             await self._write(AudioChunk(rate, width=2, channels=1, audio=audio))
 
     async def _refuse(self, error: UnitselError) -> None:
-        """Home Assistant passes over an `error`, so it is logged, and the answer is ended."""
+        """Send an error, end the answer and hang up. Home Assistant hides errors, so log it too."""
         message = str(error).encode(errors="replace").decode()
         log.warning("A Wyoming client was refused: %s", message)
-        await self._write(Error(message, error.code if isinstance(error, Refusal) else None))
+        await self._write(Error(message, error.code if isinstance(error, RequestError) else None))
         await self._close_answer()
         self._writer.write_eof()
         async with asyncio.timeout(_LINGER):  # closing on unread input could lose the error
@@ -200,8 +224,10 @@ class _Session:
                 pass
 
     async def _read(self) -> Event:
+        """The next event. Raises EOFError if the client has hung up or has long been idle."""
+        await asyncio.sleep(0)  # lets other clients in, even if this one's events are all buffered
         try:
-            async with asyncio.timeout(_IDLE):
+            async with asyncio.timeout(_IDLE_TIMEOUT):
                 event = await async_read_event(self._reader)
         except (AttributeError, KeyError, TypeError, RecursionError):  # JSON of another shape
             event = None
@@ -210,16 +236,17 @@ class _Session:
         if event is None and self._reader.at_eof():
             raise EOFError
         if event is None or not isinstance(event.data, dict):
-            raise Refusal("that is no Wyoming event, or one that is too long.")
+            raise RequestError("that is no Wyoming event, or one that is too long.")
         return event
 
     async def _write(self, message: Eventable) -> None:
-        async with asyncio.timeout(self._service.limits.patience):
+        async with asyncio.timeout(self._service.limits.timeout):
             await async_write_event(message.event(), self._writer)
 
 
-def _info(voices: Voices) -> Info:
-    listed = [
+def _describe(voices: Voices) -> Info:
+    """The answer to a `describe` event."""
+    tts_voices = [
         TtsVoice(
             name=served.name,
             attribution=Attribution(served.data.credit or served.name, url=""),
@@ -236,7 +263,7 @@ def _info(voices: Voices) -> Info:
         installed=True,
         description="A unit-selection speech synthesizer",
         version=version("unitsel"),
-        voices=listed,
+        voices=tts_voices,
         supports_synthesize_streaming=True,
     )
     return Info(tts=[program])

@@ -1,21 +1,23 @@
 // The microphone stays open, so that a take can reach back before the key that started it.
 
 const MARGIN_SECONDS = 0.5; // kept before the first press and after the second: a long syllable
-const PATIENCE_MS = 3000; // with a microphone that gives no samples
+const TIMEOUT_MS = 3000; // for a microphone that gives no more samples
+const MAX_KEY_EVENTS = 30; // a take needs only those of its own two presses
 const UNPROCESSED = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
 
 const context = new AudioContext();
 await context.audioWorklet.addModule("tap.js");
 
+/** Positions are sample numbers, counted from when the microphone was opened. */
 export class Microphone {
   #source;
   #tap;
   #stream;
-  #blocks = [];
-  #first = 0; // the number of the first sample in #blocks
-  #end = 0;
-  #keys = [];
-  #start = null;
+  #blocks = []; // the recent samples
+  #first = 0; // the position of the first sample in #blocks
+  #end = 0; // the position after the last
+  #keys = []; // the positions of recent key events
+  #start = null; // the position at which the take began; null between takes
   #peak = 0;
   #onSamples = null;
 
@@ -59,7 +61,7 @@ export class Microphone {
 
   /** Note that a key or a button went down or up just now. */
   markKey() {
-    this.#keys = [...this.#keys.slice(-30), this.#end];
+    this.#keys = [...this.#keys.slice(-MAX_KEY_EVENTS), this.#end];
   }
 
   start() {
@@ -71,19 +73,19 @@ export class Microphone {
     this.#start = null;
   }
 
-  /** The take as 16-bit samples, with the query that describes them. */
+  /** Wait for the last margin, and give the take as 16-bit samples with a query of its times. */
   async stop() {
     const rate = context.sampleRate;
     const [start, stop] = [this.#start, this.#end];
     await new Promise((resolve) => {
       this.#onSamples = () => this.#end >= stop + MARGIN_SECONDS * rate && resolve();
-      setTimeout(resolve, PATIENCE_MS);
+      setTimeout(resolve, TIMEOUT_MS);
     });
     const samples = new Int16Array(this.#end - this.#first);
-    let place = 0;
+    let index = 0;
     for (const block of this.#blocks) {
       for (const value of block) {
-        samples[place++] = Math.max(-32768, Math.min(32767, Math.round(value * 32768)));
+        samples[index++] = Math.max(-32768, Math.min(32767, Math.round(value * 32768)));
       }
     }
     const seconds = (sample) => ((sample - this.#first) / rate).toFixed(3);

@@ -1,11 +1,11 @@
-// The prompt, its keys, and what is said of each take.
+// The recording page: the prompt, the keys, and the verdict on each take.
 
-import { $, announce, ask, counted, play, sentence } from "./common.js";
+import { $, announce, request, countOf, play, asSentence } from "./common.js";
 import { Microphone } from "./microphone.js";
 import { setUpTrial } from "./trial.js";
 
 const LONGEST_TAKE_MS = 60_000;
-const LONG_PROMPT = 120; // characters
+const LONG_PROMPT_CHARACTERS = 120; // a longer one is set in smaller type
 const METER_MS = 60;
 const METER_FALL_DB = 1.5; // each time that it is drawn
 const KEYS = {
@@ -13,39 +13,38 @@ const KEYS = {
   arrowleft: "back", arrowright: "forward", escape: "cancel",
 };
 
-let state = null; // the server's
+let state = null; // as the server last sent it; see RecordingSession.state
 let microphone = null;
 let phase = "idle"; // or "recording", or "busy" while something is awaited
-let timer;
-let unsent = null; // a take that the server has not had
-let news = ""; // of a build, kept until a screen reader would not talk over a take
+let takeTimer; // stops a take that reaches the limit
+let unsent = null; // a take that has not reached the server
+let buildNews = ""; // held back during a take, which a screen reader would talk over
 
 // Drawing
 
 function draw() {
   const { prompt } = state;
-  const isRecording = phase === "recording";
   $("folder").textContent = state.folder;
-  $("booth").classList.toggle("recording", isRecording);
+  $("booth").classList.toggle("recording", isRecording());
   $("booth").dataset.phase = phase;
-  $("microphone").inert = isRecording;
-  $("record-label").textContent = isRecording ? "Stop" : "Record";
-  $("heading").textContent = isRecording ? "● Recording" : heading();
+  $("microphone").inert = isRecording();
+  $("record-label").textContent = isRecording() ? "Stop" : "Record";
+  $("heading").textContent = isRecording() ? "● Recording" : headingText();
   $("prompt").textContent = prompt?.text ?? "Every prompt is done.";
   $("prompt").lang = prompt ? state.language : "en";
-  $("prompt").classList.toggle("long", prompt?.text.length > LONG_PROMPT);
-  $("keep").hidden = !actions.keep.isOn();
-  for (const [name, { isOn }] of Object.entries(actions)) {
-    if ($(name) && name !== "record") $(name).ariaDisabled = !isOn();
+  $("prompt").classList.toggle("long", prompt?.text.length > LONG_PROMPT_CHARACTERS);
+  $("keep").hidden = !actions.keep.isEnabled();
+  for (const [name, { isEnabled }] of Object.entries(actions)) {
+    if ($(name) && name !== "record") $(name).ariaDisabled = !isEnabled();
   }
-  const minutes = `${(state.seconds / 60).toFixed(1)} minutes in ${counted(state.takes, "take")}`;
+  const minutes = `${(state.seconds / 60).toFixed(1)} minutes in ${countOf(state.takes, "take")}`;
   const goal = state.seconds < state.enough_seconds ? `; aim for ${state.enough_seconds / 60}` : "";
-  bar("minutes", [state.seconds, state.enough_seconds], minutes + goal);
-  bar("phones", state.phones, `${state.phones.join(" of ")} sounds`);
-  bar("diphones", state.diphones, `${state.diphones.join(" of ")} pairs of sounds`);
+  drawProgress("minutes", [state.seconds, state.enough_seconds], minutes + goal);
+  drawProgress("phones", state.phones, `${state.phones.join(" of ")} sounds`);
+  drawProgress("diphones", state.diphones, `${state.diphones.join(" of ")} pairs of sounds`);
 }
 
-function heading() {
+function headingText() {
   const { prompt } = state;
   if (!prompt) return "";
   if (prompt.doubt) return `To read again (${state.doubts} left)`;
@@ -53,18 +52,18 @@ function heading() {
   return prompt.is_skipped ? "Skipped earlier" : `Prompt ${state.takes + 1}`;
 }
 
-function bar(id, [value, max], label) {
+function drawProgress(id, [value, max], label) {
   Object.assign($(id), { max, value });
   $(`${id}-label`).textContent = label;
 }
 
 /** Show a message, and have it read out, with the prompt if `withPrompt`. */
-function tell(message, { isProblem = false, withPrompt = false } = {}) {
+function showMessage(message, { isProblem = false, withPrompt = false } = {}) {
   $("message").textContent = message;
   $("message").classList.toggle("problem", isProblem);
-  const hint = state && actions.keep.isOn() ? " K keeps this take." : "";
-  announce(`${news} ${message}${hint} `.trimStart(), withPrompt ? spokenPrompt() : "");
-  news = "";
+  const hint = state && actions.keep.isEnabled() ? " K keeps this take." : "";
+  announce(`${buildNews} ${message}${hint} `.trimStart(), withPrompt ? spokenPrompt() : "");
+  buildNews = "";
 }
 
 function spokenPrompt() {
@@ -72,18 +71,19 @@ function spokenPrompt() {
   return Object.assign(document.createElement("span"), { lang, textContent });
 }
 
-async function show(answer, message = "") {
+/** Draw the state in a response, and show its advice, or else `message`. */
+async function showState(answer, message = "") {
   state = await answer.json();
   draw();
   // The build's own remedy, in its second sentence, is for someone who edits files.
   const reason = state.prompt?.doubt?.split(/\.(?: |$)/)[0];
   const doubt = reason && `The build doubts this take: ${reason}. Read it again, or skip it.`;
   const problem = state.advice || state.prompt?.advice || doubt;
-  tell(problem || message, { isProblem: Boolean(problem), withPrompt: !state.advice });
+  showMessage(problem || message, { isProblem: Boolean(problem), withPrompt: !state.advice });
 }
 
-const about = (path, id = state.prompt.id) => `${path}?prompt=${id}`;
-const go = async (id, message) => show(await ask(id ? about("state", id) : "state"), message);
+const promptUrl = (path, id = state.prompt.id) => `${path}?prompt=${id}`;
+const goTo = async (id, message) => showState(await request(id ? promptUrl("state", id) : "state"), message);
 
 // The microphone
 
@@ -107,8 +107,8 @@ async function openMicrophone(device) {
 function loseMicrophone() {
   microphone?.close();
   microphone = null;
-  if (phase === "recording") setPhase("idle");
-  tell("The microphone was unplugged: plug it in, and press Space.", { isProblem: true });
+  if (isRecording()) setPhase("idle");
+  showMessage("The microphone was unplugged: plug it in, and press Space.", { isProblem: true });
 }
 
 async function listMicrophones() {
@@ -122,7 +122,7 @@ async function listMicrophones() {
 // What the keys do
 
 function setPhase(next) {
-  clearTimeout(timer);
+  clearTimeout(takeTimer);
   phase = next;
   if (state) draw();
 }
@@ -131,7 +131,7 @@ async function startTake() {
   if (!microphone) {
     // Its first moments would be lost, so this press only opens it.
     await openMicrophone(localStorage.microphone);
-    return tell("The microphone is on. Press Space to record.", { withPrompt: true });
+    return showMessage("The microphone is on. Press Space to record.", { withPrompt: true });
   }
   for (const audio of document.querySelectorAll("audio")) audio.pause();
   microphone.start();
@@ -139,84 +139,85 @@ async function startTake() {
   $("message").textContent = "";
   $("message").className = "";
   setPhase("recording"); // nothing is announced, since the microphone might hear it
-  timer = setTimeout(() => act("record"), LONGEST_TAKE_MS);
+  takeTimer = setTimeout(() => perform("record"), LONGEST_TAKE_MS);
 }
 
 async function stopTake() {
   const { samples, query } = await microphone.stop();
-  unsent = { path: `${about("take")}&${query}`, samples };
-  await send();
+  unsent = { path: `${promptUrl("take")}&${query}`, samples };
+  await sendTake();
 }
 
-async function send() {
+async function sendTake() {
   let answer;
   try {
-    answer = await ask(unsent.path, unsent.samples);
+    answer = await request(unsent.path, unsent.samples);
   } catch (error) {
     throw new Error(`Not saved. ${error.message} Then choose Keep it.`);
   }
   unsent = null;
-  await show(answer, "Saved.");
+  await showState(answer, "Saved.");
 }
 
 /** The prompt whose take is heard or done again: this one if it has any, or else the latest. */
-const lastRead = () => (state.prompt?.take || state.prompt?.advice ? state.prompt.id : state.latest);
-const isIdle = () => phase !== "recording";
-const canLeave = () => isIdle() && !unsent;
+const lastReadId = () => (state.prompt?.take || state.prompt?.advice ? state.prompt.id : state.latest);
+const isRecording = () => phase === "recording";
+const canLeavePrompt = () => !isRecording() && !unsent;
 
+// An action's name is also the id of its button, if it has one.
 const actions = {
   record: {
-    isOn: () => state.prompt,
+    isEnabled: () => state.prompt,
     run: (wasRecording) => (wasRecording ? stopTake() : startTake()),
   },
   cancel: {
-    isOn: () => phase === "recording",
+    isEnabled: isRecording,
     run() {
       microphone.cancel();
-      tell("Dropped. Press Space to start again.");
+      showMessage("Dropped. Press Space to start again.");
     },
   },
   keep: {
-    isOn: () => isIdle() && (unsent || state.prompt?.advice),
-    run: async () => (unsent ? send() : show(await ask(about("keep"), ""), "Saved.")),
+    isEnabled: () => !isRecording() && (unsent || state.prompt?.advice),
+    run: async () => (unsent ? sendTake() : showState(await request(promptUrl("keep"), ""), "Saved.")),
   },
   hear: {
-    isOn: () => canLeave() && lastRead(),
-    run: async () => play($("take"), await ask(about("take", lastRead()))),
+    isEnabled: () => canLeavePrompt() && lastReadId(),
+    run: async () => play($("take"), await request(promptUrl("take", lastReadId()))),
   },
   redo: {
-    isOn: () => !isIdle() || (canLeave() && lastRead()),
+    isEnabled: () => isRecording() || (canLeavePrompt() && lastReadId()),
     run: (wasRecording) => (wasRecording
       ? actions.cancel.run()
-      : go(lastRead(), "Press Space to read it again.")),
+      : goTo(lastReadId(), "Press Space to read it again.")),
   },
   skip: {
-    isOn: () => canLeave() && state.prompt,
-    run: async () => show(await ask(about("skip"), ""), "Skipped."),
+    isEnabled: () => canLeavePrompt() && state.prompt,
+    run: async () => showState(await request(promptUrl("skip"), ""), "Skipped."),
   },
-  back: { isOn: () => canLeave() && state.back, run: () => go(state.back) },
+  back: { isEnabled: () => canLeavePrompt() && state.back, run: () => goTo(state.back) },
   forward: {
-    isOn: () => canLeave() && state.prompt && !state.prompt.is_next,
-    run: () => go(state.prompt.forward),
+    isEnabled: () => canLeavePrompt() && state.prompt && !state.prompt.is_next,
+    run: () => goTo(state.prompt.forward),
   },
-  repeat: { isOn: isIdle, run: () => announce(spokenPrompt()) },
+  repeat: { isEnabled: () => !isRecording(), run: () => announce(spokenPrompt()) },
 };
 
-/** One thing at a time. A failure is told. */
-async function attempt(job) {
+/** Run a job unless another is running, and show its error if it fails. */
+async function runExclusively(job) {
   if (phase === "busy") return;
   setPhase("busy");
   try {
     await job();
   } catch (error) {
-    tell(sentence(error.message), { isProblem: true });
+    showMessage(asSentence(error.message), { isProblem: true });
   }
   if (phase === "busy") setPhase("idle");
 }
 
-function act(name) {
-  const wasRecording = phase === "recording";
-  if (state && actions[name].isOn()) attempt(() => actions[name].run(wasRecording));
+function perform(name) {
+  const wasRecording = isRecording();
+  if (state && actions[name].isEnabled()) runExclusively(() => actions[name].run(wasRecording));
 }
 
 // Wiring
@@ -229,19 +230,20 @@ addEventListener("keydown", (event) => {
   const name = KEYS[event.key.toLowerCase()];
   if (!name || event.ctrlKey || event.altKey || event.metaKey) return;
   const control = event.target.closest("input, select, audio, button:not(#record)");
-  const isItsOwn = control && (name === "record" || !control.matches("button"));
-  if (isItsOwn && phase !== "recording") return;
+  // A field or a list keeps all its keys, and a button keeps Space.
+  const belongsToControl = control && (name === "record" || !control.matches("button"));
+  if (belongsToControl && !isRecording()) return;
   event.preventDefault();
-  if (!event.repeat) act(name);
+  if (!event.repeat) perform(name);
 });
 // Firefox would click the focused button when Space comes up.
 $("record").onkeyup = (event) => event.key === " " && event.preventDefault();
 
-for (const name of Object.keys(actions)) $(name)?.addEventListener("click", () => act(name));
+for (const name of Object.keys(actions)) $(name)?.addEventListener("click", () => perform(name));
 
 // After a click with the mouse, Space must record, and not press that button again.
 addEventListener("click", ({ target, detail }) => {
-  const isClicked = detail && target.closest("button, a");
+  const isClicked = detail > 0 && target.closest("button, a"); // a key's click has no detail
   if (isClicked || target.closest("#keep")) $("record").focus({ preventScroll: true });
 });
 
@@ -250,16 +252,16 @@ addEventListener("beforeunload", (event) => unsent && event.preventDefault());
 navigator.mediaDevices.ondevicechange = listMicrophones;
 $("microphone").onchange = ({ target }) => {
   localStorage.microphone = target.value;
-  attempt(() => openMicrophone(target.value));
+  runExclusively(() => openMicrophone(target.value));
   // Chosen with the mouse, the list would keep Space for itself.
   if (target.matches(":hover")) $("record").focus({ preventScroll: true });
 };
 
 $("phrase-form").onsubmit = (event) => {
   event.preventDefault();
-  if (!canLeave()) return;
-  attempt(async () => {
-    await show(await ask("phrase", JSON.stringify({ text: $("phrase").value })), "Added.");
+  if (!canLeavePrompt()) return;
+  runExclusively(async () => {
+    await showState(await request("phrase", JSON.stringify({ text: $("phrase").value })), "Added.");
     $("phrase").value = "";
     $("record").focus();
   });
@@ -269,21 +271,21 @@ setInterval(() => {
   $("level").value = Math.max(microphone?.peakDb() ?? -Infinity, $("level").value - METER_FALL_DB);
 }, METER_MS);
 
-setUpTrial(async (line) => {
-  const { doubts } = await ask("state").then((answer) => answer.json(), () => ({}));
-  const again = doubts ? ` ${counted(doubts, "take")} will come back to be read again.` : "";
-  $("build-note").textContent = news = line + again;
+setUpTrial(async function onBuildEnded(line) {
+  const { doubts } = await request("state").then((answer) => answer.json(), () => ({}));
+  const again = doubts ? ` ${countOf(doubts, "take")} will come back to be read again.` : "";
+  $("build-note").textContent = buildNews = line + again;
   if (phase !== "idle" || !state) return;
-  if (!state.prompt) return attempt(() => go(null));
+  if (!state.prompt) return runExclusively(() => goTo(null));
   // The prompt stays, since it may be about to be read. Forward leads to the doubted takes.
   if (doubts) state.prompt.is_next = false;
   draw();
-  announce(news);
-  news = "";
+  announce(buildNews);
+  buildNews = "";
 });
 
-await attempt(async () => {
+await runExclusively(async () => {
   $("record").focus({ preventScroll: true });
-  await Promise.all([go(null), listMicrophones()]);
+  await Promise.all([goTo(null), listMicrophones()]);
   await openMicrophone(localStorage.microphone);
 });

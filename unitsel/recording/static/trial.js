@@ -1,22 +1,23 @@
-// Build and try.
+// The "Build and try" panel: builds the voice, follows the build, and speaks with the result.
 
-import { $, announce, ask, play, sentence } from "./common.js";
+import { $, announce, request, play, asSentence } from "./common.js";
 
 const POLL_MS = 500;
 
-/** `onEnded` is given a line about each build that ends. */
+/** `onEnded` is called with a message each time that a build ends. */
 export function setUpTrial(onEnded) {
   let isBuilding = false;
 
-  async function follow(body) {
+  /** Show the build's status until it ends. With `starts`, start one first. */
+  async function pollBuild(starts = false) {
     let status;
     try {
-      status = await (await ask("build", body)).json();
+      status = await (await request("build", starts ? "" : undefined)).json();
     } catch (error) {
       status = { error: error.message, has_voice: !$("download").hidden };
     }
     const { progress, error, has_voice: hasVoice } = status;
-    const hasEnded = (isBuilding || body !== undefined) && !progress;
+    const hasEnded = (isBuilding || starts) && !progress;
     isBuilding = Boolean(progress);
     $("build").ariaDisabled = isBuilding;
     $("building").hidden = !isBuilding;
@@ -25,9 +26,9 @@ export function setUpTrial(onEnded) {
       $("build-note").textContent = `${progress.stage}… You can go on recording.`;
       if (progress.done < progress.total) $("building").value = progress.done / progress.total;
       else $("building").removeAttribute("value"); // a step of unknown length
-      setTimeout(follow, POLL_MS);
+      setTimeout(pollBuild, POLL_MS);
     } else if (error || hasEnded) {
-      $("build-note").textContent = error ? sentence(error) : "The voice is ready to try.";
+      $("build-note").textContent = error ? asSentence(error) : "The voice is ready to try.";
       onEnded($("build-note").textContent);
     }
   }
@@ -35,12 +36,12 @@ export function setUpTrial(onEnded) {
   $("build").onclick = () => {
     if (isBuilding) return;
     isBuilding = true;
-    follow("");
+    pollBuild(true);
   };
   $("say-form").onsubmit = async (event) => {
     event.preventDefault();
     try {
-      const answer = await ask("say", JSON.stringify({ text: $("text").value }));
+      const answer = await request("say", JSON.stringify({ text: $("text").value }));
       $("speech").hidden = false;
       await play($("speech"), answer);
     } catch (error) {
@@ -48,5 +49,5 @@ export function setUpTrial(onEnded) {
       announce(error.message);
     }
   };
-  follow();
+  pollBuild();
 }

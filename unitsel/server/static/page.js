@@ -1,19 +1,21 @@
-// The form, the unit in hand and the bans. Text reaches the page only through `textContent`.
+// The form, the selected unit and the bans. Text reaches the page only through `textContent`.
 
-import { Timeline, commonScales, peak, shape, total, wavePath } from "./timeline.js";
+import { Timeline, addShape, commonScales, peak, totalCost, wavePath } from "./timeline.js";
 
 const WAV_HEADER_BYTES = 44;
 const $ = (id) => document.getElementById(id);
 
-const { voices, costs, presets } = await (await ask("voices")).json();
+const { voices, costs, presets } = await (await callServer("voices")).json();
 const bansByVoice = new Map(voices.map((voice) => [voice.name, new Map()])); // unit to its label
 const bans = () => bansByVoice.get($("voice").value);
-let results = []; // one for each cost that is shown
-let shown = null; // the request that they answer
+let results = []; // a card, an audio element and a timeline for each cost that is shown
+let shown = null; // the request that the results answer
 let chosen = null; // the result in which a unit is selected
-let speaking = new AbortController(), fetchingContext = new AbortController();
+let speaking = new AbortController();
+let fetchingContext = new AbortController();
 
-async function ask(route, body, signal) {
+// GET a route, or POST to it if there is a body. An error status is thrown, with its message.
+async function callServer(route, body, signal) {
   const post = body && { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
   // The origin leaves out a password in the page's address, which `fetch` would refuse.
   const address = new URL(`page/${route}`, location.origin + location.pathname);
@@ -24,8 +26,8 @@ async function ask(route, body, signal) {
   return response;
 }
 
-// An event handler whose failure is shown to the user.
-const reporting = (action) => async (...given) => {
+// Wraps an event handler, so that its failure is shown to the user.
+const reportErrors = (action) => async (...given) => {
   $("error").hidden = true;
   try {
     await action(...given);
@@ -34,20 +36,21 @@ const reporting = (action) => async (...given) => {
   }
 };
 
-function element(name, properties, ...children) {
+function makeElement(name, properties, ...children) {
   const made = Object.assign(document.createElement(name), properties);
   made.append(...children);
   return made;
 }
 
-async function withSound(response) {
+// The JSON of a response, with its sound decoded.
+async function readSpeech(response) {
   const answer = await response.json();
   const bytes = Uint8Array.from(atob(answer.wav), (letter) => letter.charCodeAt(0));
   const blob = new Blob([bytes], { type: "audio/wav" });
   return { ...answer, blob, samples: new Int16Array(bytes.buffer, WAV_HEADER_BYTES) };
 }
 
-function load(audio, blob) {
+function setSound(audio, blob) {
   URL.revokeObjectURL(audio.src);
   audio.src = URL.createObjectURL(blob);
 }
@@ -59,27 +62,30 @@ function play(audio) {
 
 // Speaking
 
-function fromForm() {
+function readForm() {
   const [text, voice, preset, prosody, cost] = ["text", "voice", "preset", "prosody", "cost"].map((id) => $(id).value);
   return { text, voice, preset, prosody, ssml: $("ssml").checked, costs: cost ? [cost] : costs };
 }
 
-async function speak(request, keptPlace) {
+// Speak, draw and play. `selection` names a result and a unit to select afterwards.
+async function speak(request, selection) {
   speaking.abort();
-  const { signal } = (speaking = new AbortController()), banned = [...bans().keys()];
+  speaking = new AbortController();
+  const { signal } = speaking;
+  const banned = [...bans().keys()];
   $("results").ariaBusy = "true";
   $("status").textContent = "Speaking…";
   try {
     const speeches = await Promise.all(
-      request.costs.map(async (cost) => withSound(await ask("speak", { ...request, cost, banned }, signal))),
+      request.costs.map(async (cost) => readSpeech(await callServer("speak", { ...request, cost, banned }, signal))),
     );
     signal.throwIfAborted();
     const hadFocus = $("results").contains(document.activeElement);
     showResults(request, speeches);
-    const first = results[keptPlace?.result ?? 0];
-    if (keptPlace) await select(first, keptPlace.unit);
+    const first = results[selection?.result ?? 0];
+    if (selection) await select(first, selection.unit);
     if (hadFocus) first.timeline.scroll.focus();
-    if (results.length > 1 && !keptPlace) {
+    if (results.length > 1 && !selection) {
       first.audio.addEventListener("ended", () => results[0] === first && play(results[1].audio), { once: true });
     }
     play(first.audio);
@@ -88,7 +94,7 @@ async function speak(request, keptPlace) {
   }
 }
 
-// After the bans have changed: the same text, with the same place selected.
+// Speak the same text after the bans have changed, and keep the same place selected.
 async function speakAgain() {
   showBans();
   if (shown) await speak(shown, chosen && { result: results.indexOf(chosen), unit: chosen.timeline.index });
@@ -99,7 +105,8 @@ function showResults(request, speeches) {
   fetchingContext.abort();
   const scales = commonScales(speeches);
   results = speeches.map((speech, n) => makeResult(request.costs[n], speech, speeches[1 - n], scales));
-  [shown, chosen] = [request, null];
+  shown = request;
+  chosen = null;
   $("results").replaceChildren(...results.map((result) => result.card));
   $("legend").hidden = $("keys").hidden = !results.length;
   $("empty").hidden = results.length > 0;
@@ -108,16 +115,20 @@ function showResults(request, speeches) {
   draw();
 }
 
+// `other` is the speech under the other cost, if both are shown.
 function makeResult(cost, speech, other, scales) {
-  const card = $("result").content.firstElementChild.cloneNode(true), audio = card.querySelector("audio");
-  const timeline = new Timeline(card, speech, other, scales), result = { card, audio, timeline };
-  const { units } = speech, joins = units.filter((unit) => unit.join).length - 1;
+  const card = $("result").content.firstElementChild.cloneNode(true);
+  const audio = card.querySelector("audio");
+  const timeline = new Timeline(card, speech, other, scales);
+  const result = { card, audio, timeline };
+  const { units } = speech;
+  const joins = units.filter((unit) => unit.join).length - 1; // the first unit is marked too
   const figures = [`${speech.seconds.toFixed(2)} s`, `${units.length} units`, `${joins} join${joins === 1 ? "" : "s"}`];
   if (units.some((unit) => bans().has(unit.unit))) figures.push("a banned unit had no substitute");
   if (!speech.target.length) figures.push("this prosody draws no target");
   card.querySelector("h2").textContent = `${cost} cost`;
   card.querySelector(".figures").textContent = figures.join(" · ");
-  load(audio, speech.blob);
+  setSound(audio, speech.blob);
   Object.assign(card.querySelector("a"), { href: audio.src, download: `${$("voice").value}-${cost}.wav` });
   audio.ariaLabel = `Speech with the ${cost} cost`;
   audio.onplay = function follow() {
@@ -125,8 +136,8 @@ function makeResult(cost, speech, other, scales) {
     if (!audio.paused) requestAnimationFrame(follow);
   };
   timeline.scroll.ariaLabel = `Units chosen by the ${cost} cost`;
-  timeline.svg.onclick = reporting((event) => select(result, timeline.unitUnder(event), true));
-  timeline.scroll.onkeydown = reporting((event) => onKey(result, event));
+  timeline.svg.onclick = reportErrors((event) => select(result, timeline.unitUnder(event), true));
+  timeline.scroll.onkeydown = reportErrors((event) => onKey(result, event));
   timeline.scroll.onscroll = () => {
     for (const each of results) if (each !== result) each.timeline.scroll.scrollLeft = timeline.scroll.scrollLeft;
   };
@@ -139,29 +150,34 @@ function draw() {
 
 async function onKey(result, event) {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
-  const { timeline, audio } = result, next = timeline.unitAfter(event.key);
-  const action = next !== undefined ? () => select(result, next) : {
+  const { timeline, audio } = result;
+  const commands = {
     enter: () => select(result, timeline.index ?? 0, true),
     b: () => chosen === result && ban(),
     " ": () => (audio.paused ? play(audio) : audio.pause()),
-  }[event.key.toLowerCase()];
+  };
+  const next = timeline.unitAfter(event.key);
+  const action = next === undefined ? commands[event.key.toLowerCase()] : () => select(result, next);
   if (!action) return;
   event.preventDefault();
   await action();
 }
 
-// The unit in hand
+// The selected unit
 
 const chosenUnit = () => chosen?.timeline.speech.units[chosen.timeline.index];
 
+// Show a unit and fetch its recording, which is also played if `plays`.
 async function select(result, index, plays = false) {
   for (const each of results) each.timeline.select(each === result ? index : null);
   chosen = result;
   showUnit();
   fetchingContext.abort();
-  const { signal } = (fetchingContext = new AbortController());
+  fetchingContext = new AbortController();
+  const { signal } = fetchingContext;
   try {
-    showContext(await withSound(await ask("context", { voice: shown.voice, unit: chosenUnit().unit }, signal)));
+    const response = await callServer("context", { voice: shown.voice, unit: chosenUnit().unit }, signal);
+    showContext(await readSpeech(response));
     if (plays) play($("context"));
   } catch (error) {
     if (!signal.aborted) throw error;
@@ -169,7 +185,8 @@ async function select(result, index, plays = false) {
 }
 
 function showUnit() {
-  const unit = chosenUnit(), times = (start, end) => `${start.toFixed(3)} to ${end.toFixed(3)} s`;
+  const unit = chosenUnit();
+  const times = (start, end) => `${start.toFixed(3)} to ${end.toFixed(3)} s`;
   $("unit").hidden = !unit;
   $("no-unit").hidden = Boolean(unit);
   $("unit-title").textContent = unit ? `Unit ${unit.unit}: ${unit.phone}, state ${unit.state + 1}` : "Unit";
@@ -180,21 +197,24 @@ function showUnit() {
   $("unit-correction").textContent = `${unit.correction_db.toFixed(1)} dB`;
   const largest = Math.max(1e-6, ...Object.values(unit.costs).map(Math.abs));
   const row = (name, cost, share) => {
-    const bar = element("div", { className: cost < 0 ? "negative" : "" });
+    const bar = makeElement("div", { className: cost < 0 ? "negative" : "" });
     bar.style.width = `${100 * share}%`;
-    const cells = [element("td", {}, bar), element("td", {}, cost.toFixed(2))];
-    return element("tr", {}, element("th", { scope: "row" }, name.replaceAll("_", " ")), ...cells);
+    const cells = [makeElement("td", {}, bar), makeElement("td", {}, cost.toFixed(2))];
+    return makeElement("tr", {}, makeElement("th", { scope: "row" }, name.replaceAll("_", " ")), ...cells);
   };
   const rows = Object.entries(unit.costs).map(([name, cost]) => row(name, cost, Math.abs(cost) / largest));
-  $("costs").replaceChildren(...rows, row("total", total(unit), 0));
+  $("costs").replaceChildren(...rows, row("total", totalCost(unit), 0));
 }
 
 function showContext({ blob, samples, seconds, start, end }) {
-  const svg = $("context-wave"), { width, height } = svg.viewBox.baseVal, speed = width / seconds;
-  load($("context"), blob);
+  const svg = $("context-wave");
+  const { width, height } = svg.viewBox.baseVal;
+  const pixelsPerSecond = width / seconds;
+  setSound($("context"), blob);
   svg.replaceChildren();
-  shape(svg, "rect", { class: "chosen", x: start * speed, width: (end - start) * speed, height });
-  shape(svg, "path", { class: "wave", d: wavePath(samples, width, height / 2, height / 2.2 / peak(samples)) });
+  const extent = { x: start * pixelsPerSecond, width: (end - start) * pixelsPerSecond };
+  addShape(svg, "rect", { class: "chosen", ...extent, height });
+  addShape(svg, "path", { class: "wave", d: wavePath(samples, width, height / 2, height / 2.2 / peak(samples)) });
 }
 
 // Bans
@@ -207,12 +227,12 @@ async function ban() {
 
 function showBans() {
   const rows = [...bans()].map(([unit, label]) => {
-    const onclick = reporting(async () => {
+    const onclick = reportErrors(async () => {
       bans().delete(unit);
       $("load-bans").focus(); // this button is about to go
       await speakAgain();
     });
-    return element("li", {}, label, element("button", { onclick, ariaLabel: `Allow ${label}` }, "Allow"));
+    return makeElement("li", {}, label, makeElement("button", { onclick, ariaLabel: `Allow ${label}` }, "Allow"));
   });
   $("bans").replaceChildren(...rows);
   $("save-bans").disabled = $("clear-bans").disabled = !rows.length;
@@ -221,25 +241,27 @@ function showBans() {
 
 async function saveBans() {
   const voice = $("voice").value;
-  const file = await (await ask("save-bans", { voice, banned: [...bans().keys()] })).blob();
-  const link = element("a", { href: URL.createObjectURL(file), download: `${voice}-bans.txt` });
+  const file = await (await callServer("save-bans", { voice, banned: [...bans().keys()] })).blob();
+  const link = makeElement("a", { href: URL.createObjectURL(file), download: `${voice}-bans.txt` });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
 async function loadBans() {
-  const [file] = $("bans-file").files, own = bans();
+  const [file] = $("bans-file").files;
+  const voiceBans = bans(); // the voice may be changed while the file is read
   if (!file) return;
   $("bans-file").value = ""; // so that the same file can be chosen again
-  const response = await ask(`load-bans?${new URLSearchParams({ voice: $("voice").value })}`, file);
-  for (const [unit, label] of await response.json()) own.set(unit, label);
+  const response = await callServer(`load-bans?${new URLSearchParams({ voice: $("voice").value })}`, file);
+  for (const [unit, label] of await response.json()) voiceBans.set(unit, label);
   await speakAgain();
 }
 
 // The form
 
 function showVoice() {
-  const voice = voices[$("voice").selectedIndex], prosody = $("prosody").value;
+  const voice = voices[$("voice").selectedIndex];
+  const prosody = $("prosody").value;
   const options = voice.prosody.map((name) => new Option(name, name, false, name === prosody));
   $("prosody").replaceChildren(new Option("the preset's", ""), ...options);
   $("credit").textContent = voice.credit && `Voice: ${voice.credit}`;
@@ -254,10 +276,10 @@ $("voice").append(...voices.map((voice) => new Option(`${voice.name} (${voice.lo
 $("preset").append(...presets.map((preset) => new Option(preset)));
 $("cost").append(...costs.map((cost) => new Option(cost)), new Option("both, side by side", ""));
 $("voice").onchange = showVoice;
-$("preset").onchange = $("cost").onchange = $("prosody").onchange = reporting(() => shown && speak(fromForm()));
-$("form").onsubmit = reporting((event) => {
+$("preset").onchange = $("cost").onchange = $("prosody").onchange = reportErrors(() => shown && speak(readForm()));
+$("form").onsubmit = reportErrors((event) => {
   event.preventDefault();
-  return speak(fromForm());
+  return speak(readForm());
 });
 $("form").onkeydown = (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) $("form").requestSubmit();
@@ -265,16 +287,17 @@ $("form").onkeydown = (event) => {
 $("text").oninput = () => {
   if (/^\s*<(\?xml|speak)\b/.test($("text").value)) $("ssml").checked = true;
 };
-$("play-context").onclick = reporting(() => select(chosen, chosen.timeline.index, true));
-$("ban").onclick = reporting(ban);
-$("save-bans").onclick = reporting(saveBans);
+$("play-context").onclick = reportErrors(() => select(chosen, chosen.timeline.index, true));
+$("ban").onclick = reportErrors(ban);
+$("save-bans").onclick = reportErrors(saveBans);
 $("load-bans").onclick = () => $("bans-file").click();
-$("bans-file").onchange = reporting(loadBans);
-$("clear-bans").onclick = reporting(() => {
+$("bans-file").onchange = reportErrors(loadBans);
+$("clear-bans").onclick = reportErrors(() => {
   bans().clear();
   return speakAgain();
 });
 $("zoom").oninput = window.onresize = draw;
+// Only one sound plays at a time.
 document.addEventListener("play", ({ target }) => {
   for (const audio of document.querySelectorAll("audio")) if (audio !== target) audio.pause();
 }, true);
