@@ -1,4 +1,5 @@
 import asyncio
+import re
 import socket
 
 import pytest
@@ -86,7 +87,7 @@ def test_streamed_text_is_spoken_early_and_once(server, voice):
     assert sound(events) == pcm(voice.say(TEXT))
 
 
-def test_a_lull_after_a_full_stop_ends_the_sentence(server, voice):
+def test_a_pause_after_a_full_stop_ends_the_sentence(server, voice):
     start, rest = SynthesizeStart(), [SynthesizeChunk("”"), SynthesizeStop(), "synthesize-stopped"]
     events = talk(server, start, SynthesizeChunk("One moment."), "audio-chunk", *rest)
     assert sound(events) == pcm(voice.say("One moment."))
@@ -111,6 +112,30 @@ def test_text_is_cut_where_the_whole_would_be(voice, size):
     assert (
         "".join(map(voice.label, [*pieces, text.take_all()])).split() == voice.label(STORY).split()
     )
+
+
+@pytest.mark.parametrize("pauses", [False, True])
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "<think>Let me see. They want tea. So be it.</think>\nTea is ready. Enjoy it.",
+        "Sure. <think>One thing. Two things. Three.</think> Tea is ready. Enjoy it.",
+        "Run this.\n\n```sh\necho one. Two things.\nls\n```\n\nThen wait. All is done.",
+        "See [the guide. It is short](/guide). Then wait. All is done.",
+    ],
+)
+def test_what_is_not_read_in_a_whole_text_is_not_read_in_a_stream(voice, answer, pauses):
+    text, pieces = ArrivingText(voice._data.language), []
+    for chunk in re.findall(r"\s*\S{1,4}", answer):
+        text.add(chunk)
+        if text.may_hold_two:
+            pieces.append(text.take_finished())
+        if pauses and text.may_be_whole:
+            pieces.append(text.take_at_pause())
+    pieces = [piece for piece in [*pieces, text.take_all()] if piece]
+    assert len(pieces) >= 2
+    heard = "".join(voice.label(piece, words=True) for piece in pieces)
+    assert heard.split() == voice.label(answer, words=True).split()
 
 
 @pytest.mark.parametrize(

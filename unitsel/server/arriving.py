@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from unitsel.text.document import in_whole_blocks
 from unitsel.text.language import Language
 
 _STOPS = ".!?…。！？؟।"
@@ -11,7 +12,7 @@ _LETTER = re.compile(r"\w")
 _FINAL_STOP = re.compile(rf"[{_STOPS}][\"'”’»)\s]*\Z")
 _FINAL_STOP_CHARACTERS = 32  # a round bound on a stop and the quotes and spaces after it
 _WHOLE_WORDS = re.compile(r".*[\s\u3000-\u9fff\uff00-\uffef]", re.DOTALL)  # Chinese has no spaces
-_OPENERS = "\"'“‘«([¿¡*_"  # these belong to the sentence that follows them
+_OPENERS = "\"'“‘«([<¿¡*_"  # these belong to the sentence that follows them
 # A long text in which no sentence has ended is read again only when it has grown by a factor, so
 # that the work stays linear in its length.
 _LONG_CHARACTERS = 400
@@ -63,7 +64,13 @@ class ArrivingText:
         if not first_word.span:
             return ""
         finished = self.waiting[: first_word.span[0]].rstrip(_OPENERS)
-        return self._take(len(finished)) if self._has_words(finished) else ""
+        if _ends_inside_markup(finished) or not self._has_words(finished):
+            return ""
+        return self._take(len(finished))
+
+    def take_at_pause(self) -> str:
+        """As `take_all`, for when no more has come for a while. Unfinished markup stays."""
+        return "" if _ends_inside_markup(self.waiting) else self.take_all()
 
     def take_all(self) -> str:
         """Empty the buffer. Return its text, or "" if that has no words, like a closing quote."""
@@ -79,3 +86,10 @@ class ArrivingText:
 
     def _has_words(self, text: str) -> bool:
         return next(self.language.read(text), None) is not None
+
+
+def _ends_inside_markup(text: str) -> bool:
+    """Whether it ends inside fenced code, <think> or a link. Cut there, they would be read out."""
+    is_in_block = len(list(in_whole_blocks([text, "more"]))) == 1
+    _, _, last_line = text.rpartition("\n")
+    return is_in_block or last_line.rfind("[") > last_line.rfind("]")

@@ -186,7 +186,7 @@ class _Session:
         reading = asyncio.create_task(self._read())
         try:
             await asyncio.wait([reading], timeout=_TEXT_PAUSE)
-            if not reading.done() and (sentence := await self._service.call(text.take_all)):
+            if not reading.done() and (sentence := await self._service.call(text.take_at_pause)):
                 await self._speak(served, sentence)
             return await reading
         finally:
