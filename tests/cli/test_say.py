@@ -115,6 +115,20 @@ def test_timings_in_a_textgrid_and_in_subtitles(say, tmp_path):
     assert soundfile.info("b.wav").frames == pytest.approx(soundfile.info("a.wav").frames, abs=3)
 
 
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("<think>Not this.</think>Go. <think>Nor\nthis.</think> Now.", "Go. Now."),
+        ('Run it:\n\n```sh\nls > a\n```\n\n"Done."\n\n```\nls\n```', 'Run it: "Done."'),
+        ("# Tea\n\n- Boil it.\n- See [this](http://a.b/c).", "Tea Boil it. See [this]."),
+        ("One (two),\n(three) - four.", "One (two), (three) - four."),
+    ],
+)
+def test_subtitles_of_a_document_show_only_what_is_spoken(say, tmp_path, text, shown):
+    say(text, "-o", "a.wav", "--timings", "a.srt")
+    assert " ".join(re.findall("-->.*\n(.*)", (tmp_path / "a.srt").read_text("utf-8"))) == shown
+
+
 def test_a_gap_is_whole_samples_at_any_rate(voice):
     speech = voice.say('Go on.<break time="0.05s"/>Now.', ssml=True, sample_rate=22_050)
     assert (speech.words[2].start - speech.words[1].end) * 22_050 == pytest.approx(1102.5, abs=1)

@@ -67,21 +67,40 @@ def _with_written_text(tokens: Sequence[Timing], text: str, is_ssml: bool) -> It
     def shown_between(start: int, end: int) -> str:
         return re.sub(r"\s+", " ", "".join(shown[start:end]))
 
+    def gap_between(start: int, end: int) -> str:
+        if is_ssml:
+            return shown_between(start, end)
+        return re.sub(r"\s+", " ", _without_markup(text[start:end]))
+
     starts = [token.span[0] if token.span else 0 for token in tokens]
-    _, _, opening = shown_between(0, starts[0]).rpartition(" ")
+    _, _, opening = gap_between(0, starts[0]).rpartition(" ")
     for token, next_start in zip(tokens, [*starts[1:], len(text)], strict=True):
         if not token.span:  # a word of a label file
             yield Timing(f"{token.text} ", token.start, token.end, None)
             continue
         start, end = token.span
-        closing, space, next_opening = shown_between(end, next_start).rpartition(" ")
+        closing, space, next_opening = gap_between(end, next_start).rpartition(" ")
         if not space:
             closing, next_opening = next_opening, ""
-            if is_ssml and "<" in text[end:next_start]:  # a tag parts two words, as a space does
+            if "<" in text[end:next_start]:  # a tag parts two words, as a space does
                 space = " "
         body = BEEP if token.text == BEEP else shown_between(start, end)
         yield Timing(opening + body + closing + space, token.start, token.end, token.span)
         opening = next_opening
+
+
+def _without_markup(gap: str) -> str:
+    """What lies between two spoken tokens of a document, less all that was passed over."""
+    for opener, closer, replacement in (("<", ">", ""), ("](", ")", "]")):  # tags; a link's target
+        before, _, rest = gap.partition(opener)
+        if closer in rest:
+            gap = before + replacement + rest.rpartition(closer)[2]
+    first_line, line_end, rest = gap.partition("\n")
+    if not line_end:
+        return gap
+    # Later lines hold code, bullets and the marks of headings. Only what touches a token is kept.
+    opening = re.split(r"\s", rest)[-1]
+    return f"{first_line.rstrip()} {opening}"
 
 
 def _format_times(cue: Cue) -> str:
