@@ -1,7 +1,9 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
+import soundfile
 from click.testing import CliRunner
 
 from tools.review_takes import CHANGES
@@ -153,6 +155,33 @@ def test_a_corpus_is_added_to_and_a_damaged_take_comes_back(open_session, small_
     with open_session() as session:
         assert 240 < session.state()["seconds"] < 270
         assert next_prompt(session) == "This one is damaged."
+
+
+def test_a_take_with_damaged_samples_comes_back(open_session, tmp_path):
+    (tmp_path / "me").mkdir()
+    soundfile.write(tmp_path / "me/x.wav", np.full(16_000, np.nan), 16_000, "FLOAT")
+    (tmp_path / "me/x.txt").write_text("This one is damaged.")
+    with open_session() as session:
+        assert next_prompt(session) == "This one is damaged."
+
+
+@pytest.mark.parametrize(
+    ("audio_name", "text_name"),
+    [("A.WAV", "A.txt"), ("A.wav", "a.txt"), ("a.flac", "a.txt"), ("wav/a.wav", "text/a.txt")],
+)
+def test_a_take_from_elsewhere_is_redone_and_built_from(
+    open_session, readings, capture_of, tmp_path, audio_name, text_name
+):
+    text, samples = next(iter(readings.items()))
+    audio_path, text_path = tmp_path / "me" / audio_name, tmp_path / "me" / text_name
+    for path in (audio_path, text_path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(audio_path, samples[:4000], 16_000)
+    text_path.write_text(text)
+    with open_session() as session:
+        assert session.record(text, capture_of(samples)) == ""
+        (take,) = read_corpus(session.snapshot()).takes
+        assert (take.text, take.audio.read_bytes()) == (text, session.take_as_wav(text))
 
 
 @pytest.mark.parametrize(

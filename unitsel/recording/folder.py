@@ -72,7 +72,9 @@ class RecordingFolder:
 
     def save_take(self, text: str, samples: Floats, rate: int, earlier: Take | None) -> Take:
         """Write a new take, or replace the sound of an `earlier` take of the same text."""
-        audio = earlier.audio.with_suffix(".wav") if earlier else self._write_new_text(text)
+        audio = earlier.audio if earlier else self._write_new_text(text)
+        if audio.suffix.lower() != ".wav":  # the file stays, and a corpus prefers the WAV to it
+            audio = audio.with_suffix(".wav")
         _write(audio, encode_file([to_pcm16(samples)], rate))
         return Take(earlier.id if earlier else audio.stem, audio, text)
 
@@ -111,12 +113,12 @@ class RecordingFolder:
     def save_prompts(self, text: str) -> None:
         _write(self._prompts_path, text.encode())
 
-    def snapshot(self, takes: list[Take]) -> Path:
-        """Link the takes into a hidden folder, so that a build does not see one being replaced."""
+    def snapshot(self) -> Path:
+        """Link the files into a hidden folder, so that a build does not see one being replaced."""
         self.delete_snapshot()
-        files = Files(self.path).find(".*")
-        stems = {take.audio.with_suffix("") for take in takes}
-        for path in (path for path in files if path.with_suffix("") in stems):
+        for path in Files(self.path).find(".*"):
+            if path == self.voice_path:
+                continue
             copy = self._snapshot_path / path.relative_to(self.path)
             try:
                 copy.parent.mkdir(parents=True, exist_ok=True)

@@ -177,7 +177,7 @@ class RecordingSession:
             message = "there is nothing to build from yet. Record some prompts first."
             raise RequestError(message, 409)
         self._ids_changed_since_snapshot.clear()
-        return self.folder.snapshot(list(self.takes.values()))
+        return self.folder.snapshot()
 
     def set_doubts(self, reasons_by_id: dict[str, str]) -> None:
         """Offer again the takes that a build doubted, unless they were redone while it ran."""
@@ -213,8 +213,7 @@ class RecordingSession:
         try:
             seconds = audio_info(take.audio).seconds
         except UnitselError as error:
-            log.warning("Warning: %s", error)
-            self.notes.doubts[take.id] = "its file cannot be read."
+            self._doubt_unreadable(take, error)
         else:
             if take.stretch:
                 seconds = min(take.stretch.end, seconds) - take.stretch.start
@@ -228,10 +227,18 @@ class RecordingSession:
         """Measure a take that was already in the folder, so that new ones are compared with it."""
         if not self._seconds_by_id.get(take.id):
             return
-        samples, rate = read_audio(take.audio)
+        try:
+            samples, rate = read_audio(take.audio)
+        except UnitselError as error:  # its header is whole, but its samples are not
+            self._doubt_unreadable(take, error)
+            return
         phones = phone_count(self._sounds_of(take.text))
         if measures := TakeMeasures.of_saved_take(samples, rate, phones):
             self._measures_by_text[take.text] = measures
+
+    def _doubt_unreadable(self, take: Take, error: UnitselError) -> None:
+        log.warning("Warning: %s", error)
+        self.notes.doubts[take.id] = "its file cannot be read."
 
     def _mark_done(self, text: str) -> None:
         """Note that a prompt has been read or skipped."""
