@@ -76,7 +76,7 @@ def test_the_users_phrases_come_first_however_short_or_strange(open_session, tmp
 
 
 @pytest.mark.parametrize(
-    "phrase", ["Cafe\u0301 Rene\u0301", "0 100 go", "a | b", '"Hi," I said', "#1"]
+    "phrase", ["Cafe\u0301 Rene\u0301", "0 100 go", "a | b", '"Hi," I said', "#1", "\ufeffHi you"]
 )
 def test_a_phrase_is_still_recorded_after_a_restart(open_session, readings, capture_of, phrase):
     with open_session() as session:
@@ -201,6 +201,12 @@ def test_another_language_is_remembered(open_session, tmp_path, language, text, 
         session.skip(second := next_prompt(session))
         assert {first, second} == sentences
         assert session.state()["prompt"] is None
+
+
+@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
+def test_british_english_gets_the_shipped_prompts(open_session):
+    with open_session(None, "en-GB") as session:
+        assert next_prompt(session) in english().splitlines()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The prompts, and the choice of the one to read next."""
 
 import logging
+import re
 import unicodedata
 from collections.abc import Container, Iterable
 from dataclasses import replace
@@ -37,7 +38,7 @@ class Prompts:
     def __init__(self, file_text: str, language: Language) -> None:
         self._language = language
         self.from_file = self.split(file_text)
-        shipped = self.split(english() if language.code == "en" else "")
+        shipped = self.split(shipped_prompts(language.code))
         self._typed: list[Sentence] = []
         self._typed_chooser = Chooser(self._typed)
         self._other_choosers = [
@@ -50,7 +51,8 @@ class Prompts:
 
     def split(self, text: str) -> list[Sentence]:
         """The sentences of a text that are short enough for a take."""
-        text = unicodedata.normalize("NFC", text)  # the form in which a corpus is read back
+        # A take is matched to its prompt by its text, so that must be as a corpus reads it back.
+        text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
         found = list(islice(sentences_in(text, self._language), MAX_CANDIDATES))
         if len(found) == MAX_CANDIDATES:
             log.warning("Only the first %d sentences will be offered.", MAX_CANDIDATES)
@@ -72,6 +74,11 @@ class Prompts:
             if sentence := chooser.best(recorded, done):
                 return sentence
         return None
+
+
+def shipped_prompts(language_code: str) -> str:
+    """The prompts that come with unitsel, for any variety of English. Empty for other languages."""
+    return english() if re.match(r"en\b|en_", language_code.lower()) else ""
 
 
 def english() -> str:

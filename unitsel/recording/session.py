@@ -14,7 +14,7 @@ from unitsel.formats.audio import audio_info, read_audio
 from unitsel.formats.corpus import Take
 from unitsel.recording.endpointing import Capture
 from unitsel.recording.folder import RecordingFolder
-from unitsel.recording.prompts import Prompts
+from unitsel.recording.prompts import Prompts, shipped_prompts
 from unitsel.recording.review import ADVICE, COMPARED_TAKES, ReviewedTake, TakeMeasures, review
 from unitsel.server.limits import RequestError
 from unitsel.server.sound import encode_file
@@ -189,9 +189,10 @@ class RecordingSession:
         notes = self.notes
         if notes.language.lower() == UNDETERMINED and not notes.lexicon:
             raise UnitselError("`und` reads no text. Give the --language of the prompts.")
+        texts = [*unwrapped(user_text), *notes.phrases, *(take.text for take in takes)]
         return load_language(
             notes.language,
-            texts=[*unwrapped(user_text), *notes.phrases, *(take.text for take in takes)],
+            texts=[*texts, *shipped_prompts(notes.language).splitlines()],
             lexicon=Path(notes.lexicon) if notes.lexicon else None,
         )
 
