@@ -1,10 +1,12 @@
 import json
+import sys
 from urllib.parse import quote
 
 import pytest
+from starlette.testclient import TestClient
 
 from tests.serving import ask
-from unitsel.recording.app import TakeLimits
+from unitsel.recording.app import TakeLimits, make_app
 
 TIMES = "rate=16000&start=0&stop=1"
 
@@ -66,3 +68,18 @@ def test_what_is_not_there_yet_is_explained(port, prompt):
     assert b"no take to keep" in ask(port, f"/keep?prompt={prompt}", b"")[2]
     assert b"no voice yet" in ask(port, "/say", json.dumps({"text": "Hello."}))[2]
     assert b"no words" in ask(port, "/phrase", json.dumps({"text": "?\0\ud800"}))[2]
+
+
+def test_a_build_that_cannot_start_is_not_called_ready(
+    open_session, readings, capture_of, monkeypatch
+):
+    text, samples = next(iter(readings.items()))
+    with open_session() as session:
+        session.record(text, capture_of(samples))
+        monkeypatch.setattr(sys, "executable", "/absent/python")
+        app = make_app(session, TakeLimits(), jobs=1)
+        with TestClient(app, base_url="http://localhost") as client:
+            status = client.post("/build").json()
+            while status["progress"]:
+                status = client.get("/build").json()
+    assert "the build failed" in status["error"]

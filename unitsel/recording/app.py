@@ -1,6 +1,7 @@
 """The routes of the recording page. They are no public interface, and may change with the page."""
 
 import asyncio
+import logging
 import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -36,6 +37,8 @@ _TOO_LONG = f"a take may last {_MAX_CAPTURE:g} seconds. Record a shorter one."
 
 _OWN_FILES = ("record.css", "record.js", "microphone.js", "tap.js", "trial.js", "common.js")
 _SERVER_FILES = ("page.css", "icon.svg")
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -180,6 +183,9 @@ class _VoiceRoutes:
             await self._thread.call(session.set_doubts, doubts)
         except UnitselError as error:
             self._error = str(error)
+        except Exception:  # with no error, the page would say that the voice is ready
+            log.exception("The build failed.")
+            self._error = "the build failed. Look in the terminal."
         finally:
             session.folder.delete_snapshot()
             self._progress = None
