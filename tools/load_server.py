@@ -18,7 +18,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException, HTTPResponse
-from typing import NamedTuple
+from typing import IO, NamedTuple
 from urllib.parse import urlencode, urlsplit
 
 import click
@@ -64,11 +64,11 @@ class Usage(NamedTuple):
 
 
 @contextmanager
-def serving(*arguments: str) -> Iterator[Server]:
+def serving(*arguments: str, stderr: IO[str] | None = None) -> Iterator[Server]:
     """Run `unitsel serve` on free ports of loopback, for as long as the context lasts."""
     address_options = ["--host", HOST, "--port", "0", "--wyoming-port", "0"]
     command = [sys.executable, "-m", "unitsel", "serve", *address_options, *arguments]
-    with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=stderr, text=True) as process:
         try:
             http, wyoming = (urlsplit(process.stdout.readline().strip()).port for _ in range(2))
             if not (http and wyoming):

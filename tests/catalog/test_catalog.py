@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from unitsel import catalog
 from unitsel.catalog import fetch
 from unitsel.catalog.recipe import load_recipe, recipe_names
 from unitsel.errors import UnitselError
+from unitsel.training import build
 
 
 @pytest.fixture(autouse=True)
@@ -57,10 +59,16 @@ def test_a_voice_that_is_not_there_gets_a_remedy(folder, name, remedy):
 
 
 def test_the_first_voice_is_installed_once_with_a_note_and_its_credit(
-    folder, small_corpus, tmp_path, monkeypatch, caplog
+    folder, small_corpus, voice, tmp_path, monkeypatch, caplog
 ):
+    def align_only(corpus, language, workers, *, credit):
+        """The warnings come from aligning. The slow training is tested in tests/training."""
+        assert len(build.align_corpus(corpus, language, workers).takes) == 4
+        return replace(voice._data, credit=credit)
+
+    monkeypatch.setattr(build, "build_voice", align_only)
     (tmp_path / "few").mkdir()
-    for path in sorted(small_corpus.iterdir())[:30]:
+    for path in sorted(small_corpus.iterdir())[:8]:
         shutil.copy(path, tmp_path / "few")
     (tmp_path / "few/beep.g722").write_bytes(b"")
     (tmp_path / "few/beep.txt").write_text("A beep.")
@@ -68,9 +76,9 @@ def test_the_first_voice_is_installed_once_with_a_note_and_its_credit(
     assert catalog.find_voice(None) == catalog.find_voice(None) == folder / "prompts.voice"
     assert caplog.text.count("No voice is installed") == 1
     assert "beep" not in caplog.text
-    voice = unitsel.load(folder / "prompts.voice")
-    assert "Allison Smith" in voice.info()["credit"]
-    assert np.any(voice.say("Please enter your number.").samples)
+    installed = unitsel.load()
+    assert "Allison Smith" in installed.info()["credit"]
+    np.testing.assert_array_equal(installed.say("Hello.").samples, voice.say("Hello.").samples)
 
 
 def test_the_small_voice_speaks(voice):

@@ -3,9 +3,8 @@ import sys
 from urllib.parse import quote
 
 import pytest
-from starlette.testclient import TestClient
 
-from tests.serving import ask
+from tests.serving import ask, serving_in_thread
 from unitsel.recording.app import TakeLimits, make_app
 
 TIMES = "rate=16000&start=0&stop=1"
@@ -77,9 +76,8 @@ def test_a_build_that_cannot_start_is_not_called_ready(
     with open_session() as session:
         session.record(text, capture_of(samples))
         monkeypatch.setattr(sys, "executable", "/absent/python")
-        app = make_app(session, TakeLimits(), jobs=1)
-        with TestClient(app, base_url="http://localhost") as client:
-            status = client.post("/build").json()
+        with serving_in_thread(make_app(session, TakeLimits(), jobs=1)) as port:
+            status = json.loads(ask(port, "/build", b"")[2])
             while status["progress"]:
-                status = client.get("/build").json()
+                status = json.loads(ask(port, "/build")[2])
     assert "the build failed" in status["error"]

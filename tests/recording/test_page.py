@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from scipy.signal import correlate
 
 import unitsel
-from tests.serving import HOST, pcm, pcm_in
+from tests.serving import HOST, PLAY_FAST, pcm, pcm_in
 from tools.review_takes import in_quiet_room, noise
 from unitsel.dsp.resampling import resample
 from unitsel.formats.audio import read_audio
@@ -17,6 +17,7 @@ from unitsel.formats.audio import read_audio
 expect.set_options(timeout=60_000)
 
 RATE = 16_000
+BUILD_TIMEOUT_MS = 300_000  # a build has a low priority, so a busy machine slows it many times
 SCRIPT = "Say <script>document.title = 'run'</script> & <b>more</b>"
 UNTIL_SPEECH_HAS_ENDED = """async (meter) => {
     const wait = () => new Promise((resolve) => setTimeout(resolve, 30));
@@ -82,6 +83,7 @@ def test_record_redo_reload_build_and_speak(page, record_server, reading, readin
     (tmp_path / "own.txt").write_text(text)
     take, prompt, message = folder / "00001.wav", page.locator("#prompt"), page.locator("#message")
 
+    page.add_init_script(PLAY_FAST)
     with record_server(folder, "--prompts", tmp_path / "own.txt") as port:
         page.goto(f"http://{HOST}:{port}/")
         expect(prompt).to_have_text(text)
@@ -115,6 +117,7 @@ def test_record_redo_reload_build_and_speak(page, record_server, reading, readin
         expect(page.locator("#building")).to_be_visible()
         press(page, "s")
         expect(message).to_have_text("Skipped.")
+        expect(page.locator("#building")).to_be_hidden(timeout=BUILD_TIMEOUT_MS)
         expect(page.locator("#build-note")).to_contain_text("ready to try. 1 take will come back")
         press(page, "ArrowRight")
         expect(prompt).to_have_text("Nothing was heard of this.")

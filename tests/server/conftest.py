@@ -26,3 +26,20 @@ def other_path(voice_path, tmp_path_factory):
 def server(voice_path, other_path):
     with serving("-v", str(voice_path), "-v", str(other_path), "--jobs", "2") as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def strict_log(tmp_path_factory):
+    """The file that takes the standard error of `strict`."""
+    return tmp_path_factory.mktemp("strict") / "log.txt"
+
+
+@pytest.fixture(scope="session")
+def strict(voice_path, strict_log):
+    """A server with a key and low limits."""
+    options = ["--api-key", "sesame", "--queue", "1", "--max-characters", "50"]
+    with (
+        strict_log.open("w") as log,
+        serving("-v", str(voice_path), *options, stderr=log) as server,
+    ):
+        yield server

@@ -9,18 +9,16 @@ from contextlib import ExitStack, closing, contextmanager
 from urllib.parse import urlencode
 
 import pytest
-import uvicorn
 from click.testing import CliRunner
 from wyoming.event import read_event, write_event
 from wyoming.tts import SynthesizeChunk, SynthesizeStart, SynthesizeStop
 
-from tests.serving import HOST, TEXT, ask, pcm, pcm_in
+from tests.serving import HOST, TEXT, ask, pcm, pcm_in, serving_in_thread
 from tools import load_server
 from tools.load_server import Server, serving
 from unitsel.cli import cli
 from unitsel.server.app import make_app
 from unitsel.server.limits import Limits
-from unitsel.server.run import listen
 from unitsel.server.service import Service
 from unitsel.server.voices import Served, Voices
 
@@ -104,13 +102,6 @@ def finish(stream):
     return sound
 
 
-@pytest.fixture(scope="module")
-def strict(voice_path):
-    options = ["--api-key", "sesame", "--queue", "1", "--max-characters", "50"]
-    with serving("-v", str(voice_path), *options) as server:
-        yield server
-
-
 def test_the_key_guards_every_route(strict):
     for path in ("/", "/voices", "/page/voices", HELLO, "/v1/models"):
         assert ask(strict.port, path)[0] == 401
@@ -168,16 +159,8 @@ class Endless:
 def in_process(voice, **limits):
     endless = Endless(voice)
     service = Service(Voices([Served("endless", voice._data, endless)]), Limits(**limits), jobs=1)
-    app = make_app(service, api_key=None, local=True)
-    server = uvicorn.Server(uvicorn.Config(app, lifespan="off", log_config=None))
-    with listen(HOST, 0) as listener:
-        thread = threading.Thread(target=server.run, args=([listener],))
-        thread.start()
-        try:
-            yield Server(None, listener.getsockname()[1], None), endless
-        finally:
-            server.should_exit = True
-            thread.join()
+    with serving_in_thread(make_app(service, api_key=None, local=True)) as port:
+        yield Server(None, port, None), endless
 
 
 @pytest.mark.parametrize("client", [load_server.mary, load_server.openai])

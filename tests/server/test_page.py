@@ -7,8 +7,7 @@ import pytest
 from click.testing import CliRunner
 from playwright.sync_api import expect
 
-from tests.serving import HOST, TEXT, ask, pcm, pcm_in
-from tools.load_server import serving
+from tests.serving import HOST, PLAY_FAST, TEXT, ask, pcm, pcm_in
 from unitsel.cli import cli
 from unitsel.formats.audio import read_audio
 
@@ -53,6 +52,7 @@ def tab(page, server):
     """The page, which must ask for nothing that is not this server's."""
     home, asked = f"http://{HOST}:{server.port}/", []
     page.on("request", lambda request: asked.append(request.url))
+    page.add_init_script(PLAY_FAST)
     page.goto(home)
     expect(page.locator("#bans-note")).to_have_text("No unit is banned.")
     yield page
@@ -178,9 +178,8 @@ def test_markup_is_spoken_or_shown_but_never_run(tab):
     assert tab.locator("img").count() == 1  # the icon
 
 
-def test_a_browser_can_give_the_key(page, voice_path):
-    with serving("-v", str(voice_path), "--api-key", "sesame") as server:
-        page.goto(f"http://anyone:sesame@{HOST}:{server.port}/")
-        expect(page.locator("#bans-note")).not_to_be_empty()
-        speak(page, "Hello")
-        expect(page.locator(".word")).to_have_count(1)
+def test_a_browser_can_give_the_key(page, strict):
+    page.goto(f"http://anyone:sesame@{HOST}:{strict.port}/")
+    expect(page.locator("#bans-note")).not_to_be_empty()
+    speak(page, "Hello")
+    expect(page.locator(".word")).to_have_count(1)

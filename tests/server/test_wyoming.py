@@ -17,7 +17,6 @@ from wyoming.tts import (
 
 import unitsel
 from tests.serving import HOST, TEXT, pcm
-from tools.load_server import serving
 from unitsel.server.arriving import ArrivingText
 from unitsel.text.language import load_language
 
@@ -174,13 +173,14 @@ def test_text_with_no_words_gets_a_short_silence(server, voice, script):
     assert sound(events) == bytes(voice.sample_rate // 5)
 
 
-def test_what_home_assistant_would_not_show_is_logged(voice_path, capfd):
-    with serving("-v", str(voice_path)) as server:
-        talk(server, Synthesize("🙂"), "audio-stop")
-        talk(server, Synthesize("Hi", SynthesizeVoice("nobody")), "audio-stop")
-    notes = capfd.readouterr().err
+def test_what_home_assistant_would_not_show_is_logged(strict, strict_log):
+    talk(strict, Synthesize("🙂"), "audio-stop")
+    talk(strict, Synthesize("Hi", SynthesizeVoice("nobody")), "audio-stop")
+    talk(strict, Synthesize("a" * 51), "audio-stop")
+    notes = strict_log.read_text()
     assert "no words" in notes
     assert "refused: there is no voice 'nobody'" in notes
+    assert "refused: the text is over the limit of 50" in notes
 
 
 @pytest.mark.parametrize(
