@@ -17,23 +17,23 @@ from unitsel.prosody.joint.pitch import PitchWeights
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
 
-LEARNT, ASIDE = corpus(80), corpus(6, seed=1)
+TRAINING, DEVELOPMENT = corpus(80), corpus(6, seed=1)
 CONTEXT = sentence(".'.'", "'.", onsets="smm")
 FRAMES = true_frames(CONTEXT) - 1
 
 
 @pytest.fixture(scope="module")
 def state():
-    return StateProsody.train(LEARNT, PHONE_SET)
+    return StateProsody.train(TRAINING, PHONE_SET)
 
 
 @pytest.fixture(scope="module")
 def joint(state):
-    return JointProsody.train(state, LEARNT, ASIDE, PHONE_SET)
+    return JointProsody.train(state, TRAINING, DEVELOPMENT, PHONE_SET)
 
 
 def test_mdl_finds_the_real_split_and_no_other():
-    rows = np.concatenate([e.context.syllable_rows for e in LEARNT])
+    rows = np.concatenate([e.context.syllable_rows for e in TRAINING])
     values = np.random.default_rng(0).normal(size=(len(rows), 2)) + 4 * rows[:, [Column.STRESS]]
     values[::2, 1] = np.nan
     model = Clusters.train(rows, values, PHONE_SET)
@@ -45,7 +45,7 @@ def test_mdl_finds_the_real_split_and_no_other():
 
 def test_the_msd_learns_which_states_are_voiced(state):
     expected = (CONTEXT.rows[:, Column.PHONE] >= 2).repeat(FRAMES.sum(axis=1))
-    np.testing.assert_array_equal(state.problem(CONTEXT, FRAMES).voiced, expected)
+    np.testing.assert_array_equal(state.pitch_problem(CONTEXT, FRAMES).voiced, expected)
 
 
 @pytest.mark.parametrize("gamma", [False, True])
@@ -87,11 +87,11 @@ def dct(values, count):
 
 def optimum(state, more=lambda track: [], static=lambda means: means):
     """The voiced frames, and the log F0 there that a general optimiser finds best."""
-    rows, kinds = CONTEXT.by_state()
-    leaves = state.log_f0.tree.leaves(rows, kinds % 3).repeat(FRAMES.ravel())
-    means, variances = state.log_f0.of_leaves(leaves)
+    rows, phone_states = CONTEXT.by_state()
+    leaves = state.log_f0.tree.leaves(rows, phone_states % 3).repeat(FRAMES.ravel())
+    means, variances = state.log_f0.at_leaves(leaves)
     means[:, 0] = static(means[:, 0])
-    voiced = state.problem(CONTEXT, FRAMES).voiced
+    voiced = state.pitch_problem(CONTEXT, FRAMES).voiced
 
     def residuals(values):
         track = np.full(len(voiced), np.nan)
@@ -120,8 +120,8 @@ def test_pitch_maximises_equation_26(joint, alpha, beta):
         yield (phrases - phrase_means) * np.sqrt(beta / phrase_variances)
 
     voiced, best = optimum(joint.state, more)
-    drawn = replace(joint, pitch_weights=PitchWeights(alpha, beta)).pitch(CONTEXT, FRAMES)
-    np.testing.assert_allclose(drawn[voiced], best, atol=1e-5)
+    generated = replace(joint, pitch_weights=PitchWeights(alpha, beta)).pitch(CONTEXT, FRAMES)
+    np.testing.assert_allclose(generated[voiced], best, atol=1e-5)
 
 
 @pytest.mark.parametrize("gamma", [False, True])
@@ -139,14 +139,14 @@ def test_the_search_leans_on_longer_units_when_the_states_know_nothing(state):
         return replace(model, gaussians=replace(model.gaussians, means=means))
 
     poor = replace(state, frames=blind(state.frames), log_f0=blind(state.log_f0))
-    joint = JointProsody.train(poor, LEARNT, ASIDE, PHONE_SET)
+    joint = JointProsody.train(poor, TRAINING, DEVELOPMENT, PHONE_SET)
     assert joint.duration_weights.phone >= 2 and joint.pitch_weights.syllable >= 8
-    assert RegisterProsody.train(poor, LEARNT, ASIDE, PHONE_SET).weight >= 0.8
+    assert RegisterProsody.train(poor, TRAINING, DEVELOPMENT, PHONE_SET).weight >= 0.8
 
 
 @pytest.mark.parametrize("weight", [0, 0.4, 1])
 def test_the_register_moves_only_the_static_means(state, weight):
-    model = replace(RegisterProsody.train(state, LEARNT, [], PHONE_SET), weight=weight)
+    model = replace(RegisterProsody.train(state, TRAINING, [], PHONE_SET), weight=weight)
     registers = model.registers(CONTEXT.rows)[0][:, 0].repeat(FRAMES.sum(axis=1))
     voiced, best = optimum(state, static=lambda means: weight * registers + (1 - weight) * means)
     np.testing.assert_allclose(model.pitch(CONTEXT, FRAMES)[voiced], best, atol=1e-5)

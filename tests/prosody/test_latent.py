@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from tests.toned import LENGTHS, PHONES, SHAPES, TONE_FRAMES, examples, word
 from unitsel.errors import UnitselError
 from unitsel.phonetics.context import context_of
-from unitsel.prosody.latent import EDGE, LINKS, LatentProsody, syllables
+from unitsel.prosody.latent import COARTICULATION_STATES, EDGE, LatentProsody, syllables
 from unitsel.prosody.latent.durations import fit_factors
 from unitsel.prosody.latent.training import Labelling, Observed, train_latent
 from unitsel.storage import container
@@ -32,12 +32,12 @@ def test_roles_come_from_words_and_punctuation():
     context = context_of(Utterance((first, Phrase((word([2], Ending.STATEMENT),)))), PHONES)
     alone, begins, ends = 11, 1, 6
     single, short, pause, punctuation = 0, 1, 3, 4
-    assert syllables.roles(context).tolist() == [
+    assert syllables.syntactic_roles(context).tolist() == [
         *(alone + 5 * punctuation + short, begins + single, 0, ends + short),
         *(begins + short, ends + pause, begins + pause, ends + pause),
         alone + 5 * pause + punctuation,
     ]
-    assert syllables.phrase_places(context).tolist() == [0, 1, 1, 1, 1, 1, 1, 2, 2]
+    assert syllables.phrase_positions(context).tolist() == [0, 1, 1, 1, 1, 1, 1, 2, 2]
     assert syllables.boundaries(context).tolist() == [1, 0, 0, 1, 0, 1, 0, 1, 2]
 
 
@@ -52,20 +52,20 @@ def test_no_step_lowers_the_likelihood(count):
     assert count == 1 or history[-1] > history[0] + 0.1
 
 
-def test_the_links_are_the_best_of_all_sequences():
+def test_the_coarticulation_states_are_the_best_of_all_sequences():
     labelling = Labelling(Observed.of(examples(80, words=2, sizes=(2,)), tonal=True))
-    whitener, cues = labelling._whitener(), labelling._cue_scores()
-    labelling._relabel_links()
+    whitener, junctures = labelling._whitener(), labelling._juncture_scores()
+    labelling._relabel_coarticulation()
 
-    def score(rows, links):
-        labelling.links[rows] = links
-        misfit = np.sum((labelling.residues()[rows] @ whitener) ** 2)
-        return cues[rows, links].sum() - misfit / 2
+    def score(rows, states):
+        labelling.coarticulation[rows] = states
+        misfit = np.sum((labelling.residuals()[rows] @ whitener) ** 2)
+        return junctures[rows, states].sum() - misfit / 2
 
     for rows in np.arange(16).reshape(4, 4):
-        found = score(rows, labelling.links[rows].copy())
-        every = product(*[range(LINKS)] * 3, [EDGE])
-        assert found == pytest.approx(max(score(rows, list(links)) for links in every))
+        found = score(rows, labelling.coarticulation[rows].copy())
+        every = product(*[range(COARTICULATION_STATES)] * 3, [EDGE])
+        assert found == pytest.approx(max(score(rows, list(states)) for states in every))
 
 
 def test_it_recovers_the_tones_and_predicts_new_sentences(model):

@@ -18,12 +18,14 @@ def openers(phrasing, text):
     return [phrase.words[0].text for phrase in divided.phrases[1:]]
 
 
-@pytest.mark.parametrize("habit", ["and", "with", "because"])
-def test_it_pauses_where_the_speaker_did(habit):
-    lines = [f"We sang songs{',' * (w == habit)} {w} friends." for w in ("and", "with", "because")]
+@pytest.mark.parametrize("favourite", ["and", "with", "because"])
+def test_it_pauses_where_the_speaker_did(favourite):
+    lines = [
+        f"We sang songs{',' * (w == favourite)} {w} friends." for w in ("and", "with", "because")
+    ]
     phrasing = Phrasing.of(load_language("en").read(" ".join(lines * 20)))
-    assert habit in openers(phrasing, LONG)
-    assert phrasing.before[habit] > 1 > min(phrasing.before.values())
+    assert favourite in openers(phrasing, LONG)
+    assert phrasing.before[favourite] > 1 > min(phrasing.before.values())
 
 
 def test_a_short_phrase_stays_whole():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.prosody.speaker import PHONE_SET, corpus, read, sentence, true_frames
-from unitsel.prosody.clauses import ACCENT, Clauses, change_costs, gap_costs, specification
+from unitsel.prosody.clauses import ACCENT, Clauses, gap_costs, specification, substitution_costs
 from unitsel.prosody.template import TemplateProsody
 from unitsel.storage import container
 from unitsel.utterance import Ending
@@ -29,16 +29,20 @@ def template():
 
 
 def edit_distance(stored, wanted):
-    changes, additions, removals = change_costs(wanted), gap_costs(wanted), gap_costs(stored)
+    substitutions, insertions, deletions = (
+        substitution_costs(wanted),
+        gap_costs(wanted),
+        gap_costs(stored),
+    )
 
     @cache
     def cost(i, n):
         if not (i and n):
-            return removals[:i].sum() + additions[:n].sum()
+            return deletions[:i].sum() + insertions[:n].sum()
         return min(
-            cost(i - 1, n - 1) + changes[stored[i - 1], n - 1],
-            cost(i - 1, n) + removals[i - 1],
-            cost(i, n - 1) + additions[n - 1],
+            cost(i - 1, n - 1) + substitutions[stored[i - 1], n - 1],
+            cost(i - 1, n) + deletions[i - 1],
+            cost(i, n - 1) + insertions[n - 1],
         )
 
     return cost(len(stored), len(wanted))
@@ -59,7 +63,7 @@ def test_the_kernel_finds_the_cheapest_alignment(seed):
     sources = match.sources[paired]
     clause = np.searchsorted(clauses.borders, sources[0], side="right")
     dropped = np.setdiff1d(np.arange(*clauses.borders[clause - 1 : clause + 1]), sources)
-    changed = change_costs(wanted)[clauses.symbols[sources], paired.nonzero()[0]]
+    changed = substitution_costs(wanted)[clauses.symbols[sources], paired.nonzero()[0]]
     gaps = gap_costs(np.append(wanted[~paired], clauses.symbols[dropped]))
     assert changed.sum() + gaps.sum() == least
 

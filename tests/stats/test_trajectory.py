@@ -12,20 +12,20 @@ def dense(windows, length):
 
 
 def test_deltas_are_the_usual_windows():
-    values = Windows.dynamics(np.array([False, True, False]))(np.array([1.0, 4, 9]))
+    values = Windows.with_deltas(np.array([False, True, False]))(np.array([1.0, 4, 9]))
     np.testing.assert_array_equal(values, [1, np.nan, np.nan, 4, 4, -2, 9, np.nan, np.nan])
 
 
-def test_cosines_agree_with_scipy_and_stop_at_the_length():
+def test_the_dct_agrees_with_scipy_and_stops_at_the_length():
     track = np.random.default_rng(0).normal(size=14)
-    long, short = Windows.cosines(np.array([0, 11, 14]), np.arange(7))(track).reshape(2, 7)
+    long, short = Windows.dct(np.array([0, 11, 14]), np.arange(7))(track).reshape(2, 7)
     np.testing.assert_allclose(long, scipy.fft.dct(track[:11])[:7] / 11)
     np.testing.assert_allclose(short, [*scipy.fft.dct(track[11:]) / 3, *[np.nan] * 4])
 
 
 def test_windows_over_means_see_only_the_means():
     track, borders = np.random.default_rng(0).normal(size=12), np.array([0, 5, 6, 12])
-    coarse = Windows.dynamics(np.array([False, True, False]))
+    coarse = Windows.with_deltas(np.array([False, True, False]))
     means = np.array([part.mean() for part in np.split(track, borders[1:-1])])
     np.testing.assert_allclose(coarse.over_means(borders)(track), coarse(means))
 
@@ -38,7 +38,7 @@ def test_the_kernel_agrees_with_dense_least_squares(seed):
     inside[[0, -1]] = False
     spans = np.sort(random.integers(0, length + 1, (25, 2)))
     wide = Windows(spans, random.normal(size=np.diff(spans).sum()))
-    windows = Windows.joined([wide, Windows.dynamics(inside)])
+    windows = Windows.stack([wide, Windows.with_deltas(inside)])
     means = random.normal(size=len(windows.spans))
     precisions = 10 ** random.uniform(-1, 5, len(means))
     precisions[:25] *= random.random(25) < 0.8

@@ -1,5 +1,10 @@
 from unitsel.arrays import Int16s, Ints
 
 def nearest(
-    symbols: Int16s, borders: Ints, changes: Ints, additions: Ints, removals: Ints, limit: int
+    symbols: Int16s,
+    borders: Ints,
+    substitutions: Ints,
+    insertions: Ints,
+    deletions: Ints,
+    limit: int,
 ) -> tuple[int, Ints] | None: ...

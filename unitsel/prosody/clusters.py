@@ -1,4 +1,11 @@
-"""Contexts clustered by a tree that MDL stops, with a diagonal Gaussian in each leaf."""
+"""Context-dependent Gaussians: a decision tree with a diagonal Gaussian in each leaf.
+
+A tree stops growing by minimum description length (MDL; Shinoda and Watanabe 2000), at a factor of
+one, as in section V-A of Qian and others (see `state.py`).
+
+A value may be missing, as a delta is beside an unvoiced frame. So unlike those of
+`stats/gaussian.py`, the `sums` here have a count for each dimension: [n, Σx, Σx²], (..., 3D).
+"""
 
 from typing import Self
 
@@ -7,27 +14,28 @@ import numpy as np
 from unitsel.arrays import Array, Bytes, Doubles, array_dataclass, require, within
 from unitsel.phonetics.context import ALL_COLUMNS, Column, questions_for
 from unitsel.phonetics.phones import PhoneSet
-from unitsel.stats.gaussian import Gaussians, sum_by
+from unitsel.stats.gaussian import VARIANCE_FLOOR, Gaussians, sum_by
 from unitsel.stats.tree import Tree, grow_tree
 
-MIN_ROWS = 10
+MIN_LEAF_ROWS = 10  # a round bound; MDL alone would let a few outliers have a leaf
 
-_VARIANCE_FLOOR = 0.01  # of the whole data's
-_LEAST_VARIANCE = 1e-6
-_LARGEST = 1e6
-_PRIOR_COUNT = 0.5  # of values like the whole data's, so that a leaf with none has a Gaussian
+_MIN_VARIANCE = 1e-6  # for data that does not vary at all
+_MAX_MEAN = 1e6  # a stored mean beyond this is damage
+_PRIOR_COUNT = 0.5  # imaginary values like the whole data's, so that an empty leaf has a Gaussian
 
 
 @array_dataclass
 class Clusters:
+    """A tree that clusters contexts, and the Gaussian of each leaf."""
+
     tree: Tree
     gaussians: Gaussians
 
     def __post_init__(self) -> None:
         require(len(self.gaussians.means) == self.tree.leaf_count, "leaves")
         require(self.tree.column_count <= len(Column), "tree columns")
-        require(within(self.gaussians.means, -_LARGEST, _LARGEST), "leaf means")
-        require(within(self.gaussians.variances, _LEAST_VARIANCE / 2, _LARGEST**2), "variances")
+        require(within(self.gaussians.means, -_MAX_MEAN, _MAX_MEAN), "leaf means")
+        require(within(self.gaussians.variances, _MIN_VARIANCE / 2, _MAX_MEAN**2), "variances")
 
     @classmethod
     def train(
@@ -39,15 +47,17 @@ class Clusters:
         columns: range = ALL_COLUMNS,
         max_leaves: int | None = None,
     ) -> Self:
-        """From a vector for each row, with NaN for what was not observed. The tree asks about
-        these columns."""
+        """Grow a tree that asks about these `columns` of the context `rows`, and fit its leaves.
+
+        `vectors` is (rows, dimensions), with NaN for a missing value.
+        """
         sums = observed_moments(vectors)
         tree = grow_tree(
             rows,
-            standardised(sums),
+            standardise(sums),
             questions_for(phone_set, rows, columns),
-            min_rows=MIN_ROWS,
-            min_gain=description_length(2 * vectors.shape[1], len(rows)),
+            min_rows=MIN_LEAF_ROWS,
+            min_gain=mdl_penalty(2 * vectors.shape[1], len(rows)),
             max_leaves=max_leaves,
             score=log_likelihood,
         )
@@ -55,65 +65,76 @@ class Clusters:
 
     @classmethod
     def fit(cls, tree: Tree, leaves: Array, sums: Array) -> Self:
-        """From the `observed_moments` of the rows that fell into these leaves."""
-        mean, variance = _overall(sums)
+        """Fit a tree's Gaussians, given each row's leaf and its `observed_moments`."""
+        mean, variance = _overall_mean_and_variance(sums)
         prior = _PRIOR_COUNT * np.concatenate([np.ones_like(mean), mean, variance + mean**2])
-        means, variances = _estimates(sum_by(leaves, sums, tree.leaf_count) + prior)
-        variances = np.maximum(variances, np.maximum(_VARIANCE_FLOOR * variance, _LEAST_VARIANCE))
+        means, variances = _mean_and_variance(sum_by(leaves, sums, tree.leaf_count) + prior)
+        variances = np.maximum(variances, np.maximum(VARIANCE_FLOOR * variance, _MIN_VARIANCE))
         return cls(tree, Gaussians(means.astype(np.float32), variances.astype(np.float32)))
 
     @property
-    def width(self) -> int:
+    def dimensions(self) -> int:
         return int(self.gaussians.means.shape[1])
 
     def __call__(self, rows: Bytes) -> tuple[Doubles, Doubles]:
-        """The means and the variances for each row."""
-        return self.of_leaves(self.tree.leaves(rows))
+        """The means and the variances for these context rows, each (rows, dimensions)."""
+        return self.at_leaves(self.tree.leaves(rows))
 
-    def of_leaves(self, leaves: Array) -> tuple[Doubles, Doubles]:
+    def at_leaves(self, leaves: Array) -> tuple[Doubles, Doubles]:
+        """The means and the variances of these leaves, each (leaves, dimensions)."""
         means, variances = self.gaussians.means[leaves], self.gaussians.variances[leaves]
         return means.astype(float), variances.astype(float)
 
 
-def description_length(parameters: int, observations: float) -> float:
-    """What a split must gain, in nats, at an MDL factor of one."""
+def mdl_penalty(parameters: int, observations: float) -> float:
+    """The log likelihood that a split must gain to pay for k more parameters: k/2 log N."""
     return float(parameters / 2 * np.log(max(observations, 2)))
 
 
 def observed_moments(vectors: Array) -> Doubles:
-    """[n, x, x²] for each row. Each dimension has its own count, since NaN is no observation."""
+    """[1, x, x²] for each value of each row, (rows, 3D). All three are zero for a NaN."""
     values = np.nan_to_num(vectors.astype(float))
     return np.hstack([~np.isnan(vectors), values, values**2])
 
 
-def standardised(sums: Array) -> Doubles:
-    """The moments as if each dimension had had a mean of zero and a variance of one."""
-    mean, variance = _overall(sums)
-    counts, first, second = _thirds(sums)
-    squares = (second - 2 * mean * first + counts * mean**2) / variance
-    return np.hstack([counts, (first - counts * mean) / np.sqrt(variance), squares])
+def standardise(sums: Array) -> Doubles:
+    """The same rows of moments, as if each dimension had a mean of zero and a variance of one."""
+    mean, variance = _overall_mean_and_variance(sums)
+    counts, totals, squares = _unpack(sums)
+    centred_squares = squares - 2 * mean * totals + counts * mean**2
+    centred_totals = totals - counts * mean
+    return np.hstack([counts, centred_totals / np.sqrt(variance), centred_squares / variance])
 
 
 def log_likelihood(sums: Array) -> Array:
-    """Of standardised rows under their own Gaussian, less a constant for each value."""
-    variances = np.maximum(_estimates(sums)[1], _VARIANCE_FLOOR)
-    return np.asarray(-0.5 * (_thirds(sums)[0] * np.log(variances)).sum(axis=-1))
+    """The log likelihood of standardised values under the Gaussian fitted to them: -Σ n/2 log σ².
+
+    A constant for each value is left out.
+    """
+    counts, _, _ = _unpack(sums)
+    _, variances = _mean_and_variance(sums)
+    return np.asarray(-0.5 * (counts * np.log(np.maximum(variances, VARIANCE_FLOOR))).sum(axis=-1))
 
 
-def _thirds(sums: Array) -> tuple[Array, Array, Array]:
+def _unpack(sums: Array) -> tuple[Array, Array, Array]:
+    """n, Σx and Σx²."""
     width = sums.shape[-1] // 3
     return sums[..., :width], sums[..., width : 2 * width], sums[..., 2 * width :]
 
 
-def _estimates(sums: Array) -> tuple[Array, Array]:
-    counts, first, second = _thirds(sums)
+def _mean_and_variance(sums: Array) -> tuple[Array, Array]:
+    counts, totals, squares = _unpack(sums)
     counts = np.maximum(counts, 1e-6)
-    means = first / counts
-    return means, second / counts - means**2
+    means = totals / counts
+    return means, squares / counts - means**2
 
 
-def _overall(sums: Array) -> tuple[Array, Array]:
-    """A dimension with fewer than two values gets a variance so wide that it asks for nothing."""
+def _overall_mean_and_variance(sums: Array) -> tuple[Array, Array]:
+    """The mean and the variance of all the rows together.
+
+    A dimension with fewer than two values gets a variance of one, which is very wide for log F0.
+    """
     whole = sums.sum(axis=0)
-    mean, variance = _estimates(whole)
-    return mean, np.where(_thirds(whole)[0] < 2, 1, np.maximum(variance, _LEAST_VARIANCE))
+    counts, _, _ = _unpack(whole)
+    mean, variance = _mean_and_variance(whole)
+    return mean, np.where(counts < 2, 1, np.maximum(variance, _MIN_VARIANCE))

@@ -1,4 +1,9 @@
-"""Where the speaker would pause in a long stretch that has no punctuation."""
+"""Phrase-break prediction: where the speaker would pause in a long stretch with no punctuation.
+
+Dynamic programming finds the cheapest division into parts that each fit in one breath. A break
+costs by the syntax at its juncture, and less where the speaker often paused. A part costs by its
+length. Costs are in nats, and their values are a judgement.
+"""
 
 from bisect import bisect_left
 from collections import Counter
@@ -12,14 +17,7 @@ from unitsel.arrays import require
 from unitsel.text.chunks import Juncture, junctures
 from unitsel.utterance import Ending, PartOfSpeech, Phrase, Utterance, Word
 
-_MIN_SYLLABLES = 4  # a part with fewer is a last resort
-_LONGEST_LIMITS = 18, 32  # syllables; short prompts say nothing of how long a breath lasts
-_LONGEST_QUANTILE = 0.99
-_PRIOR_COUNT = 8  # how many junctures an estimate's fallback is worth
-# By whether the words before and after are function words: neither, after, before, both.
-_PRIOR_CHANCES = (0.02, 0.1, 0.002, 0.005)
-# What a pause costs at each juncture, in nats.
-_COSTS = {
+_BREAK_NATS = {
     Juncture.BOUND: 30.0,
     Juncture.TIGHT: 10.0,
     Juncture.CLOSE: 4.5,
@@ -27,17 +25,26 @@ _COSTS = {
     Juncture.PREDICATE: 1.8,
     Juncture.CLAUSE: 0.5,
 }
-_LENGTH_NATS = 4.0  # for a part as long as a breath, and by the square, so that parts are alike
-_SHORT_PART_NATS = 8.0
+_LENGTH_NATS = 4.0  # for a part as long as a breath. It grows by the square, to even out the parts.
+_SHORT_PART_NATS = 8.0  # added for a part of under `_MIN_SYLLABLES`
+_MIN_SYLLABLES = 4
+
+_BREATH_QUANTILE = 0.99  # of the lengths of the recorded phrases
+_BREATH_LIMITS = 18, 32  # syllables; short prompts say nothing of how long a breath lasts
+_PRIOR_PROBABILITIES = (0.02, 0.1, 0.002, 0.005)  # of a pause, by `_pair_class`
+_PRIOR_COUNT = 8  # how many recorded junctures that prior is worth
+_MIN_LOG_FACTOR = 0.2  # a word's factor is not stored if it is nearer to one than this
+
+_WordPair = tuple[Word, Word, bool]  # two adjacent words, and whether a pause came between them
 
 
 @dataclass(frozen=True)
 class Phrasing:
-    """The chance of a pause at a juncture, counted in the speaker's own recordings."""
+    """A speaker's phrase-break model, counted from the pauses in the recordings."""
 
-    longest: int = 24  # syllables in one breath
-    by_class: tuple[float, ...] = _PRIOR_CHANCES
-    before: dict[str, float] = field(default_factory=dict)  # a factor, by the function word next
+    longest: int = 24  # the most syllables in one breath
+    by_class: tuple[float, ...] = _PRIOR_PROBABILITIES  # of a pause, by `_pair_class`
+    before: dict[str, float] = field(default_factory=dict)  # a factor on it, by the next word
 
     def __post_init__(self) -> None:
         require(self.longest >= 2 * _MIN_SYLLABLES and len(self.by_class) == 4, "phrasing")
@@ -45,89 +52,110 @@ class Phrasing:
 
     @classmethod
     def of(cls, spoken: Iterable[Utterance]) -> Self:
-        """Pauses at commas count too: they show where unpunctuated text lacks one."""
-        lengths, borders = [], []
+        """Estimate the model from utterances whose phrases end where the speaker paused.
+
+        Pauses at commas count too: they show where unpunctuated text lacks a comma.
+        """
+        lengths: list[int] = []
+        pairs: list[_WordPair] = []
         for utterance in spoken:
-            lengths += [_syllables(phrase.words) for phrase in utterance.phrases]
-            marked = [(w, w is p.words[-1]) for p in utterance.phrases for w in p.words]
-            borders += [
-                (_class(word, following), following, pause)
-                for (word, pause), (following, _) in pairwise(marked)
-                if word.ending < Ending.STATEMENT
-            ]
-        seen = Counter(kind for kind, _, _ in borders)
-        paused = Counter(kind for kind, _, pause in borders if pause)
-        by_class = tuple(
-            (paused[kind] + _PRIOR_COUNT * prior) / (seen[kind] + _PRIOR_COUNT)
-            for kind, prior in enumerate(_PRIOR_CHANCES)
-        )
-        tallies: dict[str, tuple[float, float]] = {}  # pauses heard and expected, each from one
-        for kind, following, pause in borders:
-            if following.is_function:
-                heard, expected = tallies.get(following.text, (1, 1))
-                tallies[following.text] = heard + pause, expected + by_class[kind]
-        before = {text: round(a / b, 3) for text, (a, b) in sorted(tallies.items())}
-        longest = sorted(lengths)[int(_LONGEST_QUANTILE * len(lengths))] if lengths else 0
-        low, high = _LONGEST_LIMITS
-        return cls(
-            min(max(longest, low), high),
-            by_class,
-            {
-                text: factor
-                for text, factor in before.items()
-                if abs(log(factor + 1e-3)) > 0.2 and factor
-            },
-        )
+            lengths += [_count_syllables(phrase.words) for phrase in utterance.phrases]
+            pairs += _word_pairs(utterance)
+        longest = sorted(lengths)[int(_BREATH_QUANTILE * len(lengths))] if lengths else 0
+        low, high = _BREATH_LIMITS
+        by_class = _pause_probabilities(pairs)
+        return cls(min(max(longest, low), high), by_class, _word_factors(pairs, by_class))
 
     def divide(self, utterance: Utterance) -> Utterance:
         """Split each phrase that is longer than the speaker's breath."""
-        for phrase in utterance.phrases:
-            if _syllables(phrase.words) > self.longest:
+        for phrase in utterance.phrases:  # faster than `all`, and every sentence comes here
+            if _count_syllables(phrase.words) > self.longest:
                 break
         else:
             return utterance
         phrases = []
         for phrase in utterance.phrases:
-            *parts, last = self._parts(phrase.words)
+            *parts, last = self._best_parts(phrase.words)
             phrases += [*map(Phrase, parts), replace(phrase, words=last)]
         return replace(utterance, phrases=tuple(phrases))
 
-    def _parts(self, words: tuple[Word, ...]) -> list[tuple[Word, ...]]:
-        """The cheapest division into parts of a breath at most, by dynamic programming."""
-        ends = [0, *accumulate(len(word.syllables) for word in words)]
-        if ends[-1] <= self.longest:
+    def _best_parts(self, words: tuple[Word, ...]) -> list[tuple[Word, ...]]:
+        """The cheapest division into parts of a breath at most, or of a single word."""
+        before = [0, *accumulate(len(word.syllables) for word in words)]  # syllables, by word
+        if before[-1] <= self.longest:
             return [words]
-        pauses = [0.0, *map(self._pause_nats, words, words[1:], junctures(words))]
-        best = [(0.0, 0)]  # for the first n words: the cost, and where their last part starts
+        break_nats = [0.0, *map(self._break_nats, words, words[1:], junctures(words))]
+        # For the first n words: the least cost, and the word at which their last part starts.
+        costs, starts = [0.0], [0]
         for end in range(1, len(words) + 1):
-            first = min(bisect_left(ends, ends[end] - self.longest), end - 1)
-            best.append(
-                min(
-                    (best[n][0] + pauses[n] + self._length_nats(ends[end] - ends[n]), n)
-                    for n in range(first, end)
-                )
+            earliest = min(bisect_left(before, before[end] - self.longest), end - 1)
+            cost, start = min(
+                (costs[n] + break_nats[n] + self._length_nats(before[end] - before[n]), n)
+                for n in range(earliest, end)
             )
+            costs.append(cost)
+            starts.append(start)
         cuts = [len(words)]
         while cuts[-1]:
-            cuts.append(best[cuts[-1]][1])
+            cuts.append(starts[cuts[-1]])
         return [words[start:end] for start, end in pairwise(reversed(cuts))]
 
-    def _pause_nats(self, word: Word, following: Word, juncture: Juncture) -> float:
-        odds = self.before.get(following.text, 1)
-        if following.part_of_speech == PartOfSpeech.UNKNOWN:
-            odds *= self.by_class[_class(word, following)] / max(self.by_class)
-        return _COSTS[juncture] - log(odds)
+    def _break_nats(self, word: Word, following: Word, juncture: Juncture) -> float:
+        factor = self.before.get(following.text, 1)
+        if following.part_of_speech == PartOfSpeech.UNKNOWN:  # a language with no tagger
+            factor *= self.by_class[_pair_class(word, following)] / max(self.by_class)
+        return _BREAK_NATS[juncture] - log(factor)
 
     def _length_nats(self, syllables: int) -> float:
-        is_short = syllables < _MIN_SYLLABLES
-        return _LENGTH_NATS * (syllables / self.longest) ** 2 + _SHORT_PART_NATS * is_short
+        nats = _LENGTH_NATS * (syllables / self.longest) ** 2
+        return nats + _SHORT_PART_NATS if syllables < _MIN_SYLLABLES else nats
 
 
-def _class(word: Word, following: Word) -> int:
+def _word_pairs(utterance: Utterance) -> list[_WordPair]:
+    """Every two adjacent words that no end of a sentence parts."""
+    words: list[tuple[Word, bool]] = []
+    for phrase in utterance.phrases:
+        words += [(word, word is phrase.words[-1]) for word in phrase.words]
+    return [
+        (word, following, paused)
+        for (word, paused), (following, _) in pairwise(words)
+        if word.ending < Ending.STATEMENT
+    ]
+
+
+def _pause_probabilities(pairs: Sequence[_WordPair]) -> tuple[float, ...]:
+    """The share of the pairs of each `_pair_class` that had a pause, smoothed by the prior."""
+    seen = Counter(_pair_class(word, following) for word, following, _ in pairs)
+    pauses = Counter(_pair_class(word, following) for word, following, paused in pairs if paused)
+    return tuple(
+        (pauses[n] + _PRIOR_COUNT * prior) / (seen[n] + _PRIOR_COUNT)
+        for n, prior in enumerate(_PRIOR_PROBABILITIES)
+    )
+
+
+def _word_factors(pairs: Sequence[_WordPair], by_class: Sequence[float]) -> dict[str, float]:
+    """For each function word, the pauses heard before it over those expected, both plus one."""
+    heard: dict[str, int] = {}
+    expected: dict[str, float] = {}
+    for word, following, paused in pairs:
+        if following.is_function:
+            text = following.text
+            heard[text] = heard.get(text, 1) + int(paused)
+            expected[text] = expected.get(text, 1) + by_class[_pair_class(word, following)]
+    factors = {text: round(heard[text] / expected[text], 3) for text in sorted(heard)}
+    return {
+        text: factor
+        for text, factor in factors.items()
+        if factor > 0 and abs(log(factor + 1e-3)) > _MIN_LOG_FACTOR
+    }
+
+
+def _pair_class(word: Word, following: Word) -> int:
+    """Which of two words are function words: 0 neither, 1 the second, 2 the first, 3 both."""
     return 2 * word.is_function + following.is_function
 
 
-def _syllables(words: Sequence[Word]) -> int:
+def _count_syllables(words: Sequence[Word]) -> int:
     count = 0
     for word in words:  # twice as fast as `sum`, and every sentence comes here
         count += len(word.syllables)

@@ -1,6 +1,12 @@
-"""The state model, with each syllable's predicted mean pitch blended into its means.
+"""The `register` generator: the state model, with each syllable's register blended into its means.
 
-Zou, Bao and Luo, "Integration of intonation in F0 trajectory prediction using MSD-HMMs".
+Zou, Bao and Luo, "Integration of intonation in F0 trajectory prediction using MSD-HMMs". A
+syllable's register is its mean log F0, which a regression tree predicts (section 2). Before MLPG,
+each static mean of the MSD-HMM becomes
+
+    w * register + (1 - w) * mean        (section 3, equation 1)
+
+and the means of the deltas stay as they are.
 """
 
 from collections.abc import Sequence
@@ -14,80 +20,85 @@ from unitsel.phonetics.context import SYLLABLE_COLUMNS, Context, questions_for
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody import clusters
 from unitsel.prosody.clusters import Clusters
-from unitsel.prosody.example import Example, voiced_hertz
+from unitsel.prosody.example import Example, natural_f0_hz, voiced_f0_hz
 from unitsel.prosody.joint.pitch import VoicedSyllables
 from unitsel.prosody.state import StateProsody
-from unitsel.stats.trajectory import Windows
+from unitsel.stats.trajectory import DELTA_WINDOWS, Windows
 from unitsel.stats.tree import grow_tree
 
-_GRID = np.arange(11) / 10
-_UNTUNED_WEIGHT = 0.5
+_WEIGHT_GRID = np.arange(11) / 10
+_UNTUNED_WEIGHT = 0.5  # for a corpus with no development set; the paper gives no value
 
 
 @array_dataclass
 class RegisterProsody:
+    """Pitch by equation 1, and the state model's durations."""
+
     state: StateProsody
-    registers: Clusters
+    registers: Clusters  # the syllable register model
     weight: float  # w
 
     def __post_init__(self) -> None:
-        require(self.registers.width == 1 and 0 <= self.weight <= 1, "register")
+        require(self.registers.dimensions == 1 and 0 <= self.weight <= 1, "register")
 
     @classmethod
     def train(
         cls,
         state: StateProsody,
         examples: Sequence[Example],
-        aside: Sequence[Example],
+        development: Sequence[Example],
         phone_set: PhoneSet,
     ) -> Self:
-        """The weight has the least RMSE on `aside`, which no tree may have learnt from."""
-        model = cls(state, _regression_tree(examples, phone_set), _UNTUNED_WEIGHT)
-        if not any(e.voiced_speech.any() for e in aside):
+        """Train the register model, and choose w for the least F0 RMSE on the development set."""
+        model = cls(state, _train_registers(examples, phone_set), _UNTUNED_WEIGHT)
+        if not any(e.voiced_speech.any() for e in development):
             return model
-        natural = voiced_hertz(aside, [e.log_f0 for e in aside])
-        without, alone = (
-            voiced_hertz(aside, [end.pitch(e.context, e.state_frames) for e in aside])
+        natural = natural_f0_hz(development)
+        at_zero, at_one = (
+            voiced_f0_hz(development, [end.pitch(e.context, e.state_frames) for e in development])
             for end in (state, replace(model, weight=1.0))
         )
-        # The log of a contour is linear in the weight, so its two ends give all of it.
-        errors = [np.mean((alone**w * without ** (1 - w) - natural) ** 2) for w in _GRID]
-        return replace(model, weight=float(_GRID[np.argmin(errors)]))
+        # Log F0 is linear in w, so the contours at 0 and at 1 give all the others.
+        errors = [np.mean((at_one**w * at_zero ** (1 - w) - natural) ** 2) for w in _WEIGHT_GRID]
+        return replace(model, weight=float(_WEIGHT_GRID[np.argmin(errors)]))
 
     def durations(self, context: Context) -> Floats:
         return self.state.durations(context)
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
-        """Equation 1 moves the static means; the deltas stay as they are."""
-        problem = self.state.problem(context, state_frames)
+        problem = self.state.pitch_problem(context, state_frames)
         syllables = VoicedSyllables.of(context, state_frames, problem.voiced)
-        registers = self.registers(syllables.rows)[0][:, 0].repeat(np.diff(syllables.borders))
+        by_syllable, _ = self.registers(syllables.rows)
+        registers = by_syllable.ravel().repeat(np.diff(syllables.borders))
         means = problem.means.copy()
-        means[::3] += self.weight * (registers - means[::3])
+        static_means = means[::DELTA_WINDOWS]  # a view
+        static_means += self.weight * (registers - static_means)
         return replace(problem, means=means).solve()
 
 
-def _regression_tree(examples: Sequence[Example], phone_set: PhoneSet) -> Clusters:
-    """Least squares, over what is the same throughout a syllable."""
-    parts = []
+def _train_registers(examples: Sequence[Example], phone_set: PhoneSet) -> Clusters:
+    """Grow a least-squares regression tree (CART) that asks only about whole syllables."""
+    rows_by_take, registers_by_take = [], []
     for example in examples:
         voiced = example.voiced_speech
         syllables = VoicedSyllables.of(example.context, example.state_frames, voiced)
-        doubled = Windows.cosines(syllables.borders, np.arange(1))(example.relative_log_f0[voiced])
-        parts.append((syllables.rows, doubled / 2))
-    rows, registers = (np.concatenate(part) for part in zip(*parts, strict=True))
-    sums = clusters.observed_moments(registers[:, None])
+        first_coefficient = Windows.dct(syllables.borders, np.arange(1))  # which is twice the mean
+        rows_by_take.append(syllables.rows)
+        registers_by_take.append(first_coefficient(example.relative_log_f0[voiced]) / 2)
+    rows = np.concatenate(rows_by_take)
+    sums = clusters.observed_moments(np.concatenate(registers_by_take)[:, None])
     tree = grow_tree(
         rows,
-        clusters.standardised(sums),
+        clusters.standardise(sums),
         questions_for(phone_set, rows, SYLLABLE_COLUMNS),
-        min_rows=clusters.MIN_ROWS,
-        min_gain=clusters.description_length(1, len(rows)),
-        score=_explained,
+        min_rows=clusters.MIN_LEAF_ROWS,
+        min_gain=clusters.mdl_penalty(1, len(rows)),
+        score=_least_squares_score,
     )
     return Clusters.fit(tree, tree.leaves(rows), sums)
 
 
-def _explained(sums: Array) -> Array:
+def _least_squares_score(sums: Array) -> Array:
     """Half the sum of squares that the mean accounts for: a log likelihood at unit variance."""
-    return np.asarray(0.5 * sums[..., 1] ** 2 / sums[..., 0])
+    count, total = sums[..., 0], sums[..., 1]
+    return np.asarray(0.5 * total**2 / count)

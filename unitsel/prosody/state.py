@@ -1,7 +1,9 @@
-"""Durations and F0 from a model of each HMM state, as in HMM-based synthesis.
+"""The `state` generator: durations and F0 from a model of each state, as in HMM-based synthesis.
 
-Qian, Wu, Gao and Soong, "Improved prosody generation by maximizing joint probability of state and
-longer units", section II. F0 is in natural log Hz, relative to the mean of its take.
+It is the baseline of Qian, Wu, Gao and Soong, "Improved prosody generation by maximizing joint
+probability of state and longer units", section II. A state lasts the mean of its Gaussian. Its F0
+has a multi-space distribution (MSD): a weight for being voiced, and a Gaussian over log F0 and its
+deltas when it is. F0 is in natural log Hz, relative to the mean of its take.
 """
 
 from collections.abc import Sequence
@@ -14,27 +16,33 @@ from unitsel.phonetics.context import Context, questions_for
 from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.prosody import clusters
 from unitsel.prosody.clusters import Clusters
-from unitsel.prosody.example import Example, check_log_f0, mean_log_f0, spoken_rows
+from unitsel.prosody.example import (
+    Example,
+    check_mean_log_f0,
+    mean_log_f0,
+    spoken_frames,
+    spoken_rows,
+)
 from unitsel.stats.gaussian import sum_by
-from unitsel.stats.trajectory import Windows, mlpg
+from unitsel.stats.trajectory import DELTA_WINDOWS, Windows, mlpg
 from unitsel.stats.tree import grow_tree
-
-_STREAMS = 3  # log F0, its delta and its delta-delta
 
 
 @array_dataclass
 class PitchProblem:
-    """Gaussians over weighted sums of the voiced frames. The first windows are the states':
-    three for each frame, the static one first."""
+    """The inputs of MLPG for a sentence: Gaussians over windows of its voiced frames.
+
+    The first windows are the states' own: the static, delta and delta-delta of each frame in turn.
+    """
 
     voiced: Bools  # of every frame
     windows: Windows
-    means: Doubles
+    means: Doubles  # (windows,)
     precisions: Doubles
     mean_log_f0: float
 
     def solve(self) -> Floats:
-        """Log F0 at every frame: equations 2 and 29, and straight lines where it is unvoiced."""
+        """Log F0 at every frame: equation 2 or 29 where it is voiced, straight lines elsewhere."""
         frames = np.flatnonzero(self.voiced)
         if not frames.size:
             return np.full(len(self.voiced), self.mean_log_f0, np.float32)
@@ -45,79 +53,91 @@ class PitchProblem:
 
 @array_dataclass
 class StateProsody:
-    frames: Clusters  # of a phone's states
-    log_f0: Clusters  # a tree for each state, over the voiced space of the MSD
-    voicing: Floats  # (leaves,) the weight of that space
+    """The state duration model and the MSD-HMM of F0."""
+
+    frames: Clusters  # the durations of a phone's states, as one vector
+    log_f0: Clusters  # a tree for each state of a phone, with the Gaussians of the voiced space
+    voicing: Floats  # (leaves,) the weight of the voiced space
     mean_log_f0: float
 
     def __post_init__(self) -> None:
-        require(self.frames.width == STATES and self.log_f0.width == _STREAMS, "state models")
+        require(self.frames.dimensions == STATES, "state models")
+        require(self.log_f0.dimensions == DELTA_WINDOWS, "state models")
         require(within(self.frames.gaussians.means, 0.5, np.inf), "state durations")
         require(len(self.log_f0.tree.roots) == STATES, "state trees")
         require(self.voicing.shape == (self.log_f0.tree.leaf_count,), "voicing")
-        check_log_f0(self.mean_log_f0)
+        check_mean_log_f0(self.mean_log_f0)
 
     @classmethod
     def train(cls, examples: Sequence[Example], phone_set: PhoneSet) -> Self:
-        frames = np.concatenate([e.spoken_frames for e in examples])
-        durations = Clusters.train(spoken_rows(examples), frames, phone_set)
-        return cls(durations, *_train_pitch(examples, phone_set), mean_log_f0(examples))
+        durations = Clusters.train(spoken_rows(examples), spoken_frames(examples), phone_set)
+        log_f0, voicing = _train_msd(examples, phone_set)
+        return cls(durations, log_f0, voicing, mean_log_f0(examples))
 
     def durations(self, context: Context) -> Floats:
-        return self.frames(context.rows)[0].astype(np.float32)
+        means, _ = self.frames(context.rows)
+        return means.astype(np.float32)
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
-        return self.problem(context, state_frames).solve()
+        return self.pitch_problem(context, state_frames).solve()
 
-    def problem(self, context: Context, state_frames: Ints) -> PitchProblem:
+    def pitch_problem(self, context: Context, state_frames: Ints) -> PitchProblem:
+        """Decide which states are voiced, and give each of their frames its state's Gaussian."""
         rows, phone_states = context.by_state()
         leaves = self.log_f0.tree.leaves(rows, phone_states % STATES)
-        voiced = (self.voicing[leaves] > 0.5) & context.is_speech.repeat(STATES)
+        voiced_states = (self.voicing[leaves] > 0.5) & context.is_speech.repeat(STATES)
         frames = state_frames.ravel()
-        means, variances = self.log_f0.of_leaves(leaves[voiced].repeat(frames[voiced]))
-        voiced = voiced.repeat(frames)
-        windows = _dynamics(voiced)
+        voiced = voiced_states.repeat(frames)
+        means, variances = self.log_f0.at_leaves(leaves.repeat(frames)[voiced])
+        windows = _voiced_windows(voiced)
         return PitchProblem(voiced, windows, means.ravel(), 1 / variances.ravel(), self.mean_log_f0)
 
 
-def _dynamics(voiced: Bools) -> Windows:
-    """Over the voiced frames alone. No delta reaches into an unvoiced one."""
-    inside = np.zeros_like(voiced)
-    inside[1:-1] = voiced[:-2] & voiced[2:]
-    return Windows.dynamics(inside[voiced])
+def _voiced_windows(voiced: Bools) -> Windows:
+    """The static and delta windows of the voiced frames. No delta reaches an unvoiced frame."""
+    has_neighbours = np.zeros_like(voiced)
+    has_neighbours[1:-1] = voiced[:-2] & voiced[2:]
+    return Windows.with_deltas(has_neighbours[voiced])
 
 
-def _train_pitch(examples: Sequence[Example], phone_set: PhoneSet) -> tuple[Clusters, Floats]:
+def _train_msd(examples: Sequence[Example], phone_set: PhoneSet) -> tuple[Clusters, Floats]:
+    """Cluster the states by their F0. Returns the trees, and each leaf's voiced weight."""
     phone_rows = spoken_rows(examples)
     rows, states = phone_rows.repeat(STATES, axis=0), np.tile(np.arange(STATES), len(phone_rows))
-    frames = np.concatenate([e.spoken_frames.ravel() for e in examples])
+    frames = spoken_frames(examples).ravel()
     sums = np.concatenate([_pitch_moments(example) for example in examples])
+    parameters = 2 * DELTA_WINDOWS + 1  # a leaf's means, its variances and its weight
     tree = grow_tree(
         rows,
-        np.column_stack([frames, clusters.standardised(sums)]),
+        np.column_stack([frames, clusters.standardise(sums)]),
         questions_for(phone_set, phone_rows),
-        min_rows=clusters.MIN_ROWS,
-        min_gain=clusters.description_length(2 * _STREAMS + 1, frames.sum() / STATES),
+        min_rows=clusters.MIN_LEAF_ROWS,
+        min_gain=clusters.mdl_penalty(parameters, frames.sum() / STATES),
         groups=states,
         group_count=STATES,
         score=_msd_log_likelihood,
     )
     leaves = tree.leaves(rows, states)
-    voicing = np.bincount(leaves, sums[:, 0]) / np.bincount(leaves, frames)
+    voiced_frames = sums[:, 0]  # the count of static values
+    voicing = np.bincount(leaves, voiced_frames) / np.bincount(leaves, frames)
     return Clusters.fit(tree, leaves, sums), voicing.astype(np.float32)
 
 
 def _pitch_moments(example: Example) -> Doubles:
-    """Summed over the voiced frames of each spoken state."""
+    """The moments of log F0 and its deltas, summed over the voiced frames of each spoken state."""
     voiced, count = example.voiced, example.state_frames.size
-    vectors = _dynamics(voiced)(example.relative_log_f0[voiced]).reshape(-1, _STREAMS)
+    vectors = _voiced_windows(voiced)(example.relative_log_f0[voiced]).reshape(-1, DELTA_WINDOWS)
     states = np.arange(count).repeat(example.state_frames.ravel())[voiced]
     sums = sum_by(states, clusters.observed_moments(vectors), count)
     return sums[example.context.is_speech.repeat(STATES)]
 
 
 def _msd_log_likelihood(sums: Array) -> Array:
-    """Each frame is in the voiced space, which has a Gaussian, or in the unvoiced one."""
-    frames, voiced = sums[..., 0], sums[..., 1]
+    """The log likelihood of each frame's space, plus that of the voiced frames' values.
+
+    `sums` holds the count of all frames, and then the standardised moments of the voiced ones.
+    """
+    frames, moments = sums[..., 0], sums[..., 1:]
+    voiced = moments[..., 0]
     spaces = sum(n * np.log(np.maximum(n / frames, 1e-9)) for n in (voiced, frames - voiced))
-    return np.asarray(spaces + clusters.log_likelihood(sums[..., 1:]))
+    return np.asarray(spaces + clusters.log_likelihood(moments))

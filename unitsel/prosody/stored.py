@@ -9,7 +9,7 @@ from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import StateProsody
 from unitsel.prosody.template import TemplateProsody
 
-# A union of dataclasses. Each stands alone; the container stores the arrays that they share once.
+# `joint` and `register` each hold the `state` model, but a file stores equal arrays only once.
 StoredGenerator: TypeAlias = (
     NetworkProsody | JointProsody | LatentProsody | RegisterProsody | StateProsody | TemplateProsody
 )

@@ -8,12 +8,14 @@ import numpy as np
 from unitsel.arrays import Array, Bytes, Int16s, array_dataclass, require
 from unitsel.stats.vq import quantise, train_codebook
 
-MAX_ENTRIES = 256
+MAX_ENTRIES = 256  # so that a code is a byte
 
 
 @array_dataclass
 class SplitCodebook:
-    borders: tuple[int, ...]  # of the groups
+    """A codebook for each group of consecutive columns."""
+
+    borders: tuple[int, ...]  # the first column of each group, and then the end
     entries: Int16s  # (entries, columns): the codebooks side by side
 
     def __post_init__(self) -> None:
@@ -24,7 +26,7 @@ class SplitCodebook:
 
     @classmethod
     def train(cls, vectors: Array, borders: tuple[int, ...], size: int) -> Self:
-        """`vectors` are in steps so fine that the entries can be whole numbers."""
+        """Train `size` entries by k-means. They are rounded, so scale `vectors` to suit int16."""
         books = [train_codebook(vectors[:, low:high], size) for low, high in pairwise(borders)]
         return cls(borders, np.rint(np.hstack(books)).clip(-32767, 32767).astype(np.int16))
 
@@ -33,10 +35,17 @@ class SplitCodebook:
         return len(self.borders) - 1
 
     def encode(self, vectors: Array) -> Bytes:
-        books = self.entries.astype(np.float32)
-        codes = [quantise(vectors[:, a:b], books[:, a:b].copy()) for a, b in pairwise(self.borders)]
+        """The nearest entry to each group of each vector, (rows, groups)."""
+        codes = [
+            quantise(vectors[:, low:high], self.entries[:, low:high].astype(np.float32))
+            for low, high in pairwise(self.borders)
+        ]
         return np.column_stack(codes).astype(np.uint8)
 
     def decode(self, codes: Bytes) -> Int16s:
-        groups = zip(codes.T, pairwise(self.borders), strict=True)
-        return np.hstack([self.entries[:, a:b].take(own, 0, mode="clip") for own, (a, b) in groups])
+        """The vectors of these codes, (rows, columns). A code past the end gives the last entry."""
+        parts = [
+            self.entries[:, low:high].take(group_codes, axis=0, mode="clip")
+            for group_codes, (low, high) in zip(codes.T, pairwise(self.borders), strict=True)
+        ]
+        return np.hstack(parts)

@@ -1,4 +1,8 @@
-"""Binary decision trees over rows of small integers, grown best split first."""
+"""Binary decision trees that cluster contexts, as in HMM state tying.
+
+After Young, Odell and Woodland (1994). A context is a row of bytes, and a question asks whether one
+of its columns is in a set. `grow_tree` makes the split that gains most likelihood first.
+"""
 
 import heapq
 from collections.abc import Callable, Iterable
@@ -9,13 +13,17 @@ from typing import Self
 import numpy as np
 
 from unitsel.arrays import Array, Bools, Bytes, Ints, array_dataclass, require, within
-from unitsel.stats import _kernels
+from unitsel.stats import _tree
 from unitsel.stats.gaussian import fitted_log_likelihood
+
+COLUMN, YES, NO = range(3)  # the columns of `Tree.nodes`
+
+_BLOCK_ROWS = 8192  # bounds the memory, and the rounding, of a product in single precision
 
 
 @array_dataclass
 class Questions:
-    """Each asks whether one column's value is in a set."""
+    """A question set. Each question asks whether one column of a context is in a set of values."""
 
     columns: Ints  # (questions,)
     accepts: Bytes  # (questions, 32): a bit for each value
@@ -26,6 +34,7 @@ class Questions:
 
     @classmethod
     def of(cls, questions: Iterable[tuple[int, Iterable[int]]]) -> Self:
+        """From pairs of a column and the values that answer yes."""
         listed = list(questions)
         table = np.zeros((len(listed), 256), bool)
         for row, (_, values) in zip(table, listed, strict=True):
@@ -38,19 +47,21 @@ class Questions:
 
     @cached_property
     def column_count(self) -> int:
+        """How many columns a context must have."""
         return int(self.columns.max(initial=-1)) + 1
 
     def answers(self, contexts: Bytes) -> Bools:
-        """(rows, questions)."""
+        """Each context's answer to each question, (contexts, questions)."""
         require(contexts.shape[1] >= self.column_count, "context width")
-        return _kernels.answers(self.columns, self.accepts, np.ascontiguousarray(contexts))
+        return _tree.answers(self.columns, self.accepts, np.ascontiguousarray(contexts))
 
 
 @array_dataclass
 class Tree:
-    """One tree for each group of rows. A link is a later node, or ~n for leaf n.
+    """A decision tree for each group of contexts, such as each state of a phone.
 
-    Leaves are numbered depth first, so those under any node are consecutive.
+    A link is the number of a later node, or ~n for leaf n. Leaves are numbered depth first, yes
+    before no, so those under any node are consecutive.
     """
 
     roots: Ints  # (groups,) links
@@ -58,12 +69,12 @@ class Tree:
     accepts: Bytes  # (nodes, 32): a bit for each value that answers yes
 
     def __post_init__(self) -> None:
-        count, links = len(self.nodes), self.nodes[:, 1:]
+        count, links = len(self.nodes), self.nodes[:, YES:]
         require(self.nodes.shape == (count, 3) and self.accepts.shape == (count, 32), "tree")
         require(self.roots.ndim == 1 and self.roots.size, "tree roots")
         require(all(within(x, -self.leaf_count, count) for x in (self.roots, links)), "tree links")
         require(((links < 0) | (links > np.arange(count)[:, None])).all(), "tree order")
-        require(within(self.nodes[:, 0], 0, 256), "tree columns")
+        require(within(self.nodes[:, COLUMN], 0, 256), "tree columns")
 
     @property
     def leaf_count(self) -> int:
@@ -71,42 +82,58 @@ class Tree:
 
     @cached_property
     def column_count(self) -> int:
-        return int(self.nodes[:, 0].max(initial=-1)) + 1
+        """How many columns a context must have."""
+        return int(self.nodes[:, COLUMN].max(initial=-1)) + 1
 
     def leaves(self, contexts: Bytes, groups: Array | None = None) -> Ints:
+        """The leaf of each context, in the tree of its group or else in the first tree."""
         require(contexts.shape[1] >= self.column_count, "context width")
         roots = self.roots[:1].repeat(len(contexts)) if groups is None else self.roots[groups]
         require(roots.shape == (len(contexts),), "groups")
-        return _kernels.walk(self.nodes, self.accepts, roots, np.ascontiguousarray(contexts))
+        return _tree.leaves(self.nodes, self.accepts, roots, np.ascontiguousarray(contexts))
 
     def groups_of_leaves(self) -> Array:
-        firsts = []
-        for link in self.roots.tolist():
+        """The group whose tree holds each leaf."""
+        return self.subtrees_of_leaves(self.roots.tolist())
+
+    def subtrees_of_leaves(self, links: Iterable[int]) -> Array:
+        """Which of these subtrees holds each leaf. They must cover the leaves once, in order."""
+        first_leaves = []
+        for link in links:
             while link >= 0:
-                link = int(self.nodes[link, 1])
-            firsts.append(~link)
-        return np.searchsorted(firsts, np.arange(self.leaf_count), side="right") - 1
+                link = int(self.nodes[link, YES])
+            first_leaves.append(~link)
+        return np.searchsorted(first_leaves, np.arange(self.leaf_count), side="right") - 1
 
     def backed_off(self, sizes: Array, *, at_least: int) -> Ints:
-        """For each leaf, the range of leaves, (leaves, 2), under its nearest ancestor (itself
-        included) whose leaves' `sizes` add up to `at_least`; failing that, under its root."""
-        before = np.concatenate([[0], np.cumsum(sizes)])
-        spans = {~leaf: (leaf, leaf + 1) for leaf in range(self.leaf_count)}
-        links = self.nodes[:, 1:].tolist()
-        for node in reversed(range(len(links))):
-            spans[node] = (spans[links[node][0]][0], spans[links[node][1]][1])
-        for node, children in enumerate(links):
-            for child in children:
-                if before[spans[child][1]] - before[spans[child][0]] < at_least:
-                    spans[child] = spans[node]
-        return np.array([spans[~leaf] for leaf in range(self.leaf_count)], np.int32)
+        """The range of leaves that each leaf backs off to, (leaves, 2), end excluded.
+
+        It is the smallest subtree around the leaf whose leaves' `sizes` add up to `at_least`, or
+        else the whole tree of its group.
+        """
+        cumulative = np.concatenate([[0], np.cumsum(sizes)])
+        children = self.nodes[:, YES:].tolist()
+        # From the leaves up, find the range under each link.
+        ranges = {~leaf: (leaf, leaf + 1) for leaf in range(self.leaf_count)}
+        for node in reversed(range(len(children))):
+            yes, no = children[node]
+            ranges[node] = (ranges[yes][0], ranges[no][1])
+        # From the roots down, give a link that holds too little the range of its parent.
+        for node, links in enumerate(children):
+            for link in links:
+                first, end = ranges[link]
+                if cumulative[end] - cumulative[first] < at_least:
+                    ranges[link] = ranges[node]
+        return np.array([ranges[~leaf] for leaf in range(self.leaf_count)], np.int32)
 
 
 @dataclass
 class _Node:
-    rows: Array
-    question: int = -1
-    children: list["_Node"] = field(default_factory=list)
+    """A node of a tree that is being grown."""
+
+    rows: Array  # the numbers of its contexts
+    question: int = -1  # its best one
+    children: list["_Node"] = field(default_factory=list)  # yes and no, once it is split
 
 
 def grow_tree(
@@ -125,68 +152,84 @@ def grow_tree(
 
     `statistics` has an additive row for each context, and `score` rates sums of such rows along
     the last axis. By default they are the `gaussian.moments` of standardised vectors. Rows of
-    different `groups` never share a leaf.
+    different `groups` never share a leaf. Both sides of a split keep at least `min_rows` rows.
     """
     answers = questions.answers(contexts)
-    table = np.hstack([np.ones((len(contexts), 1)), statistics], dtype=np.float32)
-    queue: list[tuple[float, int, _Node, Array]] = []
+    counted = np.hstack([np.ones((len(contexts), 1)), statistics], dtype=np.float32)
+    queue: list[tuple[float, int, _Node, Array]] = []  # the leaves that could be split, best first
 
-    def sums_if_yes(rows: Array) -> Array:
-        blocks = (rows[start : start + 8192] for start in range(0, len(rows), 8192))
-        return np.asarray(
-            sum((answers[b].astype(np.float32).T @ table[b]).astype(float) for b in blocks)
-        )
-
-    def first_alike(rows: Array, best: int, yes_counts: Array) -> int:
-        """Questions that part the rows alike differ only by rounding, so the first is taken."""
-        counts = yes_counts[: best + 1]
-        rivals = np.flatnonzero((counts == counts[best]) | (counts == len(rows) - counts[best]))
-        agrees = answers[np.ix_(rows, rivals)] == answers[rows, best, None]
-        return int(rivals[(agrees.all(axis=0) | ~agrees.any(axis=0)).argmax()])
-
-    def consider(node: _Node, yes: Array) -> None:
-        whole = table[node.rows].sum(axis=0, dtype=float)
-        allowed = np.flatnonzero(np.minimum(yes[:, 0], whole[0] - yes[:, 0]) >= min_rows)
-        if allowed.size:
-            sides = yes[allowed, 1:]
-            gains = score(sides) + score(whole[1:] - sides) - score(whole[1:])
-            if gains.max() > min_gain:
-                node.question = first_alike(node.rows, int(allowed[gains.argmax()]), yes[:, 0])
-                heapq.heappush(queue, (-gains.max(), int(node.rows[0]), node, yes))
+    def queue_best_split(node: _Node, yes_sums: Array) -> None:
+        sums = counted[node.rows].sum(axis=0, dtype=float)
+        yes_counts, whole = yes_sums[:, 0], sums[1:]
+        allowed = np.flatnonzero(np.minimum(yes_counts, sums[0] - yes_counts) >= min_rows)
+        if not allowed.size:
+            return
+        yes = yes_sums[allowed, 1:]
+        gains = score(yes) + score(whole - yes) - score(whole)
+        if gains.max() > min_gain:
+            best = int(allowed[gains.argmax()])
+            node.question = _first_equivalent(answers, node.rows, best, yes_counts)
+            tie_break = int(node.rows[0])
+            heapq.heappush(queue, (-gains.max(), tie_break, node, yes_sums))
 
     labels = np.zeros(len(contexts), int) if groups is None else groups
     roots = [_Node(np.flatnonzero(labels == group)) for group in range(group_count)]
     for root in roots:
         if root.rows.size:
-            consider(root, sums_if_yes(root.rows))
+            queue_best_split(root, _yes_sums(answers, counted, root.rows))
     leaf_count = group_count
     while queue and (max_leaves is None or leaf_count < max_leaves):
-        *_, node, yes = heapq.heappop(queue)
+        *_, node, yes_sums = heapq.heappop(queue)
         said_yes = answers[node.rows, node.question]
         node.children = [_Node(node.rows[said_yes]), _Node(node.rows[~said_yes])]
         leaf_count += 1
+        # Only the smaller child is summed; the larger one's sums follow by subtraction.
         smaller, larger = sorted(node.children, key=lambda child: len(child.rows))
-        part = sums_if_yes(smaller.rows)
-        consider(smaller, part)
-        consider(larger, yes - part)
+        smaller_sums = _yes_sums(answers, counted, smaller.rows)
+        queue_best_split(smaller, smaller_sums)
+        queue_best_split(larger, yes_sums - smaller_sums)
     return _flatten(roots, questions)
 
 
+def _yes_sums(answers: Bools, statistics: Array, rows: Array) -> Array:
+    """For each question, the summed statistics of those of the `rows` that answer yes."""
+    sums = np.zeros((answers.shape[1], statistics.shape[1]))
+    for start in range(0, len(rows), _BLOCK_ROWS):
+        block = rows[start : start + _BLOCK_ROWS]
+        sums += answers[block].astype(np.float32).T @ statistics[block]
+    return sums
+
+
+def _first_equivalent(answers: Bools, rows: Array, question: int, yes_counts: Array) -> int:
+    """The first question that divides the `rows` as this one does, either way round.
+
+    The gains of such questions differ only by rounding, which must not decide the tree.
+    """
+    counts, count = yes_counts[: question + 1], yes_counts[question]
+    candidates = np.flatnonzero((counts == count) | (counts == len(rows) - count))
+    agrees = answers[np.ix_(rows, candidates)] == answers[rows, question, None]
+    is_equivalent = agrees.all(axis=0) | ~agrees.any(axis=0)
+    return int(candidates[is_equivalent.argmax()])
+
+
 def _flatten(roots: list[_Node], questions: Questions) -> Tree:
+    """Number the nodes and the leaves depth first, and put them in the arrays of a `Tree`."""
     root_links = [0] * len(roots)
     nodes: list[list[int]] = []
     asked: list[int] = []
     leaf_count = 0
-    pending = [(root, root_links, place) for place, root in enumerate(roots)][::-1]
-    while pending:
-        node, parent, place = pending.pop()
+    # Each node waits with the list, and the index in it, that will hold its link.
+    stack = [(root, root_links, group) for group, root in enumerate(roots)][::-1]
+    while stack:
+        node, parent, index = stack.pop()
         if node.children:
-            parent[place] = len(nodes)
+            parent[index] = len(nodes)
             nodes.append([int(questions.columns[node.question]), 0, 0])
             asked.append(node.question)
-            pending += [(node.children[1], nodes[-1], 2), (node.children[0], nodes[-1], 1)]
+            yes, no = node.children
+            stack += [(no, nodes[-1], NO), (yes, nodes[-1], YES)]
         else:
-            parent[place] = ~leaf_count
+            parent[index] = ~leaf_count
             leaf_count += 1
     table = np.array(nodes, np.int32).reshape(-1, 3)
     return Tree(np.array(root_links, np.int32), table, questions.accepts[asked])

@@ -4,6 +4,8 @@ import numpy as np
 
 from unitsel.arrays import Array, Floats, Int16s, Ints, array_dataclass, require, within
 
+_GRID_PERCENTILES = (0.01, 99.99)  # a grid's range, so that a stray vector cannot coarsen its cells
+
 
 def train_codebook(vectors: Array, size: int, *, iterations: int = 12) -> Floats:
     """At most `size` centroids by k-means; the same vectors always give the same ones."""
@@ -31,7 +33,11 @@ def quantise(vectors: Array, codebook: Floats) -> Ints:
 
 @array_dataclass
 class Grid:
-    """A codebook of one or two dimensions, under a raster that finds a node in constant time."""
+    """A codebook of one or two dimensions, with a look-up table that quantises in constant time.
+
+    The centroids are the nodes of the VQ grid in section 3 of Zhang, Gu and Gao (see
+    `prosody/trees.py`). The table, `raster`, divides the space into equal cells.
+    """
 
     nodes: Floats  # (nodes, dimensions)
     corner: Floats  # (dimensions,) the raster's lowest point
@@ -45,6 +51,7 @@ class Grid:
         require(self.raster.size and within(self.raster, 0, len(self.nodes)), "grid cells")
 
     def nearest(self, vectors: Array) -> Int16s:
+        """The node of the cell that each vector lies in, or else of the nearest cell."""
         cells = (vectors.astype(np.float32) - self.corner) * self.cells_per_unit
         clipped = np.clip(cells, 0, np.array(self.raster.shape) - 1).astype(int)
         return np.asarray(self.raster[tuple(clipped.T)])
@@ -52,10 +59,11 @@ class Grid:
 
 def train_grid(vectors: Array, *, nodes: int, cells: int) -> Grid:
     """A grid of `nodes` nodes and `cells` cells a side, which covers the vectors."""
-    low, high = np.percentile(vectors, [0.01, 99.99], axis=0)
+    low, high = np.percentile(vectors, _GRID_PERCENTILES, axis=0)
     extent = high - low + 1e-6
     codebook = train_codebook(np.unique((vectors - low) / extent, axis=0), nodes)
-    axes = np.meshgrid(*[(np.arange(cells) + 0.5) / cells] * vectors.shape[1], indexing="ij")
+    cell_centres = (np.arange(cells) + 0.5) / cells
+    axes = np.meshgrid(*[cell_centres] * vectors.shape[1], indexing="ij")
     raster = quantise(np.stack(axes, axis=-1).reshape(-1, len(axes)), codebook)
     return Grid(
         (codebook * extent + low).astype(np.float32),

@@ -1,7 +1,8 @@
-"""The state models and those of longer units, maximised together.
+"""The `joint` generator: the state model and models of longer units, maximised together.
 
 Qian, Wu, Gao and Soong, "Improved prosody generation by maximizing joint probability of state and
-longer units", sections III and IV.
+longer units", sections III and IV. `durations.py` adds the phone and the syllable, and `pitch.py`
+the syllable and the phrase.
 """
 
 from collections.abc import Sequence
@@ -18,6 +19,8 @@ from unitsel.prosody.state import StateProsody
 
 @array_dataclass
 class JointProsody:
+    """Durations that maximise equation 7, and F0 that maximises equation 26."""
+
     state: StateProsody
     longer_durations: LongerDurations
     longer_pitch: LongerPitch
@@ -29,18 +32,19 @@ class JointProsody:
         cls,
         state: StateProsody,
         examples: Sequence[Example],
-        aside: Sequence[Example],
+        development: Sequence[Example],
         phone_set: PhoneSet,
     ) -> Self:
-        """The weights are the best on `aside`, which no tree may have learnt from."""
+        """Train the longer units, and choose α and β on the development set (section V-B)."""
         durations = LongerDurations.train(examples, phone_set)
         pitch = LongerPitch.train(examples, phone_set)
-        if not aside:
+        if not development:
             return cls(state, durations, pitch, DurationWeights(), PitchWeights())
-        errors, correlations = durations.search(state.frames, aside), pitch.search(state, aside)
-        closest = min(errors, key=errors.__getitem__)
-        most_alike = max(correlations, key=correlations.__getitem__)
-        return cls(state, durations, pitch, closest, most_alike)
+        errors = durations.search(state.frames, development)
+        correlations = pitch.search(state, development)
+        duration_weights = min(errors, key=errors.__getitem__)
+        pitch_weights = max(correlations, key=correlations.__getitem__)
+        return cls(state, durations, pitch, duration_weights, pitch_weights)
 
     def durations(self, context: Context) -> Floats:
         spoken, frames = context.is_speech, self.state.durations(context)
@@ -51,5 +55,6 @@ class JointProsody:
         return frames
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
-        problem = self.longer_pitch.problem(self.state, context, state_frames)
-        return problem.weighted(self.pitch_weights).solve()
+        return self.longer_pitch.problem(self.state, context, state_frames).solve(
+            self.pitch_weights
+        )

@@ -1,11 +1,18 @@
 """State, phone and syllable durations that are most probable together.
 
-Qian, Wu, Gao and Soong, section IV-A. Whatever a phone lasts, its states share the departure from
-their means in proportion to their variances. They then act on the phone as one Gaussian, with the
-sum M of their means and the sum V of their variances, and equation 7 is left with the phones'
-durations d and each syllable's sum D. Its maximum has, for each phone,
+Qian, Wu, Gao and Soong, section IV-A. The durations maximise equation 7,
 
-    (d - M) / V = α (log p_phone)'(d) + pull,    where pull = β (log p_syllable)'(D).
+    Σ log p_state(d_state) + α Σ log p_phone(d) + β Σ log p_syllable(D),
+
+where a phone's d is the sum of its states' durations, and a syllable's D the sum of its phones'.
+
+Whatever a phone lasts, its states share the departure from their means in proportion to their
+variances (equations 12 and 18). They then act on the phone as one Gaussian, with the sum M of their
+means and the sum V of their variances (equations 15 and 16). At the maximum, for each phone,
+
+    (d - M) / V = α (log p_phone)'(d) + λ,    where λ = β (log p_syllable)'(D).
+
+λ is the Lagrange multiplier of the syllable's constraint, equation 9.
 """
 
 from collections.abc import Sequence
@@ -18,18 +25,19 @@ import numpy as np
 from unitsel.arrays import Array, Bytes, Doubles, array_dataclass, require, within
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.clusters import Clusters
-from unitsel.prosody.example import Example, spoken_rows
+from unitsel.prosody.example import Example, spoken_frames, spoken_rows, syllable_rows
 
-GRID = (0.0, 0.1, 0.3, 0.5, 1.0, 2.0, 4.0, 8.0)  # for both α and β
+_WEIGHT_GRID = (0.0, 0.1, 0.3, 0.5, 1.0, 2.0, 4.0, 8.0)  # for α and β; it spans the paper's optima
+_MAX_NEWTON_STEPS = 50  # a round bound
+_TOLERANCE_FRAMES = 1e-6
+_MIN_GAMMA_SHAPE = 1.01  # at a shape of one or less, the density has its maximum at zero
 
-_MAX_NEWTON_STEPS = 50
-
-Moments = tuple[Doubles, Doubles]  # means and variances, in frames
+_MeansAndVariances = tuple[Doubles, Doubles]  # of durations in frames
 
 
 @dataclass(frozen=True)
 class DurationWeights:
-    """The defaults, for when too few takes can be set aside, are the paper's for English."""
+    """The weights of equation 7. The defaults are the paper's for English (section V-B)."""
 
     phone: float = 0.5  # α
     syllable: float = 0.3  # β
@@ -41,99 +49,116 @@ class DurationWeights:
 
 @array_dataclass
 class DurationProblem:
-    states: Moments  # (phones, STATES)
-    phones: Moments
-    syllables: Moments
-    sizes: Array  # the phones in each syllable
+    """The duration distributions of some syllables, of their phones and of their states."""
+
+    states: _MeansAndVariances  # (phones, STATES)
+    phones: _MeansAndVariances  # (phones,)
+    syllables: _MeansAndVariances  # (syllables,)
+    sizes: Array  # (syllables,) the phones in each
 
     def solve(self, weights: DurationWeights) -> Doubles:
-        """Frames for each state."""
+        """The frames of each state that maximise equation 7, (phones, STATES)."""
         means, variances = self.states
-        mean, variance = means.sum(axis=1), variances.sum(axis=1)
-        phones = (self._gamma if weights.gamma else self._gaussian)(mean, variance, weights)
+        mean, variance = means.sum(axis=1), variances.sum(axis=1)  # M and V
+        solve_phones = self._solve_gamma if weights.gamma else self._solve_gaussian
+        phones = solve_phones(mean, variance, weights)
         return np.asarray(means + variances * ((phones - mean) / variance)[:, None])
 
-    def by_syllable(self, values: Array) -> Doubles:
-        return np.asarray(np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes))
+    def _solve_gaussian(
+        self, mean: Doubles, variance: Doubles, weights: DurationWeights
+    ) -> Doubles:
+        """Each phone's d under Gaussian densities, as in equations 13 and 14.
 
-    def _gaussian(self, mean: Doubles, variance: Doubles, weights: DurationWeights) -> Doubles:
-        """Each d is linear in the pull, and the pull in D."""
-        precision = weights.phone / self.phones[1]
-        give = 1 / (1 / variance + precision)
-        alone = mean + give * precision * (self.phones[0] - mean)
-        stiffness = weights.syllable / self.syllables[1]
-        shortfall = self.syllables[0] - self.by_syllable(alone)
-        pull = stiffness * shortfall / (1 + stiffness * self.by_syllable(give))
-        return np.asarray(alone + give * pull.repeat(self.sizes))
+        Each d is linear in λ, and λ is linear in D, so there is a closed form.
+        """
+        phone_means, phone_variances = self.phones
+        syllable_means, syllable_variances = self.syllables
+        phone_precision = weights.phone / phone_variances
+        syllable_precision = weights.syllable / syllable_variances
+        # d = at_zero + slope * λ
+        slope = 1 / (1 / variance + phone_precision)
+        at_zero = mean + slope * phone_precision * (phone_means - mean)
+        shortfall = syllable_means - self._sum_by_syllable(at_zero)
+        multiplier = syllable_precision * shortfall
+        multiplier /= 1 + syllable_precision * self._sum_by_syllable(slope)
+        return np.asarray(at_zero + slope * multiplier.repeat(self.sizes))
 
-    def _gamma(self, mean: Doubles, variance: Doubles, weights: DurationWeights) -> Doubles:
-        """With (log p)'(x) = power / x - rate, each d is the positive root of a quadratic.
+    def _solve_gamma(self, mean: Doubles, variance: Doubles, weights: DurationWeights) -> Doubles:
+        """Each phone's d under gamma densities, for which (log p)'(x) = power / x - rate.
 
-        D (pull + β rate) - β power is then convex and rising in the pull, so Newton's method finds
-        its zero from any start. The paper makes do with one Taylor expansion.
+        Given λ, each d is the positive root of a quadratic, equation 19. Then D (λ + β rate) -
+        β power is convex and rising in λ, so Newton's method finds its zero from any start. The
+        paper takes a single Taylor expansion instead, in equation 25.
         """
         phone_power, phone_rate = (weights.phone * x for x in _power_and_rate(*self.phones))
         power, rate = (weights.syllable * x for x in _power_and_rate(*self.syllables))
-        pull = np.zeros(len(self.sizes))
+        multiplier = np.zeros(len(self.sizes))
         for _ in range(_MAX_NEWTON_STEPS):
-            linear = mean + variance * (pull.repeat(self.sizes) - phone_rate)
+            linear = mean + variance * (multiplier.repeat(self.sizes) - phone_rate)
             root = np.maximum(np.sqrt(linear**2 + 4 * variance * phone_power), 1e-9)
             phones = (linear + root) / 2
-            whole, slope = self.by_syllable(phones), self.by_syllable(variance * phones / root)
-            step = (whole * (pull + rate) - power) / (whole + slope * (pull + rate))
-            if np.abs(step * slope).max() < 1e-6:
+            total = self._sum_by_syllable(phones)  # D
+            slope = self._sum_by_syllable(variance * phones / root)  # dD/dλ
+            step = (total * (multiplier + rate) - power) / (total + slope * (multiplier + rate))
+            if np.abs(step * slope).max() < _TOLERANCE_FRAMES:
                 break
-            pull -= step
+            multiplier -= step
         return np.asarray(phones)
+
+    def _sum_by_syllable(self, values: Array) -> Doubles:
+        return np.asarray(np.add.reduceat(values, np.cumsum(self.sizes) - self.sizes))
 
 
 @array_dataclass
 class LongerDurations:
+    """The duration models of the longer units, phones and syllables (section III-A)."""
+
     phones: Clusters
     syllables: Clusters
 
     def __post_init__(self) -> None:
         for model in (self.phones, self.syllables):
-            require(model.width == 1 and within(model.gaussians.means, 1, np.inf), "durations")
+            require(model.dimensions == 1 and within(model.gaussians.means, 1, np.inf), "durations")
 
     @classmethod
     def train(cls, examples: Sequence[Example], phone_set: PhoneSet) -> Self:
-        phones = np.concatenate([e.spoken_frames.sum(axis=1) for e in examples])
+        phones = spoken_frames(examples).sum(axis=1)
         syllables = np.concatenate([e.syllable_frames for e in examples])
-        syllable_rows = np.concatenate([e.context.syllable_rows for e in examples])
         return cls(
             Clusters.train(spoken_rows(examples), phones[:, None], phone_set),
-            Clusters.train(syllable_rows, syllables[:, None], phone_set),
+            Clusters.train(syllable_rows(examples), syllables[:, None], phone_set),
         )
 
     def problem(
-        self, states: Clusters, rows: Bytes, syllable_rows: Bytes, sizes: Array
+        self, states: Clusters, phones: Bytes, syllables: Bytes, sizes: Array
     ) -> DurationProblem:
-        """For the rows of spoken phones, `sizes` of which make each syllable."""
-        phones, syllables = (
-            (means[:, 0], variances[:, 0])
-            for means, variances in (self.phones(rows), self.syllables(syllable_rows))
-        )
-        return DurationProblem(states(rows), phones, syllables, sizes)
+        """Look up the distributions for the context rows of some spoken phones and syllables.
 
-    def search(self, states: Clusters, aside: Sequence[Example]) -> dict[DurationWeights, float]:
-        """The RMSE of phone durations, in frames, at each point of the grid."""
-        problem = self.problem(
-            states,
-            spoken_rows(aside),
-            np.concatenate([e.context.syllable_rows for e in aside]),
-            np.concatenate([e.context.syllable_sizes for e in aside]),
+        `states` is the state duration model, and `sizes` counts the phones in each syllable.
+        """
+        phone_means, phone_variances = self.phones(phones)
+        syllable_means, syllable_variances = self.syllables(syllables)
+        return DurationProblem(
+            states(phones),
+            (phone_means.ravel(), phone_variances.ravel()),
+            (syllable_means.ravel(), syllable_variances.ravel()),
+            sizes,
         )
-        natural = np.concatenate([e.spoken_frames for e in aside])
-        errors = {}
-        for gamma, alpha, beta in product((False, True), GRID, GRID):
+
+    def search(self, states: Clusters, examples: Sequence[Example]) -> dict[DurationWeights, float]:
+        """The RMSE of the examples' phone durations, in frames, over a grid of weights."""
+        sizes = np.concatenate([e.context.syllable_sizes for e in examples])
+        problem = self.problem(states, spoken_rows(examples), syllable_rows(examples), sizes)
+        natural = spoken_frames(examples)
+        rmse = {}
+        for gamma, alpha, beta in product((False, True), _WEIGHT_GRID, _WEIGHT_GRID):
             weights = DurationWeights(alpha, beta, gamma)
-            misses = (problem.solve(weights).clip(1) - natural).sum(axis=1)
-            errors[weights] = float(np.sqrt(np.mean(misses**2)))
-        return errors
+            errors = (problem.solve(weights).clip(1) - natural).sum(axis=1)
+            rmse[weights] = float(np.sqrt(np.mean(errors**2)))
+        return rmse
 
 
 def _power_and_rate(means: Doubles, variances: Doubles) -> tuple[Doubles, Doubles]:
-    """a - 1 and 1 / b, by the method of moments. A shape a under one would have no maximum."""
-    shapes = np.maximum(means**2 / variances, 1.01)
+    """a - 1 and 1 / b of the gamma density, equation 3, by the method of moments."""
+    shapes = np.maximum(means**2 / variances, _MIN_GAMMA_SHAPE)
     return shapes - 1, shapes / means

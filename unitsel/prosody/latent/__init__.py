@@ -1,80 +1,105 @@
-"""A syllable's pitch as the sum of its tone's pattern and those of two kinds of hidden state.
+"""The `latent` generator: a syllable's pitch contour as a sum of affecting patterns.
 
-Chen, "Further studies on acoustic modeling and prosodic modeling for Mandarin speech", §3. The
-paper labels recordings. To speak, a network gives each state's probability from the text, and the
-patterns are averaged by it. `training.py` finds the states.
+Chen, "Further studies on acoustic modeling and prosodic modeling for Mandarin speech", section 3.2.
+The contour of syllable n is four orthogonal expansion coefficients, and by equation 1
+
+    x[n] = tone pattern[t[n]] + prosodic state pattern[p[n]]
+         + forward pattern[t[n-1], t[n], c[n-1]] + backward pattern[t[n], t[n+1], c[n]] + residual,
+
+where t is the tone, p the prosodic state, and c the coarticulation state of the juncture after a
+syllable. Both kinds of state are hidden, and `training.py` finds them.
+
+The paper labels recordings and does not speak. To speak, a network gives each state's probability
+from the text, and the patterns are averaged by it.
 """
 
 import numpy as np
 
-from unitsel.arrays import Array, Doubles, Floats, Ints, array_dataclass, require
+from unitsel.arrays import Array, Bools, Doubles, Floats, Ints, array_dataclass, require
 from unitsel.phonetics.context import Column, Context
 from unitsel.prosody.latent import syllables
 from unitsel.prosody.latent.durations import SyllableDurations
+from unitsel.prosody.timing import phone_borders_of, rhyme_times
 from unitsel.stats.network import Network
 from unitsel.stats.tree import Questions
 
+# As in section 3.3.
 PROSODIC_STATES = 16
-LINKS = 8  # the coarticulation states
-EDGE = LINKS  # the link before an utterance and after it
+COARTICULATION_STATES = 8
+
+EDGE = COARTICULATION_STATES  # one more coarticulation state, for both ends of an utterance
+
+_SMOOTHER = np.array([1, 2, 3, 2, 1]) / 9  # 50 ms, to round off the steps between syllables
+_MAX_COEFFICIENT = 20  # a stored one beyond this is damage
 
 
 @array_dataclass
 class LatentProsody:
-    """Patterns are orthogonal coefficients of natural log F0."""
+    """The affecting patterns, as coefficients of natural log F0, and what predicts the states."""
 
     by_tone: Floats  # (tones, COEFFICIENTS), the mean included
     by_state: Floats  # (PROSODIC_STATES, COEFFICIENTS)
-    forward: Floats  # (tone pairs, LINKS + 1, COEFFICIENTS): on the second syllable of the pair
-    backward: Floats  # likewise, on the first
+    forward: Floats  # (tone pairs, EDGE + 1, COEFFICIENTS): the effect on a pair's second syllable
+    backward: Floats  # the same shape: the effect on its first
     questions: Questions
-    network: Network  # a syllable's answers to the odds of its state, and of the link after it
+    network: Network  # from a syllable's answers to a score for each state of the two kinds
     lengths: SyllableDurations
 
     def __post_init__(self) -> None:
         tones, width = len(self.by_tone), syllables.COEFFICIENTS
         require(tones and self.by_tone.shape == (tones, width), "tone patterns")
         require(self.by_state.shape == (PROSODIC_STATES, width), "state patterns")
-        require(self.forward.shape == self.backward.shape == (tones**2, LINKS + 1, width), "links")
+        shape = (tones**2, EDGE + 1, width)
+        require(self.forward.shape == self.backward.shape == shape, "coarticulation patterns")
         patterns = (self.by_tone, self.by_state, self.forward, self.backward)
-        require(all(np.abs(pattern).max() < 20 for pattern in patterns), "pitch patterns")
-        require(self.network.sizes == (len(self.questions), PROSODIC_STATES + LINKS), "states")
+        require(all(np.abs(each).max() < _MAX_COEFFICIENT for each in patterns), "pitch patterns")
+        outputs = PROSODIC_STATES + COARTICULATION_STATES
+        require(self.network.sizes == (len(self.questions), outputs), "states")
         require(self.questions.columns.max() < len(Column), "state questions")
 
     def durations(self, context: Context) -> Floats:
         return self.lengths.predict(context)
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
-        borders = np.concatenate([[0], np.cumsum(state_frames.sum(axis=1))])
+        borders, margin = phone_borders_of(state_frames), len(_SMOOTHER) // 2
         curves = np.einsum("nk,pk->np", self.coefficients(context), syllables.basis())
-        places = syllables.pitch_places(context, borders)
-        contour = np.interp(np.arange(-2, borders[-1] + 2) + 0.5, places.ravel(), curves.ravel())
-        return np.convolve(contour, np.array([1, 2, 3, 2, 1]) / 9, "valid").astype(np.float32)
+        times = rhyme_times(context, borders, syllables.POINTS)
+        frames = np.arange(-margin, borders[-1] + margin)
+        contour = np.interp(frames + 0.5, times.ravel(), curves.ravel())
+        return np.convolve(contour, _SMOOTHER, "valid").astype(np.float32)
 
     def coefficients(self, context: Context) -> Doubles:
-        """The expected pitch of each syllable, (syllables, COEFFICIENTS)."""
+        """The mean of equation 1 over the states' probabilities, (syllables, COEFFICIENTS)."""
         tones = syllables.marks(context, tonal=self.lengths.tonal).clip(0, len(self.by_tone) - 1)
-        odds = self.network(self.questions.answers(context.syllable_rows)).astype(float)
-        states, links = (_shares(part) for part in np.split(odds, [PROSODIC_STATES], axis=1))
-        after = np.zeros((len(tones), LINKS + 1))
-        after[:-1, :LINKS], after[-1, EDGE] = links[:-1], 1
         opens = np.arange(len(tones)) == 0
         pair_before, pair_after = tone_pairs(tones, opens, len(self.by_tone))
+
+        scores = self.network(self.questions.answers(context.syllable_rows)).astype(float)
+        prosodic = _normalise(scores[:, :PROSODIC_STATES])
+        juncture_after = np.zeros((len(tones), EDGE + 1))
+        juncture_after[:-1, :EDGE] = _normalise(scores[:-1, PROSODIC_STATES:])
+        juncture_after[-1, EDGE] = 1
+        juncture_before = np.roll(juncture_after, 1, axis=0)  # the edge comes round to the start
         return np.asarray(
             self.by_tone[tones]
-            + np.einsum("ns,sk->nk", states, self.by_state)
-            + np.einsum("nc,nck->nk", np.roll(after, 1, axis=0), self.forward[pair_before])
-            + np.einsum("nc,nck->nk", after, self.backward[pair_after])
+            + np.einsum("ns,sk->nk", prosodic, self.by_state)
+            + np.einsum("nc,nck->nk", juncture_before, self.forward[pair_before])
+            + np.einsum("nc,nck->nk", juncture_after, self.backward[pair_after])
         )
 
 
-def tone_pairs(tones: Array, opens: Array, count: int) -> tuple[Array, Array]:
-    """The pair before each syllable and the one after. At an edge, a tone pairs with itself."""
+def tone_pairs(tones: Array, opens: Bools, count: int) -> tuple[Array, Array]:
+    """The number of the tone pair before each syllable, and of the pair after it.
+
+    There are `count` tones. `opens` marks the first syllable of each utterance, and at either end
+    of one a tone pairs with itself.
+    """
     previous = np.where(opens, tones, np.roll(tones, 1))
     following = np.where(np.roll(opens, -1), tones, np.roll(tones, -1))
     return previous * count + tones, tones * count + following
 
 
-def _shares(odds: Doubles) -> Doubles:
-    positive = np.fmax(odds, 1e-6)
+def _normalise(scores: Doubles) -> Doubles:
+    """Turn each row into probabilities. The network is a regression, so a score can be negative."""
+    positive = np.fmax(scores, 1e-6)
     return np.asarray(positive / positive.sum(axis=1, keepdims=True))

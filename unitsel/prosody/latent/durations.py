@@ -1,7 +1,10 @@
-"""The multiplicative model of syllable duration: Chen, equations 13 to 18.
+"""The multiplicative model of syllable duration: Chen, section 4.2, equations 13 to 18.
 
-A base syllable's factor is the sum of its phones' mean durations times a correction of its own,
-so one that was never recorded still has a factor.
+A duration is a normal residue times four affecting factors: those of the base syllable, the tone,
+the position in the word and the position in the phrase.
+
+Unlike the paper's, a base syllable's factor is a nominal duration, the sum of its phones' means,
+times a correction of its own. So one that was never recorded still has a factor.
 """
 
 from collections.abc import Sequence
@@ -17,92 +20,98 @@ from unitsel.prosody.example import Example
 from unitsel.prosody.latent import syllables
 from unitsel.stats.gaussian import sum_by
 
-MARKS = 10  # tones run to 9
-
-_PASSES = 12
-_PRIOR_SYLLABLES = 4.0  # of the usual length, that every factor is taken to have seen
+_TONES = 10  # a tone is a digit
+_KEY_PHONES = 7  # a byte each, which a signed 64-bit number holds
+_PASSES = 12  # a round bound; convergence is not tested
+_PRIOR_SYLLABLES = 4.0  # imaginary ones of average duration, which pull a rare factor toward one
 
 
 @array_dataclass
 class SyllableDurations:
+    """The affecting factors of equation 13."""
+
     tonal: bool
-    state_frames: Floats  # (phones, STATES) the mean of each
-    keys: Longs  # rising: the base syllables that were recorded
-    by_syllable: Floats  # one for each key, and then one for all others
-    by_mark: Floats  # tone, or else stress
+    state_frames: Floats  # (phones, STATES) the mean duration of each
+    keys: Longs  # in rising order: the base syllables that were recorded
+    by_syllable: Floats  # one for each key, and then one for all others; the mean μ is included
+    by_mark: Floats  # by tone, or else by stress
     by_word_place: Floats
     by_phrase_place: Floats
-    spread: float  # the deviation of a duration, as a share of its mean
+    spread: float  # the residue's standard deviation over its mean: σ / μ
 
     def __post_init__(self) -> None:
-        sizes = (len(self.keys) + 1, MARKS, 4, 3)
-        require([f.shape for f in self._factors] == [(n,) for n in sizes], "duration factors")
+        shapes = [(size,) for size in _factor_sizes(len(self.keys))]
+        require([factor.shape for factor in self._factors] == shapes, "duration factors")
         require(self.keys.ndim == 1 and len(self.keys) and self.spread > 0, "duration model")
         require(self.state_frames.shape[1:] == (STATES,) and self.state_frames.size, "durations")
         require(all(within(f, 1e-3, 1e4) for f in (self.state_frames, *self._factors)), "durations")
 
     @classmethod
     def train(cls, examples: Sequence[Example], phone_count: int, *, tonal: bool) -> Self:
-        phones = np.concatenate([e.context.rows[:, Column.PHONE] for e in examples])
-        frames = np.concatenate([e.state_frames for e in examples])
-        sums = sum_by(phones, frames, phone_count) + frames[phones > 0].mean(axis=0)
-        means = sums / (np.bincount(phones, minlength=phone_count) + 1)[:, None]
-        keys = np.unique(np.concatenate([_keys(e.context) for e in examples]))
-        ones = [np.ones(size, np.float32) for size in (len(keys) + 1, MARKS, 4, 3)]
-        usual = means.clip(1, 1000).astype(np.float32)
-        flat = cls(tonal, usual, keys, ones[0], ones[1], ones[2], ones[3], spread=1.0)
+        # 1. Start from nominal durations, with every factor at one.
+        keys = np.unique(np.concatenate([_base_syllable_keys(e.context) for e in examples]))
+        sizes = _factor_sizes(len(keys))
+        by_syllable, by_tone, by_word, by_phrase = (np.ones(size, np.float32) for size in sizes)
+        state_frames = _mean_state_frames(examples, phone_count)
+        nominal = cls(tonal, state_frames, keys, by_syllable, by_tone, by_word, by_phrase, 1.0)
 
-        ratios = np.concatenate([flat._ratios(e.context, e.phone_borders) for e in examples])
-        levels = np.hstack([flat._levels(e.context) for e in examples])
-        factors, mean, deviation = fit_factors(ratios, levels, [len(f) for f in ones])
-        by_syllable, by_mark, by_word, by_phrase = (f.astype(np.float32) for f in factors)
+        # 2. Fit the factors to the ratios of the recorded durations to those.
+        ratios = np.concatenate([nominal._ratios(e.context, e.phone_borders) for e in examples])
+        levels = np.hstack([nominal._levels(e.context) for e in examples])
+        factors, mean, deviation = fit_factors(ratios, levels, sizes)
+        by_syllable, by_tone, by_word, by_phrase = (f.astype(np.float32) for f in factors)
         return replace(
-            flat,
+            nominal,
             by_syllable=by_syllable * np.float32(mean),
-            by_mark=by_mark,
+            by_mark=by_tone,
             by_word_place=by_word,
             by_phrase_place=by_phrase,
             spread=deviation / mean,
         )
 
     def predict(self, context: Context) -> Floats:
-        """Frames for each state. A syllable's are shared as the states' means are."""
-        frames = self._usual(context)
+        """The frames of each state, (phones, STATES). A syllable's states are all scaled alike."""
+        frames = self._nominal_frames(context)
         frames[context.is_speech] *= self._scales(context).repeat(context.syllable_sizes)[:, None]
         return frames
 
     def log_likelihoods(self, context: Context, phone_borders: Array) -> Doubles:
-        """Of each syllable's duration, but for a constant."""
-        lengths, _ = syllables.syllable_frames(context, phone_borders)
-        shares = self._ratios(context, phone_borders) / self._scales(context)
-        return np.asarray(-0.5 * ((shares - 1) / self.spread) ** 2 - np.log(lengths / shares))
+        """The log density of each syllable's duration under this alignment, less a constant."""
+        frames, _ = syllables.syllable_frames(context, phone_borders)
+        residues = self._ratios(context, phone_borders) / self._scales(context)
+        predicted = frames / residues
+        return np.asarray(-0.5 * ((residues - 1) / self.spread) ** 2 - np.log(predicted))
 
     def lengthening(self, context: Context, phone_borders: Array) -> Doubles:
-        """Each duration over that of the same syllable and tone in an average place."""
-        syllable, mark, *_ = self._levels(context)
-        own = self.by_syllable[syllable] * self.by_mark[mark]
-        return np.asarray(self._ratios(context, phone_borders) / own)
+        """Each syllable's duration over that of the same syllable and tone in an average place."""
+        syllable, tone, _, _ = self._levels(context)
+        intrinsic = self.by_syllable[syllable] * self.by_mark[tone]
+        return np.asarray(self._ratios(context, phone_borders) / intrinsic)
 
     @property
     def _factors(self) -> tuple[Floats, ...]:
         return self.by_syllable, self.by_mark, self.by_word_place, self.by_phrase_place
 
-    def _usual(self, context: Context) -> Floats:
+    def _nominal_frames(self, context: Context) -> Floats:
         return self.state_frames.take(context.rows[:, Column.PHONE], axis=0, mode="clip")
 
     def _ratios(self, context: Context, phone_borders: Array) -> Doubles:
-        usual = np.concatenate([[0], np.cumsum(self._usual(context).sum(axis=1), dtype=float)])
-        lengths, _ = syllables.syllable_frames(context, phone_borders)
-        return np.asarray(lengths / syllables.syllable_frames(context, usual)[0])
+        """Each syllable's duration under this alignment, over its nominal duration."""
+        nominal_ends = np.cumsum(self._nominal_frames(context).sum(axis=1), dtype=float)
+        nominal, _ = syllables.syllable_frames(context, np.concatenate([[0], nominal_ends]))
+        actual, _ = syllables.syllable_frames(context, phone_borders)
+        return np.asarray(actual / nominal)
 
     def _levels(self, context: Context) -> Array:
-        keys = _keys(context)
+        """Each syllable's index into each of the four factors, (4, syllables)."""
+        keys = _base_syllable_keys(context)
         found = np.searchsorted(self.keys, keys)
         found[self.keys.take(found, mode="clip") != keys] = len(self.keys)
-        places = syllables.word_places(context), syllables.phrase_places(context)
-        return np.stack([found, syllables.marks(context, tonal=self.tonal), *places])
+        positions = syllables.word_positions(context), syllables.phrase_positions(context)
+        return np.stack([found, syllables.marks(context, tonal=self.tonal), *positions])
 
     def _scales(self, context: Context) -> Array:
+        """The product of each syllable's four factors."""
         pairs = zip(self._factors, self._levels(context), strict=True)
         return np.asarray(np.prod([factor[level] for factor, level in pairs], axis=0))
 
@@ -110,30 +119,50 @@ class SyllableDurations:
 def fit_factors(
     values: Doubles, levels: Array, sizes: Sequence[int], *, prior: float = _PRIOR_SYLLABLES
 ) -> tuple[list[Doubles], float, float]:
-    """Values as a normal residue times a factor for each row of `levels`, by maximum likelihood.
+    """Fit values as a normal residue times several kinds of factor, by maximum likelihood.
 
-    Returns the factors, each kind averaging one, and the residue's mean and deviation. The density
-    of a value is that of its residue over its factors; equation 18 omits that divisor.
+    `levels` is (kinds, values), and kind k has `sizes[k]` levels. Each pass updates one kind at a
+    time. The density of a value is that of its residue divided by its factors; equation 18 omits
+    that divisor. With it, the best factor γ of a level solves
+
+        n σ² γ² + μ Σr γ - Σr² = 0,
+
+    where r are the level's n values over their other factors.
+
+    Returns the factors, each kind averaging one, and the residue's mean μ and deviation σ.
     """
     factors = [np.ones(size) for size in sizes]
     residues = values.astype(float)
     for _ in range(_PASSES):
-        for n, level in enumerate(levels):
+        for kind, (level, size) in enumerate(zip(levels, sizes, strict=True)):
             mean, variance = residues.mean(), max(residues.var(), 1e-4)
-            rest = residues * factors[n][level]
-            count = np.bincount(level, minlength=sizes[n]) + prior
-            first = mean * (np.bincount(level, rest, sizes[n]) + prior * mean)
-            second = np.bincount(level, rest**2, sizes[n]) + prior * (mean**2 + variance)
-            best = 2 * second / (first + np.sqrt(first**2 + 4 * count * variance * second))
-            factors[n] = best / best[level].mean()
-            residues = rest / factors[n][level]
+            partial = residues * factors[kind][level]  # r
+            count = np.bincount(level, minlength=size) + prior
+            linear = mean * (np.bincount(level, partial, size) + prior * mean)
+            squares = np.bincount(level, partial**2, size) + prior * (mean**2 + variance)
+            best = 2 * squares / (linear + np.sqrt(linear**2 + 4 * count * variance * squares))
+            factors[kind] = best / best[level].mean()
+            residues = partial / factors[kind][level]
     return factors, float(residues.mean()), max(float(residues.std()), 1e-2)
 
 
-def _keys(context: Context) -> Longs:
-    """A syllable's first seven phones as one number."""
-    rows = context.syllables[:, :1] + np.arange(7)
-    phones = context.rows[:, Column.PHONE].take(rows, mode="clip") * (
-        rows < context.syllables[:, 2:]
-    )
-    return np.asarray(phones.astype(np.int64) @ 256 ** np.arange(7, dtype=np.int64))
+def _factor_sizes(key_count: int) -> tuple[int, ...]:
+    return key_count + 1, _TONES, len(syllables.WORD_PLACES), len(syllables.PHRASE_PLACES)
+
+
+def _mean_state_frames(examples: Sequence[Example], phone_count: int) -> Floats:
+    """The mean duration of each state of each phone, smoothed by one phone of average durations."""
+    phones = np.concatenate([e.context.rows[:, Column.PHONE] for e in examples])
+    frames = np.concatenate([e.state_frames for e in examples])
+    sums = sum_by(phones, frames, phone_count) + frames[phones > 0].mean(axis=0)
+    counts = np.bincount(phones, minlength=phone_count) + 1
+    return np.asarray((sums / counts[:, None]).clip(1, 1000), np.float32)
+
+
+def _base_syllable_keys(context: Context) -> Longs:
+    """A number for each syllable, whose bytes are its first seven phones."""
+    firsts, _, ends = context.syllables.T
+    rows = firsts[:, None] + np.arange(_KEY_PHONES)
+    phones = context.rows[:, Column.PHONE].take(rows, mode="clip").astype(np.int64)
+    phones[rows >= ends[:, None]] = 0
+    return np.asarray(phones @ 256 ** np.arange(_KEY_PHONES, dtype=np.int64))

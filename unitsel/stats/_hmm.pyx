@@ -1,39 +1,22 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
+"""The recursions of `hmm.py`, which gives their arguments."""
 import numpy as np
 
 from libc.math cimport INFINITY
 
-from unitsel.stats._tree cimport Node, accepts, leaf_of
+# Smaller values count as zero, because denormals are slow and their reciprocals overflow.
+cdef double MIN_FORWARD = 1e-280, MIN_TOTAL = 1e-300
+cdef double MIN_POSTERIOR = 1e-20  # the backward pass prunes a node below this
 
 
-def walk(const int[:, ::1] nodes, const unsigned char[:, ::1] bits, const int[::1] roots,
-         const unsigned char[:, ::1] contexts):
-    result = np.empty(contexts.shape[0], np.int32)
-    cdef int[::1] leaves = result
-    cdef Py_ssize_t row
-    # This keeps the GIL: handing it over takes longer than a sentence's walks.
-    for row in range(contexts.shape[0]):
-        leaves[row] = leaf_of(<const Node *>&nodes[0, 0], &bits[0, 0], roots[row], &contexts[row, 0])
-    return result
-
-
-def answers(const int[::1] columns, const unsigned char[:, ::1] bits,
-            const unsigned char[:, ::1] contexts):
-    result = np.empty((contexts.shape[0], columns.shape[0]), np.uint8)
-    cdef unsigned char[:, ::1] out = result
-    cdef Py_ssize_t row, question
-    for row in range(contexts.shape[0]):
-        for question in range(columns.shape[0]):
-            out[row, question] = accepts(&bits[question, 0], contexts[row, columns[question]])
-    return result.view(bool)
-
-
-def viterbi(graph, const float[:, ::1] scores, const int[::1] columns):
+def viterbi(graph, const float[:, ::1] log_densities, const int[::1] columns):
+    """The node of each frame on the most probable path, or None."""
     cdef const int[::1] first_arc = graph.first_arc, sources = graph.sources
     cdef const double[::1] weights = graph.log_weights, exits = graph.log_exits
     cdef const int[:, ::1] windows = graph.windows
-    cdef Py_ssize_t frames = scores.shape[0], count = columns.shape[0], frame, node, arc
+    cdef Py_ssize_t frames = log_densities.shape[0], count = columns.shape[0], frame, node, arc
+    # The best score at each node, for even and for odd frames, and which of its arcs gave it.
     cdef double[:, ::1] totals = np.tile(graph.log_entries, (2, 1))
     cdef unsigned char[:, ::1] back = np.zeros((frames, count), np.uint8)
     cdef double *now
@@ -44,16 +27,17 @@ def viterbi(graph, const float[:, ::1] scores, const int[::1] columns):
             now, before = &totals[frame & 1, 0], &totals[1 - (frame & 1), 0]
             for node in range(count):
                 best = -INFINITY
-                if not windows[node, 0] <= frame < windows[node, 1]:
-                    pass
-                elif frame == 0:
-                    best = before[node]
-                else:
-                    for arc in range(first_arc[node], first_arc[node + 1]):
-                        if before[sources[arc]] + weights[arc] > best:
-                            best = before[sources[arc]] + weights[arc]
-                            back[frame, node] = arc - first_arc[node]
-                now[node] = best + scores[frame, columns[node]]
+                if windows[node, 0] <= frame < windows[node, 1]:
+                    if frame == 0:
+                        best = before[node]
+                    else:
+                        for arc in range(first_arc[node], first_arc[node + 1]):
+                            if before[sources[arc]] + weights[arc] > best:
+                                best = before[sources[arc]] + weights[arc]
+                                back[frame, node] = arc - first_arc[node]
+                now[node] = best + log_densities[frame, columns[node]]
+
+    # Trace back from the best exit.
     final = np.add(totals[(frames - 1) & 1], exits)
     if not frames or not np.isfinite(final.max()):
         return None
@@ -66,7 +50,7 @@ def viterbi(graph, const float[:, ::1] scores, const int[::1] columns):
 
 
 def occupancy(graph, const float[:, ::1] likelihoods, const int[::1] columns):
-    """Forward-backward, rescaled at each frame."""
+    """Each column's posterior at each frame, or None. Both passes are rescaled at every frame."""
     cdef const int[::1] first_arc = graph.first_arc, sources = graph.sources
     cdef const int[:, ::1] windows = graph.windows
     cdef const double[::1] weights = np.exp(graph.log_weights), entries = np.exp(graph.log_entries)
@@ -77,14 +61,18 @@ def occupancy(graph, const float[:, ::1] likelihoods, const int[::1] columns):
     cdef float[:, ::1] out = result
     cdef double mass, total = 0
     with nogil:
+        # 1. The forward probabilities, which sum to one at each frame.
         for frame in range(frames):
             total = 0
             for node in range(count):
                 if windows[node, 0] <= frame < windows[node, 1]:
-                    mass = 0 if frame else entries[node]
-                    for arc in range(first_arc[node], first_arc[node + 1] if frame else 0):
-                        mass += forward[frame - 1, sources[arc]] * weights[arc]
-                    if mass > 1e-280:  # denormals are slow
+                    if frame == 0:
+                        mass = entries[node]
+                    else:
+                        mass = 0
+                        for arc in range(first_arc[node], first_arc[node + 1]):
+                            mass += forward[frame - 1, sources[arc]] * weights[arc]
+                    if mass > MIN_FORWARD:
                         forward[frame, node] = mass * likelihoods[frame, columns[node]]
                         total += forward[frame, node]
             if total == 0:
@@ -92,17 +80,19 @@ def occupancy(graph, const float[:, ::1] likelihoods, const int[::1] columns):
             total = 1 / total
             for node in range(count):
                 forward[frame, node] *= total
+
+        # 2. The backward probabilities, scaled so that forward * backward is the posterior.
         for frame in range(frames - 1, -1, -1):
             total = 0
             for node in range(count):
                 total += forward[frame, node] * backward[node]
                 earlier[node] = 0
-            if not total > 1e-300:
+            if not total > MIN_TOTAL:  # no path fits
                 total = 0
                 break
             for node in range(count):
                 mass = backward[node] / total
-                if forward[frame, node] * mass > 1e-20:
+                if forward[frame, node] * mass > MIN_POSTERIOR:
                     out[frame, columns[node]] += forward[frame, node] * mass
                     mass *= likelihoods[frame, columns[node]]
                     for arc in range(first_arc[node], first_arc[node + 1]):
