@@ -9,7 +9,8 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from unitsel.phonetics.context import context_of
 from unitsel.shrinking.encode import _lsf_borders
 from unitsel.shrinking.prune import best_subset
-from unitsel.shrinking.tables import fewer_senones, packed
+from unitsel.shrinking.senones import merge_senones
+from unitsel.shrinking.tables import pack_inventory
 from unitsel.stats.byte_network import ByteNetwork
 from unitsel.stats.split_vq import SplitCodebook
 from unitsel.voice.packed import Packed
@@ -58,7 +59,7 @@ def test_a_merged_senone_is_where_the_smaller_tree_leads(voice):
     data = voice._data
     counts = np.diff(data.inventory.senone_starts)
     most = (data.hmms.tree.leaf_count + len(data.hmms.tree.roots)) // 2
-    hmms, merged = fewer_senones(data.hmms, counts, counts, most)
+    hmms, merged = merge_senones(data.hmms, counts, counts, most)
     assert hmms.tree.leaf_count == most < data.hmms.tree.leaf_count
     context = context_of(next(data.read(TEXT)), data.phone_set)
     assert np.array_equal(hmms.senones_of(context), merged[data.hmms.senones_of(context)])
@@ -69,7 +70,7 @@ def test_a_merged_senone_is_where_the_smaller_tree_leads(voice):
 
 def test_packed_tables_are_close_to_the_whole_ones(voice):
     whole = voice._data.inventory
-    small = packed(whole, voice._data, step=4.0)
+    small = pack_inventory(whole, voice._data, step=4.0)
     for name in ("spans", "phone_states", "continued", "pause_samples"):
         assert np.array_equal(getattr(small.units, name), getattr(whole.units, name))
     assert np.array_equal(small.members, whole.members)

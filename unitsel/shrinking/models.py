@@ -1,4 +1,4 @@
-"""Makes smaller what a voice holds besides its inventory."""
+"""Shrinks the models that a voice holds besides its inventory."""
 
 from dataclasses import replace
 
@@ -12,13 +12,14 @@ from unitsel.stats.network import Network
 from unitsel.storage import container
 from unitsel.voice.data import VoiceData
 
-_SMALLEST_BYTES = 1_000_000  # up to this budget, prosody is the phrase table alone
+_MINIMAL_MODE_BYTES = 1_000_000  # up to Whistler's size, prosody is its phrase table alone
 _PROSODY_SHARE = 0.35  # of the budget above that, which the other generators may add to the file
-_COARSER = 3  # odd, so that a new cell's centre is an old one's
+_COARSER = 3  # old cells along a new one. It is odd, so that a new cell's centre is an old one's
 
 
 def with_smaller_models(voice: VoiceData, budget: int) -> VoiceData:
-    allowance = _PROSODY_SHARE * (budget - _SMALLEST_BYTES)
+    """Store the spectrum network as bytes, and cut the prosody models down to suit the budget."""
+    allowance = _PROSODY_SHARE * (budget - _MINIMAL_MODE_BYTES)
     network, models = voice.spectrum_model.network, voice.cost_models
     if isinstance(network, Network):
         network = ByteNetwork.of(network)
@@ -28,12 +29,14 @@ def with_smaller_models(voice: VoiceData, budget: int) -> VoiceData:
         voice,
         spectrum_model=replace(voice.spectrum_model, network=network),
         cost_models=models,
-        generators=_generators(voice.generators, allowance),
+        generators=_generators_within(voice.generators, allowance),
     )
 
 
-def _generators(whole: dict[str, StoredGenerator], allowance: float) -> dict[str, StoredGenerator]:
-    """The phrase table, and as many of the others as fit, the default first."""
+def _generators_within(
+    whole: dict[str, StoredGenerator], allowance: float
+) -> dict[str, StoredGenerator]:
+    """Keep the minimal `template`, and each whole generator that fits, trying the default first."""
     kept: dict[str, StoredGenerator] = {
         name: each.minimal() for name, each in whole.items() if isinstance(each, TemplateProsody)
     }
@@ -45,6 +48,7 @@ def _generators(whole: dict[str, StoredGenerator], allowance: float) -> dict[str
 
 
 def _with_coarser_grid(model: CostModel) -> CostModel:
+    """Coarsen the look-up table of a two-dimensional VQ grid. Its nodes stay as they are."""
     grid = model.grid
     if grid is None or grid.raster.ndim == 1:
         return model

@@ -1,13 +1,12 @@
-"""Files the kept units under fewer senones, and packs their tables."""
+"""Cuts the unit tables down to the kept units, and packs them."""
 
-import heapq
 from dataclasses import fields, replace
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Ints
-from unitsel.prosody.trees import MEASURES, TARGETS
-from unitsel.stats.gaussian import Gaussians, fitted_log_likelihood
+from unitsel.arrays import Array, Bools, Floats, Int8s, Ints
+from unitsel.prosody.trees import MEASURES, SYLLABLE_MS, TARGETS
+from unitsel.shrinking.senones import merge_senones
 from unitsel.stats.tree import Tree
 from unitsel.storage.stored_names import stored_name
 from unitsel.voice.data import VoiceData
@@ -16,135 +15,110 @@ from unitsel.voice.inventory import MISFIT, POOL_SIZE, Inventory, Units
 from unitsel.voice.packed import BASIS_STEPS, LISTS, SPECTRAL_WEIGHTS, Packed, PackedInventory
 from unitsel.voice.spectra import FRAME_WIDTH, to_bytes
 
-_MEMBERS_A_SENONE = 16  # on average, at the least
+_MEMBERS_PER_SENONE = 16  # a round figure: senones merge until they have this many on average
+_UNITS_PER_COMPONENT = 16  # at least, so that the basis stays small beside the units' own rows
+
+# The step to which each field of `Units` is rounded, if it is not one. These are a judgement.
 _STEPS = {
     "target_features": 0.02,
-    "edge_log_f0": 0.008,
+    "edge_log_f0": 0.008,  # about a seventh of a semitone
     "edge_db": 0.5,
-    "measures": 1 / 64,
+    "measures": 1 / 64,  # for log F0; the rest are whole milliseconds and decibels
     "evidence": 0.1,
 }
-_WHOLE_MEASURES = slice(4, None)  # milliseconds and decibels
-_SPECTRAL = ("spectra", "expected", "edges")
+_SPECTRAL_FIELDS = ("spectra", "expected", "edges")
 
 
 def senones_of_units(voice: VoiceData) -> Ints:
-    """An outlier is under no senone, and gets the first of its phone's state."""
+    """The senone of every unit. An outlier has none, and gets the first of its phone's state."""
     inventory, phone_states = voice.inventory, voice.hmms.tree.groups_of_leaves()
     senones = np.searchsorted(phone_states, inventory.units.phone_states).astype(np.int32)
-    senones[inventory.members] = np.arange(len(phone_states)).repeat(
-        np.diff(inventory.senone_starts)
-    )
+    sizes = np.diff(inventory.senone_starts)
+    senones[inventory.members] = np.arange(len(sizes)).repeat(sizes)
     return senones
 
 
-def filed(units: Units, members: Array, senones: Array, tree: Tree) -> Inventory:
-    """The inventory in which these members have these senones."""
+def make_inventory(units: Units, members: Array, senones: Array, tree: Tree) -> Inventory:
+    """Index these `members` of the units by their `senones`, and then by their HMM scores."""
     sizes = np.bincount(senones, minlength=tree.leaf_count)
     starts = np.append(0, np.cumsum(sizes)).astype(np.int32)
-    ordered = members[np.lexsort((units.target_features[members, MISFIT], senones))].astype(
-        np.int32
-    )
-    return Inventory(units, ordered, starts, starts[tree.backed_off(sizes, at_least=POOL_SIZE)])
+    order = np.lexsort((units.target_features[members, MISFIT], senones))
+    pools = starts[tree.backed_off(sizes, at_least=POOL_SIZE)]
+    return Inventory(units, members[order].astype(np.int32), starts, pools)
 
 
-def pruned(voice: VoiceData, kept: Bools, *, longest_room: int) -> tuple[Inventory, Hmms]:
-    whole, senones = voice.inventory, senones_of_units(voice)
-    cut = replace(
-        whole.units,
-        continued=whole.units.continued & np.roll(kept, -1),
-        pause_samples=np.minimum(whole.units.pause_samples, longest_room),
-    )
-    units = Units(*(getattr(cut, field.name)[kept] for field in fields(Units)))
+def break_runs(units: Units, kept: Bools) -> Units:
+    """The same units, with none continued by a unit that is not kept."""
+    return replace(units, continued=units.continued & np.roll(kept, -1))
+
+
+def keep_units(voice: VoiceData, kept: Bools, *, max_pause_samples: int) -> tuple[Inventory, Hmms]:
+    """The inventory of the kept units, numbered anew, and HMMs with fewer senones to suit it."""
+    whole = voice.inventory
+    pause_samples = np.minimum(whole.units.pause_samples, max_pause_samples)
+    every = replace(break_runs(whole.units, kept), pause_samples=pause_samples)
+    units = Units(*(getattr(every, field.name)[kept] for field in fields(Units)))
+
     members = whole.members[kept[whole.members]]
-    sizes = np.bincount(senones[members], minlength=voice.hmms.tree.leaf_count)
-    hmms, merged = fewer_senones(
-        voice.hmms, np.diff(whole.senone_starts), sizes, len(members) // _MEMBERS_A_SENONE
+    senones = senones_of_units(voice)[members]
+    hmms, new_senones = merge_senones(
+        voice.hmms,
+        counts=np.diff(whole.senone_starts),
+        kept_counts=np.bincount(senones, minlength=voice.hmms.tree.leaf_count),
+        max_senones=len(members) // _MEMBERS_PER_SENONE,
     )
-    return filed(units, np.cumsum(kept)[members] - 1, merged[senones[members]], hmms.tree), hmms
+    new_numbers = np.cumsum(kept) - 1
+    return make_inventory(units, new_numbers[members], new_senones[senones], hmms.tree), hmms
 
 
-def fewer_senones(hmms: Hmms, counts: Array, sizes: Array, most: int) -> tuple[Hmms, Ints]:
-    """Keep the splits that gain most likelihood, and the new senone of each old one.
-
-    `counts` weigh the Gaussians. No split is kept that leaves one side with none of the `sizes`.
-    """
-    tree, old = hmms.tree, hmms.senones
-    means = old.means.astype(float)
-    rows = np.column_stack([np.ones(len(means)), means, old.variances + means**2])
-    sums = {~leaf: row for leaf, row in enumerate(rows * (counts[:, None] + 1e-3))}
-    held, links = {~leaf: size for leaf, size in enumerate(sizes)}, tree.nodes[:, 1:].tolist()
-    for node, (yes, no) in reversed(list(enumerate(links))):
-        sums[node], held[node] = sums[yes] + sums[no], held[yes] + held[no]
-
-    queue: list[tuple[float, int]] = []
-
-    def consider(link: int) -> None:
-        if link >= 0 and all(held[child] for child in links[link]):
-            scores = fitted_log_likelihood(np.array([sums[n] for n in (link, *links[link])]), 1e-8)
-            heapq.heappush(queue, (scores[0] - scores[1:].sum(), link))
-
-    for root in tree.roots.tolist():
-        consider(root)
-    split: set[int] = set()
-    while queue and len(split) + len(tree.roots) < most:
-        split.add(node := heapq.heappop(queue)[1])
-        for child in links[node]:
-            consider(child)
-
-    nodes = sorted(split)
-    numbers, firsts = {node: n for n, node in enumerate(nodes)}, []
-    leaves: list[Array] = []
-    pending = tree.roots.tolist()[::-1]
-    while pending:
-        if (link := pending.pop()) in split:
-            pending += links[link][::-1]
-            continue
-        numbers[link] = ~len(leaves)
-        leaves.append(sums[link] / sums[link][0])
-        while link >= 0:
-            link = links[link][0]
-        firsts.append(~link)
-    table = [[tree.nodes[node, 0], *(numbers[child] for child in links[node])] for node in nodes]
-    smaller = Tree(
-        np.array([numbers[root] for root in tree.roots.tolist()], np.int32),
-        np.array(table, np.int32).reshape(-1, 3),
-        tree.accepts[nodes],
-    )
-    means, squares = np.split(np.array(leaves)[:, 1:], 2, axis=1)
-    senones = Gaussians(means.astype(np.float32), (squares - means**2).astype(np.float32))
-    merged = np.searchsorted(firsts, np.arange(tree.leaf_count), side="right") - 1
-    return replace(hmms, tree=smaller, senones=senones), merged.astype(np.int32)
-
-
-def packed(inventory: Inventory, voice: VoiceData, *, step: float) -> PackedInventory:
-    """The spectra are kept as their principal components, each rounded to a `step`."""
+def pack_inventory(inventory: Inventory, voice: VoiceData, *, step: float) -> PackedInventory:
+    """Round and deflate the tables. The spectra become principal components, rounded to `step`."""
     units = inventory.units
-    measures = np.rint(units.measures / _STEPS["measures"]) * _STEPS["measures"]
-    measures[:, _WHOLE_MEASURES] = np.rint(measures[:, _WHOLE_MEASURES])
-    # A posterior's denominator must be that of the very numbers in its numerator.
-    distinct, places = np.unique(measures, axis=0, return_inverse=True)
-    evidence = [
-        voice.cost_models[m].mixtures.log_evidence(distinct[:, MEASURES[m]]) for m in TARGETS
-    ]
-    arrays = {f.name: getattr(units, f.name) for f in fields(Units) if f.name not in _SPECTRAL}
-    arrays |= {"measures": measures, "evidence": np.column_stack(evidence)[places.ravel()]}
+    arrays = {
+        field.name: getattr(units, field.name)
+        for field in fields(Units)
+        if field.name not in _SPECTRAL_FIELDS
+    }
+    arrays["measures"], arrays["evidence"] = _round_measures(units.measures, voice)
     arrays |= {name: getattr(inventory, name) for name in LISTS}
+    columns = {
+        stored_name(Units, name): Packed.of(array, _STEPS.get(name, 1.0))
+        for name, array in arrays.items()
+    }
+    components, basis, centre = _principal_components(units, step)
+    components = components.clip(-127 * step, 127 * step)  # so that each takes a byte
+    return PackedInventory(columns, Packed.of(components, step), basis, centre)
 
+
+def _round_measures(measures: Floats, voice: VoiceData) -> tuple[Floats, Floats]:
+    """Round the units' measures, and work out the target models' log evidence for them again.
+
+    A posterior's denominator must be that of the very numbers in its numerator.
+    """
+    rounded = np.rint(measures / _STEPS["measures"]) * _STEPS["measures"]
+    rounded[:, SYLLABLE_MS:] = np.rint(rounded[:, SYLLABLE_MS:])
+    distinct, inverse = np.unique(rounded, axis=0, return_inverse=True)
+    evidence = [
+        voice.cost_models[name].mixtures.log_evidence(distinct[:, MEASURES[name]])
+        for name in TARGETS
+    ]
+    return rounded, np.column_stack(evidence)[inverse.ravel()]
+
+
+def _principal_components(units: Units, step: float) -> tuple[Floats, Int8s, Int8s]:
+    """PCA of each unit's weighted spectra. Returns the components, their basis and the centre.
+
+    A component is dropped if its standard deviation is under half a `step`, as it would mostly
+    round to zero.
+    """
     edges = units.edges[:, :, :FRAME_WIDTH].reshape(len(units), -1)
     vectors = np.hstack([units.spectra, units.expected, edges], dtype=np.float32)
     centre = to_bytes(vectors.mean(axis=0))
     vectors = (vectors - centre) * SPECTRAL_WEIGHTS
     variances, axes = np.linalg.eigh((vectors.T @ vectors).astype(float) / len(vectors))
-    count = np.clip(np.sum(variances > (step / 2) ** 2), 1, len(units) // 16 + 1)
+    count = np.sum(variances > (step / 2) ** 2)
+    count = np.clip(count, 1, len(units) // _UNITS_PER_COMPONENT + 1)
     basis = to_bytes(axes.T[::-1][:count] * BASIS_STEPS)
+    # The rounded basis is no longer orthonormal, so project by least squares.
     components = vectors @ np.linalg.pinv(basis / BASIS_STEPS).astype(np.float32)
-    return PackedInventory(
-        {
-            stored_name(Units, name): Packed.of(array, _STEPS.get(name, 1.0))
-            for name, array in arrays.items()
-        },
-        Packed.of(components.clip(-127 * step, 127 * step), step),
-        basis,
-        centre,
-    )
+    return components, basis, centre
