@@ -123,7 +123,7 @@ def _gain_codes(rows: Array) -> Bytes:
     """For each row, the one of `GAINS` that is nearest in decibels to its root mean square."""
     rms = np.sqrt(np.mean(rows**2, axis=1))
     thresholds = np.sqrt(GAINS[:-1] * GAINS[1:])
-    return np.searchsorted(thresholds, rms).astype(np.uint8)
+    return np.asarray(np.searchsorted(thresholds, rms), np.uint8)
 
 
 def _by_block(
