@@ -17,6 +17,8 @@ from unitsel.dsp.features import cepstra_db
 from unitsel.voice.coded import Excitation
 
 TEXT = "Please enter your password, and then press the pound key."
+# Unlike any recording, and long enough that even a weak sub-cost changes many units.
+NEW_TEXT = "The orchard is full of yellow butterflies, and seven children wander toward the river."
 SIZES = {"300kB": "LPC with sub-band excitation", "1.6MB": "Opus", "9MB": "FLAC"}
 
 
@@ -89,13 +91,21 @@ def test_the_options_of_say_work(small):
     higher = median_f0(small.say(TEXT, pitch=4).samples, 16_000) / median_f0(plain, 16_000)
     assert higher == pytest.approx(2 ** (4 / 12), rel=0.04)
     assert small.say(TEXT, volume=0.5).samples.std() == pytest.approx(plain.std() / 2, rel=0.05)
-    for options in (
-        {"cost": "likelihood"},
-        {"target": "senone"},
-        {"prosody_strength": 1.0},
-        *({"prosody": name} for name in small.info()["prosody"]),
-    ):
-        assert small.say(TEXT, **options).samples.std() == pytest.approx(plain.std(), rel=0.4)
+    moved = small.say(TEXT, prosody_strength=1.0).samples
+    assert not np.array_equal(moved, plain)
+    assert moved.std() == pytest.approx(plain.std(), rel=0.4)
+
+
+def test_each_cost_target_and_prosody_chooses_its_own_units(small):
+    choices = [{}, {"cost": "likelihood"}, {"target": "senone"}]
+    _, *other_prosodies = small.info()["prosody"]
+    # A corpus may give `register` a weight of zero, and then it is `state`.
+    choices += [{"prosody": name} for name in other_prosodies if name != "register"]
+    speeches = [small.say(NEW_TEXT, **options) for options in choices]
+    paths = [tuple(speech._pieces[0].path.units) for speech in speeches]
+    for options, path, speech in zip(choices, paths, speeches, strict=True):
+        assert paths.count(path) == 1, options
+        assert speech.samples.std() == pytest.approx(speeches[0].samples.std(), rel=0.4), options
 
 
 def test_only_the_chosen_units_are_decoded(small):
