@@ -15,7 +15,7 @@ from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.joint.durations import DurationProblem, DurationWeights
 from unitsel.prosody.joint.pitch import PitchWeights
 from unitsel.prosody.register import RegisterProsody
-from unitsel.prosody.state import StateProsody
+from unitsel.prosody.state import Baseline, StateProsody
 
 TRAINING, DEVELOPMENT = corpus(80), corpus(6, seed=1)
 CONTEXT = sentence(".'.'", "'.", onsets="smm")
@@ -29,7 +29,7 @@ def state():
 
 @pytest.fixture(scope="module")
 def joint(state):
-    return JointProsody.train(state, TRAINING, DEVELOPMENT, PHONE_SET)
+    return JointProsody.train(Baseline(state, TRAINING, DEVELOPMENT, PHONE_SET))
 
 
 def test_mdl_finds_the_real_split_and_no_other():
@@ -139,14 +139,15 @@ def test_the_search_leans_on_longer_units_when_the_states_know_nothing(state):
         return replace(model, gaussians=replace(model.gaussians, means=means))
 
     poor = replace(state, frames=blind(state.frames), log_f0=blind(state.log_f0))
-    joint = JointProsody.train(poor, TRAINING, DEVELOPMENT, PHONE_SET)
+    baseline = Baseline(poor, TRAINING, DEVELOPMENT, PHONE_SET)
+    joint = JointProsody.train(baseline)
     assert joint.duration_weights.phone >= 2 and joint.pitch_weights.syllable >= 8
-    assert RegisterProsody.train(poor, TRAINING, DEVELOPMENT, PHONE_SET).weight >= 0.8
+    assert RegisterProsody.train(baseline).weight >= 0.8
 
 
 @pytest.mark.parametrize("weight", [0, 0.4, 1])
 def test_the_register_moves_only_the_static_means(state, weight):
-    model = replace(RegisterProsody.train(state, TRAINING, [], PHONE_SET), weight=weight)
+    model = replace(RegisterProsody.train(Baseline(state, TRAINING, [], PHONE_SET)), weight=weight)
     registers = model.registers(CONTEXT.rows)[0][:, 0].repeat(FRAMES.sum(axis=1))
     voiced, best = optimum(state, static=lambda means: weight * registers + (1 - weight) * means)
     np.testing.assert_allclose(model.pitch(CONTEXT, FRAMES)[voiced], best, atol=1e-5)

@@ -22,7 +22,7 @@ from unitsel.prosody import clusters
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, natural_f0_hz, voiced_f0_hz
 from unitsel.prosody.joint.pitch import VoicedSyllables
-from unitsel.prosody.state import StateProsody
+from unitsel.prosody.state import Baseline, StateProsody
 from unitsel.stats.trajectory import DELTA_WINDOWS, Windows
 from unitsel.stats.tree import grow_tree
 
@@ -42,15 +42,10 @@ class RegisterProsody:
         require(self.registers.dimensions == 1 and 0 <= self.weight <= 1, "register")
 
     @classmethod
-    def train(
-        cls,
-        state: StateProsody,
-        examples: Sequence[Example],
-        development: Sequence[Example],
-        phone_set: PhoneSet,
-    ) -> Self:
+    def train(cls, baseline: Baseline) -> Self:
         """Train the register model, and choose w for the least F0 RMSE on the development set."""
-        model = cls(state, _train_registers(examples, phone_set), _UNTUNED_WEIGHT)
+        state, training, development, phone_set = baseline
+        model = cls(state, _train_registers(training, phone_set), _UNTUNED_WEIGHT)
         if not any(e.voiced_speech.any() for e in development):
             return model
         natural = natural_f0_hz(development)

@@ -7,7 +7,7 @@ deltas when it is. F0 is in natural log Hz, relative to the mean of its take.
 """
 
 from collections.abc import Sequence
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -91,6 +91,15 @@ class StateProsody:
         means, variances = self.log_f0.at_leaves(leaves.repeat(frames)[voiced])
         windows = _voiced_windows(voiced)
         return PitchProblem(voiced, windows, means.ravel(), 1 / variances.ravel(), self.mean_log_f0)
+
+
+class Baseline(NamedTuple):
+    """A trained state model and its data, from which `joint` and `register` are trained."""
+
+    state: StateProsody
+    training: Sequence[Example]  # every tree learns from these alone
+    development: Sequence[Example]  # weights are chosen on these; a small corpus has none
+    phone_set: PhoneSet
 
 
 def _voiced_windows(voiced: Bools) -> Windows:

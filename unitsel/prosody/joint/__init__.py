@@ -5,16 +5,13 @@ longer units", sections III and IV. `durations.py` adds the phone and the syllab
 the syllable and the phrase.
 """
 
-from collections.abc import Sequence
 from typing import Self
 
 from unitsel.arrays import Floats, Ints, array_dataclass
 from unitsel.phonetics.context import Context
-from unitsel.phonetics.phones import PhoneSet
-from unitsel.prosody.example import Example
 from unitsel.prosody.joint.durations import DurationWeights, LongerDurations
 from unitsel.prosody.joint.pitch import LongerPitch, PitchWeights
-from unitsel.prosody.state import StateProsody
+from unitsel.prosody.state import Baseline, StateProsody
 
 
 @array_dataclass
@@ -28,16 +25,11 @@ class JointProsody:
     pitch_weights: PitchWeights
 
     @classmethod
-    def train(
-        cls,
-        state: StateProsody,
-        examples: Sequence[Example],
-        development: Sequence[Example],
-        phone_set: PhoneSet,
-    ) -> Self:
+    def train(cls, baseline: Baseline) -> Self:
         """Train the longer units, and choose α and β on the development set (section V-B)."""
-        durations = LongerDurations.train(examples, phone_set)
-        pitch = LongerPitch.train(examples, phone_set)
+        state, training, development, phone_set = baseline
+        durations = LongerDurations.train(training, phone_set)
+        pitch = LongerPitch.train(training, phone_set)
         if not development:
             return cls(state, durations, pitch, DurationWeights(), PitchWeights())
         errors = durations.search(state.frames, development)
