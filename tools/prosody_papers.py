@@ -31,7 +31,7 @@ from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, spoken_rows
 from unitsel.prosody.generator import Generator
 from unitsel.prosody.register import RegisterProsody
-from unitsel.prosody.state import StateProsody
+from unitsel.prosody.state import Baseline, StateProsody
 from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.template import clauses_of
 from unitsel.stats.goodness import chi_squares
@@ -164,7 +164,7 @@ def zou(study: Study) -> Iterator[Table]:
     curves = []
     for size in sizes:
         state = StateProsody.train(learnt[:size], study.phone_set)
-        register = RegisterProsody.train(state, learnt[:size], aside, study.phone_set)
+        register = RegisterProsody.train(Baseline(state, learnt[:size], aside, study.phone_set))
         takes = study.tallies(state), study.tallies(register)
         before, after = map(tally.pooled, takes)
         pairs = [[tally.pooled([one]) for one in pair] for pair in zip(*takes, strict=True)]

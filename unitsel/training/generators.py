@@ -10,7 +10,7 @@ from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.latent.training import is_tonal, train_latent
 from unitsel.prosody.network import NetworkProsody
 from unitsel.prosody.register import RegisterProsody
-from unitsel.prosody.state import StateProsody
+from unitsel.prosody.state import Baseline, StateProsody
 from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.template import TemplateProsody
 
@@ -44,15 +44,15 @@ def start_generators(
     }
 
     def finish() -> dict[str, StoredGenerator]:
-        baseline = state()
-        joint = workers.start(partial(JointProsody.train, baseline, learnt, aside, phone_set))
-        register = workers.start(partial(RegisterProsody.train, baseline, learnt, aside, phone_set))
+        baseline = Baseline(state(), learnt, aside, phone_set)
+        joint = workers.start(partial(JointProsody.train, baseline))
+        register = workers.start(partial(RegisterProsody.train, baseline))
         trained = {name: model for name, wait in waits.items() if (model := wait()) is not None}
         if "latent" in trained and is_tonal(
             examples
         ):  # its tones are the clearest, so it goes first
             trained = {"latent": trained["latent"], **trained}
-        return {**trained, "state": baseline, "joint": joint(), "register": register()}
+        return {**trained, "state": baseline.state, "joint": joint(), "register": register()}
 
     return finish
 
