@@ -1,3 +1,5 @@
+import pickle
+import weakref
 from collections import Counter
 from dataclasses import replace
 
@@ -144,7 +146,7 @@ def always_the_second(language, text):
     return {text: Counter({each[0]: 1, each[1]: 3}) for text, each in choices.items()}
 
 
-def test_a_speakers_habits_are_followed_and_stored(english, tmp_path):
+def test_a_speakers_variants_are_followed_and_stored(english, tmp_path):
     taught = english.preferring(always_the_second(english, "either for data"))
     container.write(tmp_path / "language", taught, version=1, durable=False)
     stored = container.read(tmp_path / "language", Language, version=1)
@@ -152,11 +154,24 @@ def test_a_speakers_habits_are_followed_and_stored(english, tmp_path):
     assert sounds(english, "either") == "iy-dh er"
 
 
-def test_habits_leave_alone_what_context_decides(english):
+def test_a_speakers_variants_leave_alone_what_context_decides(english):
     text = "the read a record wind graduate use"
     assert sounds(english.preferring(always_the_second(english, text)), text) == sounds(
         english, text
     )
+
+
+def test_a_language_that_has_read_can_go_to_a_worker(english):
+    expected = sounds(english, "a cached word")
+    assert sounds(pickle.loads(pickle.dumps(english)), "a cached word") == expected
+
+
+def test_the_cache_of_words_keeps_no_lexicon_alive(english):
+    language = replace(english, lexicon=replace(english.lexicon))
+    lexicon = weakref.ref(language.lexicon)
+    assert words(language, "a cached word")
+    del language
+    assert lexicon() is None
 
 
 def test_the_phone_classes_tell_phones_apart(english):

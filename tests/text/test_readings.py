@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from tests.text.test_english import MARKS, words
 from unitsel.text.english.endings import derive
-from unitsel.text.english.new_words import restressed
-from unitsel.text.english.numbers import cardinal, roman
+from unitsel.text.english.new_words import stress_by_suffix
+from unitsel.text.english.numbers import cardinal, roman_value
 from unitsel.text.language import load_language
 
 ROWS = [
@@ -103,7 +103,7 @@ def test_homographs(english, text, expected):
         ("chatx", ""),
     ],
 )
-def test_endings_are_added_to_known_stems(word, expected):
+def test_affixes_are_added_to_known_stems(word, expected):
     stems = {"chat": "CH AE1 T", "shape": "SH EY1 P", "happy": "HH AE1 P IY0", "box": "B AA1 K S"}
     stems["mystic"] = "M IH1 S T IH0 K"
     assert " ".join(derive(word, lambda stem: tuple(stems.get(stem, "").split())) or ()) == expected
@@ -118,8 +118,8 @@ def test_endings_are_added_to_known_stems(word, expected):
         ("tic", "T IH1 K", "T IH1 K"),
     ],
 )
-def test_an_ending_fixes_the_stress_of_a_guess(word, guess, expected):
-    assert " ".join(restressed(word, tuple(guess.split()))) == expected
+def test_a_suffix_fixes_the_stress_of_a_guess(word, guess, expected):
+    assert " ".join(stress_by_suffix(word, tuple(guess.split()))) == expected
 
 
 def test_roman_numerals_against_their_construction():
@@ -129,8 +129,8 @@ def test_roman_numerals_against_their_construction():
 
     for n in range(1, 4000):
         tail = numeral(n // 100, *"CDM") + numeral(n // 10, *"XLC") + numeral(n, *"IVX")
-        assert roman("M" * (n // 1000) + tail) == n
-    assert roman("IIII") is roman("VX") is None
+        assert roman_value("M" * (n // 1000) + tail) == n
+    assert roman_value("IIII") is roman_value("VX") is None
 
 
 def test_no_two_numbers_share_a_reading():
@@ -148,10 +148,12 @@ def test_any_mixture_is_read_into_plain_words(english, text):
     assert [word.span for word in read] == sorted(word.span for word in read)
 
 
-def test_a_plain_sentence_needs_no_rule(english):
+def test_a_plain_sentence_imports_neither_rules_nor_new_words(english):
     script = (
         "import sys; from unitsel.text.language import load_language;"
         "list(load_language('en').read(\"A dog, I think, isn't a cat. Is it?\\n\"));"
         "print(*sys.modules)"
     )
-    assert ".rules" not in subprocess.check_output([sys.executable, "-c", script], text=True)
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert "english.reader" in modules
+    assert "english.rules" not in modules and "english.new_words" not in modules

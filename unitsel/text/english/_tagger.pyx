@@ -12,6 +12,8 @@ cdef extern from "text/english/tagger.h" nogil:
 
 
 cdef class WindowNetwork:
+    """The arrays of a `Tagger`, whose module gives their shapes and the equation."""
+
     cdef const uint32_t[::1] keys
     cdef const uint16_t[::1] rows
     cdef const int8_t[:, ::1] embeddings
@@ -26,7 +28,7 @@ cdef class WindowNetwork:
             raise ValueError("the tagger's sizes are not those of its kernel")
 
     def row(self, uint32_t key):
-        """By binary search; 0 if the key is unknown."""
+        """The key's row of the embeddings, found by binary search; 0 if it has none."""
         cdef Py_ssize_t low = 0, high = self.keys.shape[0], middle
         while low < high:
             middle = (low + high) >> 1
@@ -37,7 +39,7 @@ cdef class WindowNetwork:
         return self.rows[low] if low < self.keys.shape[0] and self.keys[low] == key else 0
 
     def best(self, list tokens, tuple classes):
-        """Each token's likeliest class. A token is row * shapes + shape."""
+        """The member of `classes` that has the highest logit, for each token."""
         cdef float logits[CLASSES]
         cdef Py_ssize_t place, n, top
         cdef list found = []
@@ -57,6 +59,7 @@ cdef class WindowNetwork:
         return found
 
     def logits(self, list tokens, Py_ssize_t place):
+        """The logit of each class, for the token at `place`."""
         cdef float logits[CLASSES]
         if not 0 <= place < len(tokens):
             raise IndexError(place)
@@ -66,19 +69,20 @@ cdef class WindowNetwork:
         return [logits[n] for n in range(CLASSES)]
 
     cdef int16_t *_vectors(self, list tokens) except NULL:
-        """A row for each token, between margins of token 0. The caller frees them."""
-        cdef Py_ssize_t count = len(tokens), kinds = self.shapes.shape[0], place, token, n
+        """Each token's vector, between REACH of padding at each end. The caller frees them."""
+        cdef Py_ssize_t count = len(tokens), shape_count = self.shapes.shape[0], place, token, n
         for token in tokens:
-            if not 0 <= token < self.embeddings.shape[0] * kinds:
+            if not 0 <= token < self.embeddings.shape[0] * shape_count:
                 raise IndexError(token)
-        cdef int16_t *vectors = <int16_t *>calloc((count + 2 * REACH) * WIDTH, 2)
+        cdef int16_t *vectors = <int16_t *>calloc((count + 2 * REACH) * WIDTH, sizeof(int16_t))
         if not vectors:
             raise MemoryError
         cdef const int8_t *embedding
         cdef const int16_t *shape
         for place in range(count + 2 * REACH):
             token = tokens[place - REACH] if 0 <= place - REACH < count else 0
-            embedding, shape = &self.embeddings[token // kinds, 0], &self.shapes[token % kinds, 0]
+            embedding = &self.embeddings[token // shape_count, 0]
+            shape = &self.shapes[token % shape_count, 0]
             for n in range(WIDTH):
                 vectors[place * WIDTH + n] = embedding[n] + shape[n]
         return vectors

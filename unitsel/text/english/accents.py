@@ -21,17 +21,17 @@ _DESCRIPTIVE = words("""
 _NOUN, _PARTICLE = PartOfSpeech.NOUN, PartOfSpeech.PARTICLE
 
 
-def mark_accents(phrase: Sequence[Word], nouns: list[str]) -> None:
-    """Set each word's `accent`. `nouns` are those said lately, and gain this phrase's."""
+def mark_accents(phrase: Sequence[Word], given_nouns: list[str]) -> None:
+    """Set each word's `accent`. `given_nouns` were said lately; this phrase's are appended."""
     before = None
     for word in phrase:
         if word.part_of_speech is _NOUN:
             stem = word.text.removesuffix("s")
             if before and before.part_of_speech is _NOUN and _is_compound(before, word):
                 word.accent = Accent.COMPOUND
-            elif stem in nouns and len(stem) > 1 and _follows_an_accent(word, phrase):
+            elif stem in given_nouns and len(stem) > 1 and _follows_an_accent(word, phrase):
                 word.accent = Accent.GIVEN
-            nouns.append(stem)
+            given_nouns.append(stem)
         elif word.part_of_speech is _PARTICLE:
             word.accent = Accent.PARTICLE
         elif word.text == "street" and before and before.joins_next:
@@ -40,10 +40,11 @@ def mark_accents(phrase: Sequence[Word], nouns: list[str]) -> None:
 
 
 def _is_compound(first: Word, second: Word) -> bool:
-    """The words of one token, like "square meters" for m², are no compound."""
-    return first.text not in _DESCRIPTIVE and "'" not in first.text and first.span != second.span
+    """Whether two nouns in a row make a compound, like "bus driver"."""
+    is_one_symbol = first.span == second.span  # like "square meters", read for m²
+    return first.text not in _DESCRIPTIVE and "'" not in first.text and not is_one_symbol
 
 
 def _follows_an_accent(word: Word, phrase: Sequence[Word]) -> bool:
-    """A phrase keeps its first accent, even on a given word."""
+    """Whether the phrase's first accent, which even a given word keeps, is on another word."""
     return next((other for other in phrase if other.is_accented), word) is not word

@@ -54,11 +54,13 @@ PHONE_SET = PhoneSet(
     {name: tuple(members.split()) for name, members in _CLASSES.items()},
 )
 
+# The phone of each of CMUdict's symbols. A vowel's symbol ends in its stress; AH0 is the schwa.
 PHONES = {name.upper(): Phone(name) for name in _CONSONANTS.split()}
 PHONES |= {name.upper() + stress: Phone(name) for name in _VOWELS.split() for stress in "012"}
 PHONES["AH0"] = Phone("ax")
 
 _STRESSES = {symbol: int(symbol[-1]) for symbol in PHONES if symbol[-1].isdigit()}
+# The runs of consonants that can begin an English word.
 _CLUSTERS = (
     "P R,T R,K R,B R,D R,G R,F R,TH R,SH R,P L,K L,B L,G L,F L,S L,T W,K W,D W,G W,S W,TH W,"
     "P Y,K Y,B Y,G Y,F Y,V Y,M Y,HH Y,HH W,S P,S T,S K,S M,S N,S F,"
@@ -69,9 +71,12 @@ _ONSETS |= {(), *((name.upper(),) for name in _CONSONANTS.split() if name != "ng
 
 
 def syllabify(symbols: Symbols) -> Pronunciation:
-    """Give each vowel the longest onset that could begin an English word."""
+    """The symbols as syllables, by the maximal onset principle.
+
+    Each vowel takes the longest run of the consonants before it that could begin an English word.
+    """
     syllables = []
-    start, vowel, stress = 0, -1, 0
+    start, vowel, stress = 0, -1, 0  # of the syllable in hand; -1 until it has a vowel
     for place, symbol in enumerate(symbols):
         if symbol in _STRESSES:
             if vowel >= 0:

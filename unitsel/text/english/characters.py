@@ -4,18 +4,22 @@ import re
 import unicodedata
 from functools import lru_cache
 
+UNREADABLE = "\0"  # stands in a reading for letters that English has no sounds for
+
+# Each typographic mark, and the one that the rules know it by.
 _MARKS = str.maketrans(
     "’‘ʼ`´′“”„«»″‐‑‒―。、⁄∕µ˚º\u2028\u2029\x85\u200b", "''''''\"\"\"\"\"\"---—.,//μ°°\n\n\n "
 )
+# Unicode does not decompose these letters.
 _UNACCENTED = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ð": "th", "þ": "th", "ł": "l", "đ": "d", "ı": "i", "ħ": "h"}
 )
-_MEANINGFUL_FORMS = ("<super>", "<sub>", "<circle>")
+_MEANINGFUL_FORMS = ("<super>", "<sub>", "<circle>")  # "²" and "Ⓐ" have rules of their own
 
 
 def simplify(text: str) -> str:
-    """One form for each digit, quote and space. Every character keeps its offset."""
-    return text if text.isascii() else "".join(map(_simple, text))
+    """The text with one form for each digit, quote and space. Each character keeps its offset."""
+    return text if text.isascii() else "".join(map(_simplify_character, text))
 
 
 def fold(word: str) -> str:
@@ -27,7 +31,7 @@ def fold(word: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _simple(character: str) -> str:
+def _simplify_character(character: str) -> str:
     character = character.translate(_MARKS)
     if character.isdecimal():
         return str(int(character))

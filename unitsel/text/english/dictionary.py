@@ -12,6 +12,7 @@ from unitsel.text.letter_to_sound import LetterToSound
 from unitsel.text.lexicon import Lexicon, Symbols
 
 CORRECTIONS = Path(__file__).with_name("corrections.txt")
+_ENTRY = r"^([a-z']+)(?:\(\d+\))? ([A-Z012 ]+)"  # tomato(2) T AH0 M AA1 T OW2
 
 Entries = dict[str, list[Symbols]]
 
@@ -25,16 +26,17 @@ def cmudict_path() -> Path:
 
 
 def digest() -> str:
-    """Changes whenever the sources do."""
+    """A hash of CMUdict and the corrections, which names the cached compilation."""
     return xxhash.xxh3_64_hexdigest(cmudict_path().read_bytes() + CORRECTIONS.read_bytes())
 
 
 def read_entries(path: Path) -> Entries:
-    """The plain words of a dictionary that came with a package; the tokenizer asks for no other."""
+    """The pronunciations of each word in a file of CMUdict's form, which is not checked.
+
+    Words with digits, dots or hyphens are skipped, since the normaliser never makes one.
+    """
     entries: Entries = {}
-    for word, symbols in re.findall(
-        r"^([a-z']+)(?:\(\d+\))? ([A-Z012 ]+)", path.read_text("utf-8"), re.MULTILINE
-    ):
+    for word, symbols in re.findall(_ENTRY, path.read_text("utf-8"), re.MULTILINE):
         entries.setdefault(word, []).append(tuple(symbols.split()))
     return entries
 
@@ -44,14 +46,16 @@ def flatten(entries: Entries) -> list[tuple[str, Symbols]]:
 
 
 def compile_english() -> English:
-    entries = {word: _tidied(word, each) for word, each in read_entries(cmudict_path()).items()}
+    """Build the lexicon, with the corrections first, and train letter-to-sound on it."""
+    cmudict = read_entries(cmudict_path())
+    entries = {word: _regularise(word, variants) for word, variants in cmudict.items()}
     for word, variants in read_entries(CORRECTIONS).items():
         entries[word] = list(dict.fromkeys(variants + entries.get(word, [])))
     return English(Lexicon.of(entries), LetterToSound.train(flatten(entries)))
 
 
-def _tidied(word: str, variants: list[Symbols]) -> list[Symbols]:
-    """Even out two things that CMUdict does in some words and not in their like."""
+def _regularise(word: str, variants: list[Symbols]) -> list[Symbols]:
+    """The variants without two inconsistencies that CMUdict has between similar words."""
     if word.endswith("y"):  # the end of "thirty" is as weak as that of "forty"
         variants = [(*each[:-1], "IY0") if each[-1] == "IY2" else each for each in variants]
     if len(variants) > 1 and re.search("a[uw]|ough|o(ff|ft|ss|st|ng|g)", word):

@@ -9,7 +9,8 @@ from unitsel.text.lexicon import Symbols
 LookUp = Callable[[str], Symbols | None]
 
 _MIN_STEM_LETTERS = 4  # a shorter one is too often an accident
-_S_ENDINGS = ("'s", "s", "es")
+_S_SUFFIXES, _D_SUFFIXES = ("'s", "s", "es"), ("ed", "'d")
+# A suffix with no sounds here takes them from the end of its stem; see `with_suffix`.
 _SUFFIXES = table("""
     's, s, es, ed, 'd, 'll AH0 L, 've AH0 V, 're ER0, ing IH0 NG, ly L IY0, ness N AH0 S,
     less L AH0 S, ful F AH0 L, ment M AH0 N T, er ER0, est AH0 S T, able AH0 B AH0 L,
@@ -25,13 +26,17 @@ _PREFIXES = table("""
 
 
 def derive(word: str, look_up: LookUp) -> Symbols | None:
-    """A known word, perhaps with one affix. More would mostly be found by accident."""
+    """The pronunciation of a word that `look_up` knows, with or without one affix.
+
+    A second affix is not tried, since it would mostly be found by accident.
+    """
     if symbols := look_up(word):
         return symbols
     for suffix in _SUFFIXES:
-        for stem in _stems(word, suffix) if word.endswith(suffix) else ():
-            if symbols := look_up(stem):
-                return with_suffix(symbols, suffix)
+        if word.endswith(suffix):
+            for stem in _stems(word, suffix):
+                if symbols := look_up(stem):
+                    return with_suffix(symbols, suffix)
     for prefix, sounds in _PREFIXES.items():
         stem = word.removeprefix(prefix)
         if _MIN_STEM_LETTERS < len(stem) < len(word) and (symbols := look_up(stem)):
@@ -40,16 +45,23 @@ def derive(word: str, look_up: LookUp) -> Symbols | None:
 
 
 def with_suffix(stem: Symbols, suffix: str) -> Symbols:
+    """The stem and then the suffix, in the form that the stem's last phone calls for."""
     last = PHONES[stem[-1]].name
     is_voiced = last in PHONE_SET.classes["voiced"]
-    if suffix in _S_ENDINGS:
-        sounds = "IH0 Z" if last in PHONE_SET.classes["sibilant"] else "Z" if is_voiced else "S"
-    elif suffix in ("ed", "'d"):
-        sounds = "IH0 D" if last in ("t", "d") else "D" if is_voiced else "T"
+    if suffix in _S_SUFFIXES and last in PHONE_SET.classes["sibilant"]:
+        sounds = "IH0 Z"
+    elif suffix in _S_SUFFIXES:
+        sounds = "Z" if is_voiced else "S"
+    elif suffix in _D_SUFFIXES and last in ("t", "d"):
+        sounds = "IH0 D"
+    elif suffix in _D_SUFFIXES:
+        sounds = "D" if is_voiced else "T"
     elif suffix in ("ism", "ist", "ize") and stem[-2:] == ("IH0", "K"):  # "sceptic", "scepticism"
         return (*stem[:-1], "S", *_SUFFIXES[suffix].split())
+    elif last == "l":  # "coolly" has one l
+        sounds = _SUFFIXES[suffix].removeprefix("L ")
     else:
-        sounds = _SUFFIXES[suffix].removeprefix("L " if last == "l" else "")
+        sounds = _SUFFIXES[suffix]
     return (*stem, *sounds.split())
 
 
@@ -60,10 +72,16 @@ def _stems(word: str, suffix: str) -> Iterator[str]:
     if suffix == "es" and not rest.endswith(("s", "x", "z", "h", "o")):
         stems = []
     elif suffix[0] in "aei":
-        is_doubled = rest[-2:-1] == rest[-1:]
-        is_open = rest[-2:-1] in "aeiouy" and rest[-3:-2] not in "aeiou"  # "hoping", not "hopping"
-        stems = [rest, rest[:-1]] if is_doubled else [rest + "e", rest][:: 1 if is_open else -1]
-    if rest.endswith("i") and suffix != "s":
+        if rest[-2:-1] == rest[-1:]:  # "hopping"
+            stems = [rest, rest[:-1]]
+        elif rest[-2:-1] in "aeiouy" and rest[-3:-2] not in "aeiou":  # "hoping"
+            stems = [rest + "e", rest]
+        else:  # "heaping"
+            stems = [rest, rest + "e"]
+    if rest.endswith("i") and suffix != "s":  # "happiness"
         stems.insert(0, rest[:-1] + "y")
-    shortest = 1 if suffix[0] == "'" else _MIN_STEM_LETTERS - (suffix == "es")
+    if suffix[0] == "'":
+        shortest = 1
+    else:
+        shortest = _MIN_STEM_LETTERS - 1 if suffix == "es" else _MIN_STEM_LETTERS  # "boxes"
     return (stem for stem in stems if len(stem) >= shortest)

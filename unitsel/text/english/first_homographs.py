@@ -1,4 +1,8 @@
-"""The rules for homographs of unitsel 1.0, for `first_rules.py` alone. They must not change."""
+"""The rules by which unitsel 1.0 read homographs, kept to open the voices that it built.
+
+Such a voice stores each recorded word relative to what these rules gave, so their results must not
+change. New text is read by `homographs.py`.
+"""
 
 from collections.abc import Sequence
 
@@ -6,8 +10,8 @@ from unitsel.text.english.endings import with_suffix
 from unitsel.text.english.word_lists import FUNCTION_WORDS, table, words
 from unitsel.text.lexicon import Lexicon, Symbols
 
-# The noun or adjective, then the verb.
-_BY_CLASS = table("""
+# The pronunciation of the noun or adjective, then that of the verb.
+_BY_PART_OF_SPEECH = table("""
     live L AY1 V/L IH1 V, lives L AY1 V Z/L IH1 V Z, wind W IH1 N D/W AY1 N D, use Y UW1 S/Y UW1 Z,
     close K L OW1 S/K L OW1 Z, house HH AW1 S/HH AW1 Z, tear T IH1 R/T EH1 R, dove D AH1 V/D OW1 V,
     abuse AH0 B Y UW1 S/AH0 B Y UW1 Z, excuse IH0 K S K Y UW1 S/IH0 K S K Y UW1 Z,
@@ -18,7 +22,7 @@ _BY_CLASS = table("""
     present P R EH1 Z AH0 N T/P R IH0 Z EH1 N T, desert D EH1 Z ER0 T/D IH0 Z ER1 T
 """)
 # The noun has the stress first, and the verb later.
-_STRESSED = words("""
+_BY_STRESS = words("""
     addict ally attribute combat compound compress conduct conflict conscript console construct
     contest contract contrast converse convert convict decrease defect digest discharge discount
     escort exploit export extract impact implant import incline increase insert insult object
@@ -50,9 +54,9 @@ _BY_TOPIC = table("""
     read R IY1 D/R EH1 D/,
     used Y UW1 Z D/Y UW1 S T/
 """)
-_INFLECTED = _BY_CLASS.keys() - {"live", "house", "close"} | _STRESSED | _IN_ATE
+_INFLECTED = _BY_PART_OF_SPEECH.keys() - {"live", "house", "close"} | _BY_STRESS | _IN_ATE
 HOMOGRAPHS = frozenset(
-    {*_BY_CLASS, *_BY_TOPIC, *_STRESSED, *_IN_ATE, *(f"{word}s" for word in _INFLECTED)}
+    {*_BY_PART_OF_SPEECH, *_BY_TOPIC, *_BY_STRESS, *_IN_ATE, *(f"{word}s" for word in _INFLECTED)}
 )
 
 _DETERMINERS = words("a an the my your his its our their no any every each another whose some")
@@ -69,7 +73,8 @@ _ADVERBS = words("not never also always often just still already ever really onl
 _OBJECTS = _DETERMINERS | words("me him her it us them this these those yourself")
 _PARTICLES = words("up down off apart around")
 _PAST = words("yesterday ago last was were had said once earlier told wrote")
-_COMPANIONS = table("""
+# Each word, and the words after it that show it to be no verb.
+_NOT_VERB_BEFORE = table("""
     live music show shows concert broadcast stream audience performance wire coverage tv band event
         recording data animals bait ammunition updates video album,
     close to friend friends call look relationship attention contact enough range race together by
@@ -79,19 +84,19 @@ _COMPANIONS = table("""
 """)
 
 
-def pronounce(phrase: Sequence[str], place: int, known: Lexicon) -> Symbols | None:
+def pronounce(phrase: Sequence[str], place: int, lexicon: Lexicon) -> Symbols | None:
     """The reading of the homograph at `place`. None if the lexicon lacks that form."""
     word = phrase[place]
     earlier = [other for other in phrase[max(place - 4, 0) : place] if other not in _ADVERBS]
-    second, before = ["", "", *earlier][-2:]
+    two_before, before = ["", "", *earlier][-2:]
     after = phrase[place + 1] if place + 1 < len(phrase) else ""
     if word in _BY_TOPIC:
         usual, other, cues = _BY_TOPIC[word].split("/")
         if word == "read":
-            is_other = _is_past(phrase, second, before)
+            is_other = _is_past(phrase, two_before, before)
         elif word == "used":
             is_other = after == "to" and (
-                before not in _BE or _is_habit(phrase[place + 2 :], second, before)
+                before not in _BE or _is_habitual(phrase[place + 2 :], two_before, before)
             )
         elif word == "content":
             is_other = before in _LINKING or (
@@ -103,28 +108,38 @@ def pronounce(phrase: Sequence[str], place: int, known: Lexicon) -> Symbols | No
             is_other = not is_verb and not set(cues.split()).isdisjoint(near)
             is_other |= word == "lead" and before in ("of", "contains", "contain", "like")
         return tuple((other if is_other else usual).split())
-    stem = word if word in _BY_CLASS or word in _STRESSED or word in _IN_ATE else word[:-1]
-    symbols = _form(stem, _is_verb(word, stem, second, before, after), known)
+    stem = (
+        word if word in _BY_PART_OF_SPEECH or word in _BY_STRESS or word in _IN_ATE else word[:-1]
+    )
+    symbols = _noun_or_verb_form(stem, _is_verb(word, stem, two_before, before, after), lexicon)
     return with_suffix(symbols, "s") if symbols and stem != word else symbols
 
 
-def _is_past(phrase: Sequence[str], second: str, before: str) -> bool:
-    is_asked = before in _SUBJECTS | {"it"}
-    if before in _AUXILIARIES or before in _DETERMINERS or (is_asked and second in _AUXILIARIES):
+def _is_past(phrase: Sequence[str], two_before: str, before: str) -> bool:
+    """Whether "read" is the past tense or the participle."""
+    follows_subject = before in _SUBJECTS | {"it"}
+    if (
+        before in _AUXILIARIES
+        or before in _DETERMINERS
+        or (follows_subject and two_before in _AUXILIARIES)
+    ):
         return False
     if before in _HAVE or before in _BE or before in ("he", "she", "well", "widely", "it"):
         return True
-    return (is_asked and second in _HAVE) or (bool(before) and not _PAST.isdisjoint(phrase))
+    return (follows_subject and two_before in _HAVE) or (
+        bool(before) and not _PAST.isdisjoint(phrase)
+    )
 
 
-def _is_habit(following: Sequence[str], second: str, before: str) -> bool:
+def _is_habitual(following: Sequence[str], two_before: str, before: str) -> bool:
     """Tell "I am used to it" from "it is used to cut"."""
     word = following[0] if following else ""
-    is_person = second in _SUBJECTS or before in ("i'm", "we're")
+    is_person = two_before in _SUBJECTS or before in ("i'm", "we're")
     return is_person or word in _OBJECTS or word.endswith("ing")
 
 
-def _is_verb(word: str, stem: str, second: str, before: str, after: str) -> bool:
+def _is_verb(word: str, stem: str, two_before: str, before: str, after: str) -> bool:
+    """Whether the word has its verb's pronunciation. The first test that applies decides."""
     if word == "wound":
         return (
             after in _PARTICLES
@@ -134,39 +149,44 @@ def _is_verb(word: str, stem: str, second: str, before: str, after: str) -> bool
     if word == "learned":
         return before not in ("a", "the", "my", "very", "most")
     if stem == "tear" and (
-        (before in ("a", "the") and after == "in") or (second, before) == ("wear", "and")
+        (before in ("a", "the") and after == "in") or (two_before, before) == ("wear", "and")
     ):
         return True
-    if stem == "bow" and second in ("take", "took", "takes"):
+    if stem == "bow" and two_before in ("take", "took", "takes"):
         return True
     if word == "close" and before in ("a", "the") and after in ("", "of"):
         return True
     if before in _DETERMINERS or (before.endswith("'s") and before != "let's"):
         return False
     if before == "to" and stem not in _USUALLY_VERBS and not after:
-        return second not in ("went", "go", "back", "close", "due", "next")
+        return two_before not in ("went", "go", "back", "close", "due", "next")
     if before in _AUXILIARIES or before in _SUBJECTS:
         return True
-    if before in _PREPOSITIONS or before in _LINKING or after in _COMPANIONS.get(word, "").split():
+    if (
+        before in _PREPOSITIONS
+        or before in _LINKING
+        or after in _NOT_VERB_BEFORE.get(word, "").split()
+    ):
         return False
-    if after in _OBJECTS or (after in _PARTICLES and stem in _BY_CLASS):
+    if after in _OBJECTS or (after in _PARTICLES and stem in _BY_PART_OF_SPEECH):
         return True
     if after == "of" or after in _BE or before in ("her", "this", "these", "those"):
         return False
     if word == "lives":
         return after in ("in", "on", "at", "near", "with", "here", "there", "alone", "next", "by")
     is_modified = (
-        second in _DETERMINERS and not before.endswith("s") and before not in FUNCTION_WORDS
+        two_before in _DETERMINERS and not before.endswith("s") and before not in FUNCTION_WORDS
     )
     if is_modified and word == stem and word not in ("close", "live"):
         return False
     return stem in _USUALLY_VERBS or (before == "it" and word != stem)
 
 
-def _form(word: str, is_verb: bool, known: Lexicon) -> Symbols | None:
-    if word in _BY_CLASS:
-        return tuple(_BY_CLASS[word].split("/")[is_verb].split())
-    variants = known.look_up(word)
+def _noun_or_verb_form(word: str, is_verb: bool, lexicon: Lexicon) -> Symbols | None:
+    if word in _BY_PART_OF_SPEECH:
+        noun, verb = _BY_PART_OF_SPEECH[word].split("/")
+        return tuple((verb if is_verb else noun).split())
+    variants = lexicon.look_up(word)
     if word in _IN_ATE and variants:
         return (*variants[0][:-2], "EY2" if is_verb else "AH0", "T")
     for symbols in variants:

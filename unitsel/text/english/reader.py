@@ -1,11 +1,11 @@
 """English as a voice stores it: from words to their pronunciations."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Self
-from unicodedata import normalize
 
 from unitsel.arrays import array_dataclass, require
 from unitsel.phonetics.phones import PhoneSet
@@ -13,8 +13,8 @@ from unitsel.text.document import read_document
 from unitsel.text.english.accents import mark_accents
 from unitsel.text.english.arpabet import PHONE_SET, PHONES, syllabify
 from unitsel.text.english.endings import with_suffix
-from unitsel.text.english.homographs import ACCENTED, CAPITAL, HOMOGRAPHS, choose, senses_of
-from unitsel.text.english.new_words import pronounce_new, restressed
+from unitsel.text.english.homographs import HOMOGRAPHS, choose_sense, senses_of
+from unitsel.text.english.normaliser import NormalisedWord, normalise
 from unitsel.text.english.tagger import (
     CAPITALISED,
     CAPITALS,
@@ -23,40 +23,45 @@ from unitsel.text.english.tagger import (
     SHAPES,
     load_tagger,
 )
-from unitsel.text.english.word_lists import BEFORE_VOWEL, FUNCTION_WORDS, STRONG_FORMS, TWO_WORDS
-from unitsel.text.english.words import Spoken, spoken_words
+from unitsel.text.english.word_lists import (
+    FORMS_BEFORE_VOWEL,
+    FUNCTION_WORDS,
+    STRONG_FORMS,
+    UNLISTED_HOMOGRAPHS,
+)
 from unitsel.text.letter_to_sound import LetterToSound
 from unitsel.text.lexicon import Lexicon, Symbols
 from unitsel.text.sentences import sentences
-from unitsel.utterance import (
-    Ending,
-    Phrase,
-    Pronunciation,
-    Utterance,
-    Word,
-    phone_names,
-)
+from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word, phone_names
 
-MAX_REMEMBERED_WORDS = 8192
+MAX_CACHED_WORDS = 8192  # a round bound on memory
 
-Sentence = list[tuple[list[Spoken], Ending]]
-_Entry = tuple[Pronunciation, bool, int]  # a sound, whether it is a function word's, and a token
+# Each phrase's words, and its ending.
+NormalisedSentence = list[tuple[list[NormalisedWord], Ending]]
+# A word out of context: its pronunciation, whether it is a function word, and its tagger token.
+_Entry = tuple[Pronunciation, bool, int]
 
 _WORD = Ending.WORD  # finding an enum's member by name is slow
-_WITH_CAPITAL = {shape + more for shape in (CAPITALISED, CAPITALS) for more in (0, HYPHENATED)}
-_LETTER_A = {"a": "EY1", "a's": "EY1 Z"}
+_WITH_CAPITAL = {CAPITALISED, CAPITALS, CAPITALISED + HYPHENATED, CAPITALS + HYPHENATED}
+_LETTER_A = {"a": "EY1", "a's": "EY1 Z"}  # the lexicon has the name of every other letter first
 
 
 @array_dataclass
 class English:
+    """The `Language` of an English voice."""
+
     lexicon: Lexicon
     letter_to_sound: LetterToSound
-    # The speaker's usual pronunciation of each word, where that is not its first.
+    # The number of the speaker's usual pronunciation of each word, where that is not its first.
     preferred_variants: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         symbols = {*self.lexicon.symbols, *" ".join(self.letter_to_sound.sounds).split()}
         require(symbols <= PHONES.keys(), "English phones")
+
+    def __getstate__(self) -> dict[str, object]:
+        """The fields without the cache of words, which cannot be pickled for a worker."""
+        return {name: value for name, value in vars(self).items() if name != "_entry_of"}
 
     @property
     def code(self) -> str:
@@ -74,8 +79,14 @@ class English:
         """One utterance a sentence, each made only when it is asked for."""
         return read_document(text, self._read_prose)
 
-    def sentences(self, text: str) -> Iterator[Sentence]:
-        return sentences(spoken_words(text, self.lexicon), _opens_well)
+    def normalised_sentences(self, text: str) -> Iterator[NormalisedSentence]:
+        """The sentences of a text that has no markup, before they are tagged or pronounced."""
+        return sentences(normalise(text, self.lexicon), _is_function_word)
+
+    def look_up(self, text: str) -> Symbols | None:
+        """The lexicon's pronunciation that the speaker prefers."""
+        variants = self.lexicon.look_up(text)
+        return variants[self.preferred_variants.get(text, 0) % len(variants)] if variants else None
 
     def alternatives(self, word: Word) -> list[Pronunciation]:
         """The word's own pronunciation, then the others that differ from it in their phones."""
@@ -87,7 +98,7 @@ class English:
         return list(distinct.values())
 
     def preferring(self, counts: Mapping[str, Counter[Pronunciation]]) -> Self:
-        """Read each word as the speaker most often did, unless its context decides."""
+        """A copy that reads each word as the speaker most often did, unless context decides it."""
         preferred_variants = dict(self.preferred_variants)
         for text, heard in sorted(counts.items()):
             variants = [syllabify(symbols) for symbols in self.lexicon.look_up(text)]
@@ -104,106 +115,110 @@ class English:
 
     def _read_prose(self, text: str) -> Iterator[Utterance]:
         tagger = load_tagger()
-        nouns: list[str] = []
-        for sentence in self.sentences(text):
+        given_nouns: list[str] = []
+        for sentence in self.normalised_sentences(text):
             # 1. Look up each word, and tag the sentence.
             phrases = []
             tokens: list[int] = []
-            for spoken, ending in sentence:
-                phrases.append(self._words(spoken, ending, tokens))
-            parts = tagger.tag(tokens)
-            # 2. Settle what depends on a word's context.
-            place, earlier_nouns = 0, len(nouns)
+            for normalised, ending in sentence:
+                phrases.append(self._pronounce_phrase(normalised, ending, tokens))
+            parts_of_speech = tagger.tag(tokens)
+            # 2. Settle what depends on the tags: homographs and accents.
+            place, earlier_nouns = 0, len(given_nouns)
             for words in phrases:
                 for word in words:
-                    word.part_of_speech = parts[place]
+                    word.part_of_speech = parts_of_speech[place]
                     if word.text in HOMOGRAPHS:
-                        word.syllables = _homograph(text, phrases, tokens, place)
+                        written = text[slice(*word.span)] if word.span else ""
+                        logits = tagger.logits(tokens, place)
+                        sense = choose_sense(_token_texts(phrases), place, written, logits)
+                        word.syllables = sense.syllables
                     place += 1
-                place += 1  # the phrase's ending
-                mark_accents(words, nouns)
-            del nouns[:earlier_nouns]  # a noun stays given for one more sentence
+                place += 1  # the token of the phrase's ending
+                mark_accents(words, given_nouns)
+            del given_nouns[:earlier_nouns]  # a noun stays given for one more sentence
             yield Utterance(tuple(map(Phrase, phrases)))
 
-    def _words(self, spoken: list[Spoken], ending: Ending, tokens: list[int]) -> tuple[Word, ...]:
-        """A phrase's words, in the forms that their neighbours call for. `tokens` gains theirs."""
-        remembered, follows_capital, before_vowel = self._remembered, False, ""
+    def _pronounce_phrase(
+        self, normalised: list[NormalisedWord], ending: Ending, tokens: list[int]
+    ) -> tuple[Word, ...]:
+        """A phrase's words, in the forms that their neighbours call for.
+
+        The tagger's token for each word, and one for the ending, are appended to `tokens`.
+        """
+        entry_of = self._entry_of
+        follows_capital, form_before_vowel = False, ""  # both are set by the word before
         words: list[Word] = []
-        for each in spoken:
+        for each in normalised:
             text, shape = each.text, each.shape
-            syllables, is_function, token = remembered.get(text) or self._entry(text)
+            syllables, is_function, token = entry_of(text)
             word = Word(text, syllables, _WORD, is_function, each.span)
             if each.is_letter:
                 word.is_function = False
-                word.syllables = _fixed(_LETTER_A[text]) if text in _LETTER_A else syllables
-            if before_vowel and word.syllables[0].phones[0].name in PHONE_SET.vowels:
-                words[-1].syllables = _fixed(before_vowel)
+                if text in _LETTER_A:
+                    word.syllables = _parse_arpabet(_LETTER_A[text])
+            if form_before_vowel and word.syllables[0].phones[0].name in PHONE_SET.vowels:
+                words[-1].syllables = _parse_arpabet(form_before_vowel)
             if shape != LOWER:
                 word.joins_next = shape >= HYPHENATED
-                if follows_capital and shape in _WITH_CAPITAL:
+                if follows_capital and shape in _WITH_CAPITAL:  # two words of one name
                     words[-1].joins_next = True
-            follows_capital, before_vowel = shape in _WITH_CAPITAL, BEFORE_VOWEL.get(text, "")
+            follows_capital = shape in _WITH_CAPITAL
+            form_before_vowel = FORMS_BEFORE_VOWEL.get(text, "")
             words.append(word)
             tokens.append(token + shape)
-        word.ending = ending
-        if word.text in STRONG_FORMS:
-            word.syllables = _fixed(STRONG_FORMS[word.text])
+        last = words[-1]
+        last.ending = ending
+        if last.text in STRONG_FORMS:
+            last.syllables = _parse_arpabet(STRONG_FORMS[last.text])
         tokens.append(ending * SHAPES)
         return tuple(words)
 
     @cached_property
-    def _remembered(self) -> dict[str, _Entry]:
-        return {}
+    def _entry_of(self) -> Callable[[str], _Entry]:
+        # The cache calls a copy, since a reference cycle would keep the voice's file open.
+        return lru_cache(MAX_CACHED_WORDS)(copy(self)._make_entry)
 
-    def _entry(self, text: str) -> _Entry:
-        if len(self._remembered) >= MAX_REMEMBERED_WORDS:
-            self._remembered.clear()
-        token = load_tagger().row_of(text) * SHAPES
-        entry = syllabify(self._symbols(text)), text in FUNCTION_WORDS, token
-        self._remembered[text] = entry
-        return entry
+    def _make_entry(self, text: str) -> _Entry:
+        symbols = self.look_up(text) or self._guess(text)
+        return syllabify(symbols), text in FUNCTION_WORDS, load_tagger().row_of(text) * SHAPES
 
-    def _symbols(self, text: str) -> Symbols:
-        if symbols := self.look_up(text) or pronounce_new(text, self.look_up, load_tagger()):
+    def _guess(self, text: str) -> Symbols:
+        """The pronunciation of a word that the lexicon lacks."""
+        from unitsel.text.english.new_words import pronounce_new, stress_by_suffix
+
+        if symbols := pronounce_new(text, self.look_up, load_tagger()):
             return symbols
         if text.endswith("'s"):
-            return with_suffix(self._symbols(text[:-2]), "'s")
+            owner = text.removesuffix("'s")
+            return with_suffix(self.look_up(owner) or self._guess(owner), "'s")
         guess = self.letter_to_sound.pronounce(text) or ("AH0",)  # every letter came out silent
-        return restressed(text, guess)
-
-    def look_up(self, text: str) -> Symbols | None:
-        """The lexicon's pronunciation that the speaker prefers."""
-        variants = self.lexicon.look_up(text)
-        return variants[self.preferred_variants.get(text, 0) % len(variants)] if variants else None
+        return stress_by_suffix(text, guess)
 
 
-def _homograph(
-    text: str, phrases: list[tuple[Word, ...]], tokens: list[int], place: int
-) -> Pronunciation:
-    """`place` counts the sentence's words and endings, as `tokens` does."""
-    words = [word for phrase in phrases for word in (*phrase, None)]
-    word = words[place]
-    written = text[slice(*word.span)] if word and word.span else ""
-    marks = CAPITAL * (written.istitle() and (place > 0 or len(words) == 2))
-    marks += ACCENTED * ("\u0301" in normalize("NFD", written))
-    texts = [word.text if word else "" for word in words]
-    return choose(texts, place, load_tagger().logits(tokens, place), marks)
+def _token_texts(phrases: list[tuple[Word, ...]]) -> list[str]:
+    """The text of each of a sentence's tokens, which is "" for the ending of a phrase."""
+    texts = []
+    for words in phrases:
+        texts += [word.text for word in words]
+        texts.append("")
+    return texts
 
 
-def _opens_well(word: Spoken) -> bool:
+def _is_function_word(word: NormalisedWord) -> bool:
     return word.text in FUNCTION_WORDS
 
 
 @cache
-def _fixed(symbols: str) -> Pronunciation:
+def _parse_arpabet(symbols: str) -> Pronunciation:
     return syllabify(tuple(symbols.split()))
 
 
 def _depends_on_context(text: str, usual: Pronunciation, heard: Pronunciation) -> bool:
-    """Whether the two are different words or uses, rather than two accents' ways with one."""
-    if text in HOMOGRAPHS or text in TWO_WORDS or text in ("a", "the"):
+    """Whether two pronunciations differ by the word's use, and not by the speaker's accent."""
+    if text in HOMOGRAPHS or text in UNLISTED_HOMOGRAPHS or text in ("a", "the"):
         return True
     if len(usual) > 1 and (usual[0].stress == 1) != (heard[0].stress == 1):
-        return True
-    ends_in_ate = text.endswith(("ate", "ates"))
+        return True  # a noun and its verb, like "an insult" and "to insult"
+    ends_in_ate = text.endswith(("ate", "ates"))  # like "an estimate" and "to estimate"
     return ends_in_ate and ("ey" in phone_names(usual[-1:])) != ("ey" in phone_names(heard[-1:]))

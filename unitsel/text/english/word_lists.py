@@ -2,11 +2,12 @@
 
 
 def words(text: str) -> frozenset[str]:
+    """The set of the words between white space."""
     return frozenset(text.split())
 
 
 def table(text: str) -> dict[str, str]:
-    """From entries between commas, each a key and then its reading."""
+    """A dictionary from entries between commas, each a key and then its reading."""
     entries = (entry.split() for entry in text.split(","))
     return {key: " ".join(reading) for key, *reading in entries}
 
@@ -24,10 +25,10 @@ FUNCTION_WORDS = words("""
     we're we'd we'll we've they're they'd they'll they've that's there's
 """)
 
-# Homographs that context is not asked about. How a speaker said one says nothing of the next time.
-TWO_WORDS = words("""
-    aged beloved blessed bowed bowing closer closes crooked dogged houses leading leads lived mouth
-    number putting reading reads rowed rowing rows sewer tearing winding
+# Homographs that `homographs.txt` lacks. How a speaker said one says nothing of its next use.
+UNLISTED_HOMOGRAPHS = words("""
+    beloved bowed bowing closer closes crooked dogged houses leading leads lived number putting
+    reads rowed rowing sewer tearing winding
 """)
 
 # A word that is weak in running speech is strong at the end of a phrase: "what is it for?"
@@ -56,9 +57,9 @@ STRONG_FORMS = {
     "was": "W AH1 Z",
     "will": "W IH1 L",
 }
-BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW1", "into": "IH1 N T UW0"}
+FORMS_BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW1", "into": "IH1 N T UW0"}
 
-# Read so before a name, where their full stop never ends the sentence.
+# Abbreviations that are read this way before a name, where their dot never ends the sentence.
 TITLES = table("""
     adm admiral, amb ambassador, atty attorney, br brother, brig brigadier, capt captain,
     cdr commander, cmdr commander, col colonel, cpl corporal, det detective, dr doctor,
@@ -68,7 +69,7 @@ TITLES = table("""
     pvt private, rep representative, rev reverend, sen senator, sgt sergeant, sr sister, st saint,
     ste saint, supt superintendent
 """)
-# Read so wherever they stand.
+# Abbreviations that are read this way anywhere else.
 ABBREVIATIONS = table("""
     abbr abbreviation, acct account, addr address, approx approximately, appt appointment,
     asap A S A P, assn association, assoc association, asst assistant, attn attention, ave avenue,
@@ -88,17 +89,18 @@ ABBREVIATIONS = table("""
     fri friday
 """)
 # Words in their own right, which are abbreviations only with a capital and a full stop.
-DOTTED = table("""
+ABBREVIATIONS_WITH_DOT = table("""
     co company, pl place, ter terrace, jan january, mon monday, wed wednesday, sat saturday,
     sun sunday, calif california, fla florida
 """)
+# Every word that looks plain, but that a rule may read in another way.
 SHORT_FORMS = frozenset(
-    {*TITLES, *ABBREVIATIONS, *DOTTED, "al", "ok", "vol", "ii", "iii", "iv", "vi", "vii", "viii"}
-    | {"ios", "api", "cli", "cpu", "faq", "gpu", "url", "usb", "utf"}
+    {*TITLES, *ABBREVIATIONS, *ABBREVIATIONS_WITH_DOT}
+    | words("al ok vol ii iii iv vi vii viii ios api cli cpu faq gpu url usb utf")
 )
 
 # A Roman numeral is a cardinal after one of these, and an ordinal after a ruler's name.
-NUMBERED = words("""
+NUMBERED_NOUNS = words("""
     act adventure age annex apollo appendix article book bowl canto category chapter class division
     episode fantasy figure grade group lesson letter level mark number page part phase plate psalm
     rocky round scene schedule season section series stage step table tier title type unit vatican

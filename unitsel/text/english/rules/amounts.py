@@ -1,316 +1,228 @@
-"""Money, measures, fractions, ordinals and bare numbers."""
+"""Numbers that have no unit, and the patterns of an amount that other rules share."""
 
 import re
 import unicodedata
 
 from unitsel.text.english.numbers import cardinal, digits, fraction, ordinal, plural, quantity, year
-from unitsel.text.english.rules.codes import COMPASS, STREETS, code
-from unitsel.text.english.rules.rule import DIGIT, LETTER, Found, Rules
-from unitsel.text.english.rules.units import (
-    BEFORE_SECONDS,
-    CURRENCIES,
-    CURRENCY_SIGNS,
-    PERIODS,
-    SCALES,
-    UNITS,
-    UNITS_IN_ANY_CASE,
-    inflect,
-)
+from unitsel.text.english.rules.codes import STREETS, read_code
+from unitsel.text.english.rules.rule import DIGIT, LETTER, RuleMatch, Rules
+from unitsel.text.english.rules.units import SCALES, UNITS, unit_name
 from unitsel.text.english.word_lists import table, words
 
+notations = Rules()  # tried before measures, which would take their letters for units
 rules = Rules()
 
-VULGAR = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
-STARTS = f"{DIGIT}.{VULGAR}"
-_NUMBER = (
-    r"(?:(?:\d{1,3}(?:,\d\d\d?){0,5},\d{3}(?!\d)|\d{1,40})(?:\.\d{1,40})?|(?<![\w.])\.\d{1,40})"
+_FRACTION_SIGNS = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+NUMBER = (
+    r"(?:(?:\d{1,3}(?:,\d\d\d?){0,5},\d{3}(?!\d)"  # 1,234,567 or India's 12,34,567
+    r"|\d{1,40})(?:\.\d{1,40})?"  # or 1234; either may have decimals
+    r"|(?<![\w.])\.\d{1,40})"  # or .5
 )
-_FRACTION = rf"(?:(?:\d{{1,4}}[ +-])?[1-9]\d?/[1-9]\d{{0,3}}(?![\d/])|(?:\d{{1,4}} ?)?[{VULGAR}])"
-AMOUNT = rf"(?:{_FRACTION}|{_NUMBER})"
-_PRICE = rf"(?:\d{{1,3}}(?:\.\d{{3}}){{0,3}},\d\d(?![\d,])|{_NUMBER})"  # or 1.234,56
-_SCALE = r"(?:(?i:[ -]?(hundred|thousand|[mb]illion|trillion|[mbt]n|mil)|(mm|[kmbt]))\b)?"
-_CURRENCY = rf"([A-Z]{{0,2}}[{CURRENCY_SIGNS}]|[A-Z]{{3}}(?![A-Za-z])|Rs)"
-_UNIT = r"([%‰℃℉¢]|° ?[CFKNSEW]\b|°|[A-Za-zμΩ]{1,4})([²³]|(?<=m)[23]|\^[23])?(?![\w'])"
-_MODIFIERS = table("sq square, cu cubic, fl fluid, ² square, ³ cubic, 2 square, 3 cubic")
-_SAYINGS = table("""
+_FRACTION = (
+    r"(?:(?:\d{1,4}[ +-])?[1-9]\d?/[1-9]\d{0,3}(?![\d/])"  # 3/4 or 1 3/4
+    rf"|(?:\d{{1,4}} ?)?[{_FRACTION_SIGNS}])"  # or ¾ or 1¾
+)
+AMOUNT = rf"(?:{_FRACTION}|{NUMBER})"
+AMOUNT_STARTS = f"{DIGIT}.{_FRACTION_SIGNS}"
+
+_SPACED_THOUSANDS = r"(?<![\w.,:+)-])(?<!\d )[1-9]\d{0,2}(?: \d{3}){1,4}(?! ?\d)"
+_FRACTION_PARTS = (
+    rf"(?:(?P<whole>\d+)[ +-]?)??(?:(?P<above>\d+)/(?P<below>\d+)|(?P<sign>[{_FRACTION_SIGNS}]))"
+)
+_SET_PHRASES = table("""
     24/7 twenty four seven, 50/50 fifty fifty, 9/11 nine eleven, 20/20 twenty twenty,
     50-50 fifty fifty, 1/1 one out of one
 """)
+# After one of these a number is read digit by digit.
 _BEFORE_CODES = words("zip code pin ext extension id ref account acct serial tracking otp passcode")
-_DIALLING = r"(?i)\b(call|dial|phone|tel|fax)( (me|us) (at|on)| number is)?[.:]? [\d ]*\Z"
-_BEFORE_LABELS = words("room flight route highway suite apt gate bus boeing")
+_DIALLING = r"(?i:\b(call|dial|phone|tel|fax)( (me|us) (at|on)| number is)?[.:]? [\d ]*)"
+# After one of these a number is read in pairs of digits.
+BEFORE_LABELS = words("room flight route highway suite apt gate bus boeing")
 
 
-def with_commas(simple: str, written: str) -> str:
-    """`simple` with commas for the spaces that group an amount's thousands: 25 000.
+def group_thousands(simple: str, written: str) -> str:
+    """The simplified text, with commas for the spaces that group thousands, as in "25 000".
 
     Such a space is known by being narrow or unbreakable in `written`, or by a round last group.
     """
 
-    def grouped(match: re.Match[str]) -> str:
+    def with_commas(match: re.Match[str]) -> str:
+        number = match[0]
         is_typeset = " " not in written[slice(*match.span())]
-        is_round = match[0].endswith("00") and (" 0" in match[0] or match[0].count(" ") > 1)
-        return match[0].replace(" ", ",") if is_typeset or is_round else match[0]
+        is_round = number.endswith("00") and (" 0" in number or number.count(" ") > 1)
+        return number.replace(" ", ",") if is_typeset or is_round else number
 
-    return re.sub(r"(?<![\w.,:+)-])(?<!\d )[1-9]\d{0,2}(?: \d{3}){1,4}(?! ?\d)", grouped, simple)
+    return re.sub(_SPACED_THOUSANDS, with_commas, simple)
 
 
-def amount(written: str) -> str:
-    parts = re.fullmatch(rf"(?:(\d+)[ +-]?)??(?:(\d+)/(\d+)|([{VULGAR}]))", written)
+def read_amount(written: str) -> str:
+    """The words for a number or a fraction that `AMOUNT` matches."""
+    parts = re.fullmatch(_FRACTION_PARTS, written)
     if not parts:
         return quantity(written)
-    terms = unicodedata.normalize("NFKD", parts[4]).split("⁄") if parts[4] else parts.group(2, 3)
-    share = fraction(*map(int, terms))
-    if not parts[1]:
-        return share
-    return f"{quantity(parts[1])} and {re.sub('^one (?=half|quarter|third)', 'a ', share)}"
+    if parts["sign"]:
+        above, below = unicodedata.normalize("NFKD", parts["sign"]).split("\N{FRACTION SLASH}")
+    else:
+        above, below = parts["above"], parts["below"]
+    reading = fraction(int(above), int(below))
+    if not parts["whole"]:
+        return reading
+    reading = re.sub("^one (?=half|quarter|third)", "a ", reading)
+    return f"{quantity(parts['whole'])} and {reading}"
 
 
-def money(written: str, currency: str, scale: str = "", *, singular: bool = False) -> str:
-    major, _, minor = CURRENCIES[currency].partition(";")
-    if re.search(r",\d\d$", written):
-        written = written.replace(".", "").replace(",", ".")
-    whole, _, cents = written.partition(".")
-    if scale or len(cents) > 2 or (cents.strip("0") and not minor):
-        unit = inflect(major, singular=singular)
-        return f"{quantity(written)} {SCALES.get(scale.lower(), '')} {unit}"
-    count = int(cents.ljust(2, "0"))
-    parts = []
-    if whole.strip("0") or not count:
-        parts.append(
-            f"{quantity(whole or '0')} {inflect(major, singular=singular or whole == '1')}"
-        )
-    if count:
-        parts.append(f"{cardinal(count)} {inflect(minor, singular=singular or count == 1)}")
-    return " and ".join(parts)
+def is_singular(amount: str) -> bool:
+    """Whether a unit is singular after this amount: "1 cup", "3/4 cup"."""
+    return bool(re.fullmatch(rf"1|\d+/\d+|[{_FRACTION_SIGNS}]", amount))
 
 
-@rules.reads(
-    LETTER + CURRENCY_SIGNS,
-    rf"{_CURRENCY}(?:(?<=s)\.)? ?([-−])?({_PRICE}){_SCALE}(?:[-–]\1?({_PRICE}){_SCALE})?",
+@notations.add(
+    DIGIT,
+    r"(?P<number>\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?:/(?P<below>\d{1,4}))?"
+    r"(?i:st|nd|rd|th|ᵗʰ)(?P<plural>s?)\b",
 )
-def _currency_first(found: Found) -> str | None:
-    if found[1] not in CURRENCIES:
-        return None
-    sign, scale = "minus " * bool(found[2]), found[4] or found[5]
-    if found[6]:
-        last = money(found[6], found[1], found[7] or found[8], singular=found.is_attribute)
-        if "." in found[3] and not (scale or found[7] or found[8]):
-            return f"{sign}{money(found[3], found[1])} to {last}"
-        return f"{sign}{quantity(found[3])} {SCALES.get(scale.lower(), '')} to {last}"
-    if scale and found.word_after == inflect(CURRENCIES[found[1]].split(";")[0], singular=False):
-        return f"{sign}{quantity(found[3])} {SCALES[scale.lower()]}"  # "$2 million dollars"
-    return sign + money(found[3], found[1], scale, singular=found.is_attribute)
+def _ordinal(match: RuleMatch) -> str:
+    """
+    21st → twenty first
+    3/8ths → three eighths
+    """
+    number = int(match["number"].replace(",", ""))
+    if match["below"]:
+        return fraction(number, int(match["below"]))
+    return ordinal(number) + match["plural"]
 
 
-@rules.reads(DIGIT, rf"({_PRICE}){_SCALE} ?{_CURRENCY}(?!\d)")
-def _currency_last(found: Found) -> str | None:
-    return money(found[1], found[4], found[2] or found[3]) if found[4] in CURRENCIES else None
+@notations.add(DIGIT, rf"(?P<number>{NUMBER})[eE](?P<sign>[-+−]?)(?P<exponent>\d{{1,3}})\b")
+def _scientific(match: RuleMatch) -> str:
+    """2e-5 → two times ten to the power of minus five"""
+    sign = "minus" if match["sign"] in ("-", "−") else ""
+    exponent = cardinal(int(match["exponent"]))
+    return f"{quantity(match['number'])} times ten to the power of {sign} {exponent}"
 
 
-@rules.reads(DIGIT, r"(\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?:/(\d{1,4}))?(?i:st|nd|rd|th|ᵗʰ)(s?)\b")
-def _ordinal(found: Found) -> str:
-    number = int(found[1].replace(",", ""))
-    return fraction(number, int(found[2])) if found[2] else ordinal(number) + found[3]
+@notations.add(DIGIT, rf"(?P<number>{NUMBER})(?: ?[x×] ?(?=\d)|(?P<last_x>x)\b)")
+def _times(match: RuleMatch) -> str:
+    """
+    4x6 → four by six
+    4 x 6 = 24 → four times six equals twenty four
+    3x faster → three times faster
+    3x + 1 → three X plus one
+    """
+    if match["last_x"]:
+        operator = "X" if match.precedes(" ?[-+=]") else "times"
+    else:
+        operator = "times" if match.precedes(r"[\d.,]+ ?[=^⁰-⁹⁻²³]") else "by"
+    return f"{quantity(match['number'])} {operator}"
 
 
-@rules.reads(DIGIT, r"""(\d{1,2})' ?(\d{1,2}(?:\.\d)?)(?:"|''|\b)""")
-def _height(found: Found) -> str | None:
-    if found.before.rstrip().endswith("°"):
-        return None
-    feet = inflect(UNITS["ft"], singular=found[1] == "1")
-    inches = inflect(UNITS["in"], singular=found[2] == "1")
-    return f"{quantity(found[1])} {feet} {quantity(found[2])} {inches}"
-
-
-@rules.reads(STARTS, rf"""({AMOUNT})(["'])(?!(?![NSEW]\b)\w)""")
-def _inches_or_feet(found: Found) -> str | None:
-    if re.search(rf"(?<![\w.,!?]){found[2]}[^{found[2]}]*\Z", found.before):
-        return None  # it closes a quotation
-    is_angle = re.search(r"°[ \d']*\Z", found.before)
-    units = ("minute", "second") if is_angle else (UNITS["ft"], UNITS["in"])
-    singular = found[1] == "1" or found.is_attribute or is_share(found[1])
-    unit = inflect(units[found[2] == '"'], singular=singular)
-    return f"{amount(found[1])} {unit}"
-
-
-@rules.reads(LETTER, r"[NSEW]\b")
-def _quarter_of_the_globe(found: Found) -> str | None:
-    return COMPASS[found[0]] if re.search(r"""°[ \d.'"]{1,14}['"] ?\Z""", found.before) else None
-
-
-@rules.reads(LETTER, r"(?<=degrees )[CF]\b")
-def _scale_of_heat(found: Found) -> str:
-    return "celsius" if found[0] == "C" else "fahrenheit"
-
-
-@rules.reads(DIGIT, rf"({_NUMBER})[eE]([-+−]?)(\d{{1,3}})\b")
-def _scientific(found: Found) -> str:
-    sign = "minus" if found[2] in ("-", "−") else ""
-    return f"{quantity(found[1])} times ten to the power of {sign} {cardinal(int(found[3]))}"
-
-
-@rules.reads(DIGIT, rf"({_NUMBER})(?: ?[x×] ?(?=\d)|(x)\b)")
-def _times(found: Found) -> str:
-    is_sum = found[2] or re.match(r"[\d.,]+ ?[=^⁰-⁹⁻²³]", found.after)
-    is_algebra = found[2] and re.match(" ?[-+=]", found.after)
-    return f"{quantity(found[1])} {'X' if is_algebra else 'times' if is_sum else 'by'}"
-
-
-@rules.reads(DIGIT, rf"({_NUMBER})(k|K|M|m|B|bn|mn|tn)\b")
-def _scaled(found: Found) -> str | None:
-    is_count = found[2] in ("M", "bn", "mn", "tn") or found.counts_things
-    if is_count or (found[2] == "k" and found.word_before.lower() not in ("a", "the")):
-        return f"{quantity(found[1])} {SCALES[found[2].lower()]}"
+@notations.add(DIGIT, rf"(?P<number>{NUMBER})(?P<scale>k|K|M|m|B|bn|mn|tn)\b")
+def _scaled(match: RuleMatch) -> str | None:
+    """
+    3m users → three million users
+    paid 40k → paid forty thousand
+    """
+    scale = match["scale"]
+    is_count = scale in ("M", "bn", "mn", "tn") or match.precedes_plural
+    if is_count or (scale == "k" and match.word_before.lower() not in ("a", "the")):
+        return f"{quantity(match['number'])} {SCALES[scale.lower()]}"
     return None
 
 
-@rules.reads(STARTS, rf"({AMOUNT}) ?([kmr]\.p\.[ghm])\b\.?")
-def _rate_with_dots(found: Found) -> str | None:
-    unit = UNITS.get(found[2].replace(".", ""))
-    return unit and f"{amount(found[1])} {inflect(unit, singular=found[1] == '1')}{found.stop()}"
-
-
-@rules.reads(STARTS, rf"({AMOUNT})([ -]?)(?:(sq|cu|fl)\.? ?)?{_UNIT}(\.(?= [a-z(\d]))?")
-def _measure(found: Found) -> str | None:
-    written = found[4].replace(" ", "")
-    unit = UNITS.get(written) or UNITS_IN_ANY_CASE.get(written.lower())
-    if not unit or not _is_unit(written, found):
-        return None
-    is_one = found[1] == "1" and not re.search(r"\d ?[-–] ?\Z", found.before)
-    singular = is_one or is_share(found[1]) or found[2] == "-" or found.is_attribute
-    modifier = _MODIFIERS.get(found[3] or found[5].lstrip("^"), "")
-    return f"{amount(found[1])} {modifier} {inflect(unit, singular=bool(singular))}"
-
-
-def is_share(written: str) -> bool:
-    return bool(re.fullmatch(rf"\d+/\d+|[{VULGAR}]", written))
-
-
-def _is_unit(written: str, found: Found) -> bool:
-    """Tell "5 in. wide" from "5 in a row", and "3 A" from "seat 3A"."""
-    if written.lower() == "in":
-        is_height = found.before.endswith(("ft ", "ft. "))
-        ends = not found.word_after or found.word_after in ("wide", "long", "tall", "high", "x")
-        return written == "in" and bool(not found[2] or found[3] or found[6] or ends or is_height)
-    if written in ("N", "W") and re.match(r"\.? [A-Z\d]", found.after):
-        return written == "W" and not found[2]  # "10 W. Oak Street"
-    if written in ("A", "N", "J", "L", "t"):
-        is_label = found.word_before.lower() in (*_BEFORE_LABELS, "seat", "row", "unit", "section")
-        is_decimal = "." in found[1]
-        stands_alone = found[2] == " " and not found.word_after[:1].isupper()
-        return not is_label and (is_decimal or stands_alone or written == "L")
-    if written == "s" and not found[2]:
-        return "." in found[1] or found.word_before.lower() in BEFORE_SECONDS
-    return written.lower() not in ("ah", "pa", "mo", "ha") or written in UNITS
-
-
-@rules.reads("/", r"(?<=[\w%²³])/(?:(\d{1,3}) ?)?([A-Za-zμ]{1,6})([²³]|(?<=m)[23])?\b")
-def _per(found: Found) -> str | None:
-    name = UNITS.get(found[2]) or PERIODS.get(found[2])
-    if not name or not re.search(r"[\d²³⁰-⁹] ?[^\s/]{0,8}\Z|\bkm\Z", found.before):
-        return None
-    unit = f"{quantity(found[1])} {inflect(name, singular=not found[1])}"
-    if found[3] and found[2] == "s":
-        return f"per {unit} squared"
-    return f"per {_MODIFIERS.get(found[3], '')} {unit}"
-
-
-@rules.reads(
-    DIGIT + LETTER, r"(7\d7|[A-Z]{1,3}\d{2,3})-([1-9]0{1,3})(?![\d%]|[-.,]\d)([A-Z]{1,3}\b)?"
+@rules.add(
+    DIGIT + LETTER,
+    r"(?P<model>7\d7|[A-Z]{1,3}\d{2,3})-(?P<series>[1-9]0{1,3})(?![\d%]|[-.,]\d)"
+    r"(?P<letters>[A-Z]{1,3}\b)?",
 )
-def _model_and_series(found: Found) -> str | None:
-    """As aircraft are named: 737-800, A350-900."""
-    if found[1].isdecimal() and found.word_before.lower() in ("pages", "pp", "from", "between"):
+def _aircraft(match: RuleMatch) -> str | None:
+    """777-300ER → seven seventy seven three hundred E R"""
+    model = match["model"]
+    if model.isdecimal() and match.word_before.lower() in ("pages", "pp", "from", "between"):
         return None
-    return f"{code(found[1], found.known)} {quantity(found[2])} {' '.join(found[3])}"
+    letters = " ".join(match["letters"])
+    return f"{read_code(model, match.lexicon)} {quantity(match['series'])} {letters}"
 
 
-@rules.reads(DIGIT, r"(\d{1,3})([-/])(\d{1,3})(?![\w/]|[-.,]\d)")
-def _two_numbers(found: Found) -> str | None:
-    above, below = int(found[1]), int(found[3])
-    if found[0] in _SAYINGS or found[2] == "-":
-        return _SAYINGS.get(found[0])
-    is_rated = re.search(r"(?i)\b(rat(ed|ing)|scored?|page|step|gave)\b[^.]{0,12}\Z", found.before)
+@rules.add(DIGIT, r"(?P<above>\d{1,3})(?P<mark>[-/])(?P<below>\d{1,3})(?![\w/]|[-.,]\d)")
+def _two_numbers(match: RuleMatch) -> str | None:
+    """Two numbers that are neither a fraction nor a range.
+
+    24/7 → twenty four seven
+    rated 4/5 → rated four out of five
+    120/80 → one hundred twenty over eighty
+    """
+    if match.text in _SET_PHRASES or match["mark"] == "-":
+        return _SET_PHRASES.get(match.text)
+    above, below = int(match["above"]), int(match["below"])
+    is_rated = match.follows(r"(?i:\b(rat(ed|ing)|scored?|page|step|gave)\b[^.]{0,12})")
     if above <= below and (is_rated or above == below or (below in (10, 100) and above > 1)):
         return f"{cardinal(above)} out of {cardinal(below)}"
-    return f"{cardinal(above)} over {cardinal(below)}" if above > below > 4 or above > 99 else None
+    if above > below > 4 or above > 99:
+        return f"{cardinal(above)} over {cardinal(below)}"
+    return None
 
 
-@rules.reads(DIGIT, rf"({_NUMBER}) ?([\u3380-\u33df])")
-def _measure_in_one_sign(found: Found) -> str | None:
-    """As East Asian fonts have them: ㎏, ㎡."""
-    written = unicodedata.normalize("NFKC", found[2])
-    if not (unit := UNITS.get(written.rstrip("23"))):
-        return None
-    modifier = _MODIFIERS.get(written[-1], "")
-    return f"{quantity(found[1])} {modifier} {inflect(unit, singular=found[1] == '1')}"
+@rules.add(DIGIT, r"(?P<number>\d{1,4}(?:,000){0,3})'?s\b")
+def _plural(match: RuleMatch) -> str:
+    """100s of 6's → hundreds of sixes"""
+    return plural(re.sub("^one (?=[a-z]+$)", "", quantity(match["number"])))
 
 
-@rules.reads(LETTER + "°", _UNIT)
-def _unit_alone(found: Found) -> str | None:
-    """After a number that another rule has read: "10⁸ m", "2 million km"."""
-    follows_number = re.search(r"([²³⁰-⁹]|\d/\d+|\^-?\d+|e-?\d+|illion|thousand) \Z", found.before)
-    if not follows_number or found[1] not in UNITS or found[1] in ("in", "A"):
-        return None
-    return f"{_MODIFIERS.get(found[2], '')} {inflect(UNITS[found[1]], singular=False)}"
+@rules.add(DIGIT, r"(?P<section>[45]0[13])\(?(?P<letter>[bck])\b\)?")
+def _tax_code_section(match: RuleMatch) -> str:
+    """my 401(k) → my four oh one K"""
+    return f"{year(int(match['section']))} {match['letter'].upper()}"
 
 
-@rules.reads(DIGIT, r"(\d{1,4}(?:,000){0,3})'?s\b")
-def _plural(found: Found) -> str:
-    return plural(re.sub("^one (?=[a-z]+$)", "", quantity(found[1])))
+@rules.add(
+    DIGIT + LETTER,
+    r"(?=[A-Za-z]{0,40}\d)(?=\d{0,40}[A-Za-z])"  # it has both a digit and a letter
+    r"(?P<code>[A-Za-z\d]{2,60})(?P<possessive>'s\b)?",
+)
+def _letters_and_digits(match: RuleMatch) -> str | None:
+    """
+    MP3 → M P three
+    1h30m → one hour thirty minutes
+    """
+    if re.fullmatch(r"[A-Za-z]+\d+", match.text) and match.precedes(r"\.\d"):
+        return None  # a name and then a version: "Python3.11"
+    if re.fullmatch(r"\d+[hms](\d+[hms])+", match.text):
+        units = {"h": UNITS["h"], "m": UNITS["min"], "s": UNITS["s"]}
+        return " ".join(
+            f"{quantity(count)} {unit_name(units[letter], singular=count == '1')}"
+            for count, letter in re.findall(r"(\d+)(.)", match.text)
+        )
+    return read_code(match["code"], match.lexicon) + match["possessive"]
 
 
-@rules.reads(DIGIT, r"(40\d|50\d)\(?([bck])\b\)?")
-def _statute(found: Found) -> str | None:
-    return f"{year(int(found[1]))} {found[2].upper()}" if found[1][2] in "13" else None
-
-
-@rules.reads(DIGIT, r"(\d{2,3}(?:\.\d)?) ?F\b")
-def _fahrenheit(found: Found) -> str | None:
-    is_heat = found.word_before.lower() in (
-        "to",
-        "at",
-        "of",
-        "is",
-        "was",
-        "about",
-        "above",
-        "below",
-    )
-    return f"{quantity(found[1])} degrees fahrenheit" if is_heat else None
-
-
-@rules.reads(DIGIT, r"(\d{1,2})p\b")
-def _pence(found: Found) -> str:
-    return f"{quantity(found[1])} {'penny' if found[1] == '1' else 'pence'}"
-
-
-@rules.reads(DIGIT + LETTER, r"(?=[A-Za-z]{0,40}\d)(?=\d{0,40}[A-Za-z])[A-Za-z\d]{2,60}(?:'s\b)?")
-def _letters_and_digits(found: Found) -> str | None:
-    if re.fullmatch(r"[A-Za-z]+\d+", found[0]) and re.match(r"\.\d", found.after):
-        return None  # a name and then a version
-    if re.fullmatch(r"\d+[hms](\d+[hms])+", found[0]):
-        names = {"h": "hour", "m": "minute", "s": "second"}
-        parts = re.findall(r"(\d+)(.)", found[0])
-        return " ".join(f"{quantity(n)} {inflect(names[u], singular=n == '1')}" for n, u in parts)
-    return code(found[0].removesuffix("'s"), found.known) + "'s" * found[0].endswith("'s")
-
-
-@rules.reads(STARTS, AMOUNT)
-def _bare(found: Found) -> str:
-    written = found[0]
+@rules.add(AMOUNT_STARTS, AMOUNT)
+def _any_amount(match: RuleMatch) -> str:
+    """
+    1 1/2 → one and a half
+    305 → three hundred five
+    room 305 → room three oh five
+    code 305 → code three zero five
+    """
+    written = match.text
     if not written.isdecimal():
-        return amount(written)
-    cues = re.findall("[a-z]+", found.before.lower())[-3:]
-    follows_state = len(written) == 5 and re.search(r", [A-Z]{2},? \Z", found.before)
-    is_cued = len(written) > 2 and not _BEFORE_CODES.isdisjoint(cues) and not found.counts_things
-    is_dialled = len(written) > 2 and not found.counts_things and re.search(_DIALLING, found.before)
-    if follows_state or is_cued or is_dialled:
+        return read_amount(written)
+    if len(written) > 2 and _is_code(match):
         return digits(written)
-    is_address = re.match(rf"( [A-Z][\w.]+){{1,3}} {STREETS}", found.after)
-    is_model = len(written) == 3 and re.search(r"\b[A-Z]{1,2}-\Z", found.before)  # I-195
-    is_label = is_address or is_model or found.word_before.lower() in _BEFORE_LABELS
-    if is_label and len(written) in (3, 4) and written[0] != "0":
+    if len(written) in (3, 4) and written[0] != "0" and _is_label(match):
         return year(int(written))
-    return quantity(written, counts=found.counts_things)
+    return quantity(written, is_count=match.precedes_plural)
+
+
+def _is_code(match: RuleMatch) -> bool:
+    """Whether a whole number is a ZIP code, a PIN, a number to dial or the like."""
+    if len(match.text) == 5 and match.follows(", [A-Z]{2},? "):  # "Austin, TX 78701"
+        return True
+    last_words = re.findall("[a-z]+", match.before.lower())[-3:]
+    is_cued = not _BEFORE_CODES.isdisjoint(last_words) or match.follows(_DIALLING)
+    return is_cued and not match.precedes_plural
+
+
+def _is_label(match: RuleMatch) -> bool:
+    """Whether a whole number names a house, a road, a room or the like."""
+    is_address = match.precedes(rf"( [A-Z][\w.]+){{1,3}} {STREETS}")  # "221 Baker Street"
+    is_road = len(match.text) == 3 and match.follows(r"\b[A-Z]{1,2}-")  # "I-195"
+    return is_address or is_road or match.word_before.lower() in BEFORE_LABELS

@@ -1,9 +1,7 @@
 """Dates, times and years."""
 
-import re
-
-from unitsel.text.english.numbers import cardinal, ordinal, pair, plural, year
-from unitsel.text.english.rules.rule import DIGIT, LETTER, Found, Rules
+from unitsel.text.english.numbers import cardinal, ordinal, plural, two_digits, year
+from unitsel.text.english.rules.rule import DIGIT, LETTER, RuleMatch, Rules
 from unitsel.text.english.rules.units import BEFORE_SECONDS, UNITS
 from unitsel.text.english.word_lists import words
 
@@ -11,15 +9,26 @@ rules = Rules()
 
 MONTHS = """january february march april may june july august september october november
     december""".split()  # noqa: SIM905
-DAYS = "monday tuesday wednesday thursday friday saturday sunday".split()  # noqa: SIM905
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday".split()  # noqa: SIM905
+# Each month and weekday, under its whole name and under its first three to five letters.
+_FULL_NAMES = {
+    short: name
+    for name in (*MONTHS, *_WEEKDAYS)
+    for short in (name[:3], name[:4], name[:5], name)
+    if short not in ("marc", "augus")
+}
 
-_SHORT = {name[:n]: name for name in (*MONTHS, *DAYS) for n in (3, 4, 5, 9)}
-_NAMES = {short: name for short, name in _SHORT.items() if short not in ("marc", "augus")}
-_DAY = r"([0-3]?\d)(?:st|nd|rd|th)?"
-_MERIDIEM = r" ?([AaPp])(?:\.? ?[Mm]\.|\.?[Mm]\b)"
+_DAY = r"[0-3]?\d"
+_TH = "(?:st|nd|rd|th)?"
+_YEAR = r"[12]\d{3}"
+_LIKELY_YEAR = r"1\d{3}|20\d\d"
+_MERIDIEM = r" ?(?P<meridiem>[AaPp])(?:\.? ?[Mm]\.|\.?[Mm]\b)"  # am, a.m. or A. M.
+_NO_MORE_FIELDS = r"(?!\w|[-/.]\d)"
+
+_FIRST_UNCUED_YEAR = 1400  # a round bound; a smaller number is a year only after a cue
 _BEFORE_YEARS = words("""
     in since until till by from of before after during around circa year early late mid between
-    spring summer autumn fall winter copyright born died
+    spring summer autumn fall winter copyright born died ad
 """) | set(MONTHS)
 _BEFORE_DAYS = words("on by due until till from since before after starting dated")
 _BEFORE_COUNTS = words(
@@ -27,174 +36,266 @@ _BEFORE_COUNTS = words(
 )
 
 
-def date(month: int, day: int, written_year: str = "") -> str | None:
+def read_year(written: str) -> str:
+    """The words for the year of a date, which may have two digits or none."""
+    if not written:
+        return ""
+    return two_digits(int(written)) if len(written) == 2 else year(int(written))
+
+
+def _read_date(month: int, day: int, written_year: str = "") -> str | None:
+    """The words for a date, or None if the month or the day is out of range."""
     if not (1 <= month <= 12 and 1 <= day <= 31):
         return None
-    return f"{MONTHS[month - 1]} {ordinal(day)} {written_as_year(written_year)}"
+    return f"{MONTHS[month - 1]} {ordinal(day)} {read_year(written_year)}"
 
 
-def written_as_year(written: str) -> str:
-    return written and (pair if len(written) == 2 else year)(int(written))
-
-
-def _month(written: str) -> str | None:
-    name = _NAMES.get(written.lower(), "")
+def _month_name(written: str) -> str | None:
+    name = _FULL_NAMES.get(written.lower(), "")
     is_verb = written in ("may", "march", "mar")
     return name if name in MONTHS and not is_verb else None
 
 
-@rules.reads(DIGIT, r"([12]\d{3})([-/.])([01]?\d)\2([0-3]?\d)(?:(T)(?=\d\d:)|(?!\w|[-/.]\d))")
-def _year_first(found: Found) -> str | None:
-    reading = date(int(found[3]), int(found[4]), found[1])
-    return reading and reading + " at" * bool(found[5])
-
-
-@rules.reads(DIGIT, r"([0-3]?\d)([-/.])([0-3]?\d)\2([12]\d{3}|\d\d)(?!\w|[-/.]\d)")
-def _year_last(found: Found) -> str | None:
-    """The month comes first, as in the United States, unless it cannot or dots are used."""
-    first, second = int(found[1]), int(found[3])
-    if found[2] != "/" and len(found[4]) == 2 and len(found[0]) < 8:
-        return None  # a version or a score
-    readings = date(first, second, found[4]), date(second, first, found[4])
-    return next(filter(None, reversed(readings) if found[2] == "." else readings), None)
-
-
-@rules.reads(DIGIT, r"([01]?\d)/(?:([12]\d{3})|([0-3]?\d))(?![\w/])")
-def _two_parts(found: Found) -> str | None:
-    month, before = int(found[1]), found.word_before.lower()
-    if found[2] and 1 <= month <= 12 and 1900 <= int(found[2]) < 2100:
-        return f"{MONTHS[month - 1]} {year(int(found[2]))}"
-    is_share = found.word_after == "of" or found[0] in ("1/2", "1/3", "2/3", "1/4", "3/4")
-    is_cued = _NAMES.get(before) in DAYS or (before in _BEFORE_DAYS and not is_share)
-    return date(month, int(found[3] or 0)) if is_cued or found[1][0] == "0" else None
-
-
-@rules.reads(
+@rules.add(
     DIGIT,
-    rf"{_DAY}(?: of | |(-))?([A-Za-z]{{3,9}})\b(?:(?:\.?,? |-)?([12]\d{{3}}|(?<=-)\d\d)\b|(\.))?",
+    rf"(?P<year>{_YEAR})(?P<mark>[-/.])(?P<month>[01]?\d)(?P=mark)(?P<day>{_DAY})"
+    rf"(?:(?P<time_follows>T)(?=\d\d:)|{_NO_MORE_FIELDS})",
 )
-def _day_first(found: Found) -> str | None:
-    month = _month(found[3])
-    if not month or not 1 <= int(found[1]) <= 31:
+def _year_first(match: RuleMatch) -> str | None:
+    """2024-03-27T09:15 → march twenty seventh twenty twenty four at nine fifteen"""
+    date = _read_date(int(match["month"]), int(match["day"]), match["year"])
+    return f"{date} at" if date and match["time_follows"] else date
+
+
+@rules.add(
+    DIGIT,
+    rf"(?P<first>{_DAY})(?P<mark>[-/.])(?P<second>{_DAY})(?P=mark)(?P<year>{_YEAR}|\d\d)"
+    + _NO_MORE_FIELDS,
+)
+def _year_last(match: RuleMatch) -> str | None:
+    """The month comes first, as in the United States, unless it cannot or dots are used.
+
+    3/4/2021 → march fourth twenty twenty one
+    3.4.2021 → april third twenty twenty one
+    """
+    if match["mark"] != "/" and len(match["year"]) == 2 and len(match.text) < len("dd.mm.yy"):
+        return None  # a version or a score
+    first, second = int(match["first"]), int(match["second"])
+    month_first = _read_date(first, second, match["year"])
+    day_first = _read_date(second, first, match["year"])
+    return (day_first or month_first) if match["mark"] == "." else (month_first or day_first)
+
+
+@rules.add(DIGIT, rf"(?P<month>[01]?\d)/(?:(?P<year>{_YEAR})|(?P<day>{_DAY}))(?![\w/])")
+def _month_and_day_or_year(match: RuleMatch) -> str | None:
+    """
+    3/2021 → march twenty twenty one
+    due 3/14 → due march fourteenth
+    """
+    month, before = int(match["month"]), match.word_before.lower()
+    if match["year"]:
+        is_date = 1 <= month <= 12 and 1900 <= int(match["year"]) < 2100
+        return f"{MONTHS[month - 1]} {year(int(match['year']))}" if is_date else None
+    is_fraction = match.word_after == "of" or match.text in ("1/2", "1/3", "2/3", "1/4", "3/4")
+    is_cued = _FULL_NAMES.get(before) in _WEEKDAYS or (before in _BEFORE_DAYS and not is_fraction)
+    return _read_date(month, int(match["day"])) if is_cued or match.text[0] == "0" else None
+
+
+@rules.add(
+    DIGIT,
+    rf"(?P<day>{_DAY}){_TH}(?: of | |-)?(?P<month>[A-Za-z]{{3,9}})\b"
+    rf"(?:(?:\.?,? |-)?(?P<year>{_YEAR}|(?<=-)\d\d)\b|(?P<dot>\.))?",
+)
+def _day_first(match: RuleMatch) -> str | None:
+    """
+    3rd of May → the third of may
+    3-Oct-98 → the third of october ninety eight
+    """
+    month, day = _month_name(match["month"]), int(match["day"])
+    if not month or not 1 <= day <= 31:
         return None
-    article = "" if found.word_before.lower() == "the" else "the"
-    reading = f"{article} {ordinal(int(found[1]))} of {month} {written_as_year(found[4])}"
-    return reading + (" ." if found[5] and len(found[3]) > 4 else found.stop())
+    article = "" if match.word_before.lower() == "the" else "the"
+    ends_sentence = match["dot"] and len(match["month"]) > len("Sept")
+    stop = " ." if ends_sentence else match.full_stop()
+    return f"{article} {ordinal(day)} of {month} {read_year(match['year'])}{stop}"
 
 
-@rules.reads(
+@rules.add(
     LETTER,
-    rf"([A-Za-z]{{3,9}})\.? (?:{_DAY}(?: ?[-–] ?{_DAY})?\b(?![:.,]\d\d(?!\d\d)|%)(?:,? |(?!\d)))?"
-    r"((?<= )[12]\d{3}\b)?",
+    r"(?P<month>[A-Za-z]{3,9})\.? "
+    rf"(?:(?P<day>{_DAY}){_TH}(?: ?[-–] ?(?P<last_day>{_DAY}){_TH})?\b"
+    r"(?![:.,]\d\d(?!\d\d)|%)"  # the day is not the start of a time, a decimal or a percentage
+    r"(?:,? |(?!\d)))?"
+    rf"(?P<year>(?<= ){_YEAR}\b)?",
 )
-def _month_first(found: Found) -> str | None:
-    month, days = _month(found[1]), [int(day) for day in (found[2], found[3]) if day]
-    if not month or not (days or found[4]) or not all(1 <= day <= 31 for day in days):
+def _month_first(match: RuleMatch) -> str | None:
+    """
+    Oct. 3-5, 1998 → october third to fifth nineteen ninety eight
+    May 2020 → may twenty twenty
+    """
+    month = _month_name(match["month"])
+    if not month:
         return None
-    if found.word_before.lower() == "in" and found.counts_things and not found[4]:
+    days = [int(day) for day in (match["day"], match["last_day"]) if day]
+    if not (days or match["year"]) or not all(1 <= day <= 31 for day in days):
+        return None
+    if match.word_before.lower() == "in" and match.precedes_plural and not match["year"]:
         return None  # "in May 20 people left"
-    pause = " ," * found[0].endswith(", ")
-    return f"{month} {' to '.join(map(ordinal, days))} {written_as_year(found[4])}{pause}"
+    pause = " ," if match.text.endswith(", ") else ""
+    return f"{month} {' to '.join(map(ordinal, days))} {read_year(match['year'])}{pause}"
 
 
-@rules.reads(LETTER, r"([A-Za-z]{3,9})([-/])([0-3]?\d)\2([12]\d{3}|\d\d)\b")
-def _month_first_joined(found: Found) -> str | None:
-    month = _month(found[1].title())
-    return month and date(MONTHS.index(month) + 1, int(found[3]), found[4])
-
-
-@rules.reads(
+@rules.add(
     LETTER,
-    r"([A-Z][A-Za-z]{2,8})\.?(?: ?[-–] ?([A-Z][A-Za-z]{2,8})\b(?:\.(?= [\da-z]))?"
-    r"|(?=,? \d|, [A-Z]))",
+    rf"(?P<month>[A-Za-z]{{3,9}})(?P<mark>[-/])(?P<day>{_DAY})(?P=mark)(?P<year>{_YEAR}|\d\d)\b",
 )
-def _named_days(found: Found) -> str | None:
-    """As in "Mon-Fri" and "Sat, 3 May"."""
-    first, last = _NAMES.get(found[1].lower()), _NAMES.get(found[2].lower())
-    if found[2]:
+def _month_first_joined(match: RuleMatch) -> str | None:
+    """Oct-03-98 → october third ninety eight"""
+    month = _month_name(match["month"].title())
+    return _read_date(MONTHS.index(month) + 1, int(match["day"]), match["year"]) if month else None
+
+
+@rules.add(
+    LETTER,
+    r"(?P<first>[A-Z][A-Za-z]{2,8})\.?"
+    r"(?: ?[-–] ?(?P<last>[A-Z][A-Za-z]{2,8})\b(?:\.(?= [\da-z]))?"  # a range
+    r"|(?=,? \d|, [A-Z]))",  # or one name before a date
+)
+def _weekday_or_range(match: RuleMatch) -> str | None:
+    """
+    Mon-Fri → monday to friday
+    Sat, 3 May → saturday, the third of may
+    """
+    first, last = _FULL_NAMES.get(match["first"].lower()), _FULL_NAMES.get(match["last"].lower())
+    if match["last"]:
         return f"{first} to {last}" if first and last else None
-    is_dated = any(character.isdecimal() for character in found.after[:14])
-    return first if first in DAYS and is_dated else None
+    is_dated = first in _WEEKDAYS and match.precedes(r"\D{0,13}\d")  # at most a month comes between
+    return first if is_dated else None
 
 
-@rules.reads(DIGIT, rf"([01]?\d)(?:[:.]?([0-5]\d)(?::([0-5]\d))?)?{_MERIDIEM}")
-def _time_of_day(found: Found) -> str | None:
-    minutes = pair(int(found[2])) if int(found[2] or 0) else ""
-    reading = f"{cardinal(int(found[1]))} {minutes} {_seconds(found[3])} {found[4].upper()} M"
-    return reading + found.stop(before_names=False)
+@rules.add(
+    DIGIT, rf"(?P<hour>[01]?\d)(?:[:.]?(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d))?)?{_MERIDIEM}"
+)
+def _time_with_meridiem(match: RuleMatch) -> str:
+    """7:05 pm → seven oh five P M"""
+    hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    time = f"{cardinal(hour)} {two_digits(minute) if minute else ''} {_read_seconds(match)}"
+    return f"{time} {match['meridiem'].upper()} M{match.full_stop(name_may_follow=True)}"
 
 
-@rules.reads("+-−", r"([-+−])([01]\d|\d(?![\d.]))(?::?([0-5]\d))?(?![\d:])")
-def _time_zone(found: Found) -> str | None:
-    """The offset from UTC after a time stamp, or after the zone's name."""
-    is_named = found.before.endswith(("UTC", "GMT"))
-    stamp = r"(T\d\d:\d\d|\d:\d\d:\d\d(\.\d+)? ?)\Z" if found[1] != "+" else r"\d:\d\d(\.\d+)? ?\Z"
-    if not (is_named or (len(found[2]) == 2 and re.search(stamp, found.before))):
+@rules.add(
+    "+-−", r"(?P<sign>[-+−])(?P<hours>[01]\d|\d(?![\d.]))(?::?(?P<minutes>[0-5]\d))?(?![\d:])"
+)
+def _time_zone(match: RuleMatch) -> str | None:
+    """The offset from UTC after the zone's name, or after a time stamp.
+
+    GMT+5:30 → G M T plus five thirty
+    09:15:00-07:00 → nine fifteen U T C minus seven
+    """
+    is_plus, is_named = match["sign"] == "+", match.before.endswith(("UTC", "GMT"))
+    # A minus needs more of a stamp before it, since "9:15-10:00" is a range.
+    stamp = r"\d:\d\d(\.\d+)? ?" if is_plus else r"T\d\d:\d\d|\d:\d\d:\d\d(\.\d+)? ?"
+    if not (is_named or (len(match["hours"]) == 2 and match.follows(stamp))):
         return None
-    hours, minutes = int(found[2]), int(found[3] or 0)
-    offset = f"{'plus' if found[1] == '+' else 'minus'} {cardinal(hours)}"
-    offset += f" {pair(minutes)}" * bool(minutes)
-    return offset if is_named else "U T C " + offset * bool(hours or minutes)
+    hours, minutes = int(match["hours"]), int(match["minutes"] or 0)
+    offset = f"{'plus' if is_plus else 'minus'} {cardinal(hours)}"
+    if minutes:
+        offset += f" {two_digits(minutes)}"
+    if is_named:
+        return offset
+    return f"U T C {offset}" if hours or minutes else "U T C"
 
 
-@rules.reads(DIGIT, r"([0-2]?\d):([0-5]\d)(?::([0-5]\d)(?:\.\d{1,9})?)?(Z\b)?(?!\d|:\d)")
-def _clock(found: Found) -> str | None:
-    hour, minute = int(found[1]), int(found[2])
+@rules.add(
+    DIGIT,
+    r"(?P<hour>[0-2]?\d):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d{1,9})?)?"
+    r"(?P<utc>Z\b)?(?!\d|:\d)",
+)
+def _time(match: RuleMatch) -> str:
+    """
+    6:00 → six o'clock
+    18:00 → eighteen hundred
+    6:00-8:00 pm → six to eight P M
+    9:15:30Z → nine fifteen and thirty seconds U T C
+    """
+    hour, minute = int(match["hour"]), int(match["minute"])
     if minute:
-        reading = f"{cardinal(hour)} {pair(minute)}"
-    elif found.word_after == "o'clock" or re.match(rf" ?[-–] ?[\d:]+{_MERIDIEM}", found.after):
-        reading = cardinal(hour)
+        time = f"{cardinal(hour)} {two_digits(minute)}"
+    elif match.word_after == "o'clock" or match.precedes(rf" ?[-–] ?[\d:]+{_MERIDIEM}"):
+        time = cardinal(hour)
     elif hour in (0, 24):
-        reading = "midnight"
+        time = "midnight"
     else:
-        reading = cardinal(hour) + (" o'clock" if hour <= 12 else " hundred")
-    return f"{reading} {_seconds(found[3])}" + " U T C" * bool(found[4])
+        time = cardinal(hour) + (" o'clock" if hour <= 12 else " hundred")
+    return f"{time} {_read_seconds(match)} {'U T C' if match['utc'] else ''}"
 
 
-def _seconds(written: str) -> str:
-    count = int(written or 0)
-    return f"and {cardinal(count)} second{'s' * (count > 1)}" if count else ""
+def _read_seconds(match: RuleMatch) -> str:
+    seconds = int(match["second"] or 0)
+    if not seconds:
+        return ""
+    return f"and {cardinal(seconds)} {'second' if seconds == 1 else 'seconds'}"
 
 
-@rules.reads(DIGIT + "'", r"'?([12]\d\d0|[1-9]0)'?s\b")
-def _decade(found: Found) -> str | None:
-    if len(found[1]) == 2 and found.word_before.lower() in BEFORE_SECONDS:
+@rules.add(DIGIT + "'", r"'?(?P<decade>[12]\d\d0|[1-9]0)'?s\b")
+def _decade(match: RuleMatch) -> str | None:
+    """the 1980s and '90s → the nineteen eighties and nineties"""
+    if len(match["decade"]) == 2 and match.word_before.lower() in BEFORE_SECONDS:
         return None
-    return plural(year(int(found[1])))
+    return plural(year(int(match["decade"])))
 
 
-@rules.reads("'", r"(?<!\w)'(\d\d)\b(?!')")
-def _short_year(found: Found) -> str:
-    return pair(int(found[1]))
+@rules.add("'", r"(?<!\w)'(?P<year>\d\d)\b(?!')")
+def _short_year(match: RuleMatch) -> str:
+    """class of '05 → class of oh five"""
+    return read_year(match["year"])
 
 
-@rules.reads(DIGIT, r"(1\d{3}|20\d\d)(?: ?[-–] ?|/)(1\d{3}|20\d\d|\d\d)(?!\w|[-/.,]\d)")
-def _years(found: Found) -> str | None:
-    is_backwards = len(found[2]) == 4 and found[2] <= found[1]
-    if is_backwards or _is_count(found):
+@rules.add(
+    DIGIT, rf"(?P<first>{_LIKELY_YEAR})(?: ?[-–] ?|/)(?P<last>{_LIKELY_YEAR}|\d\d)(?!\w|[-/.,]\d)"
+)
+def _range_of_years(match: RuleMatch) -> str | None:
+    """1914–18 → nineteen fourteen to eighteen"""
+    first, last = match["first"], match["last"]
+    is_backwards = len(last) == 4 and last <= first
+    if is_backwards or _is_count(match):
         return None
-    return f"{year(int(found[1]))} to {written_as_year(found[2])}"
+    return f"{year(int(first))} to {read_year(last)}"
 
 
-@rules.reads(DIGIT, r"([1-9]\d{0,3}) ?((?:BCE?|AD|CE)\b|(?:B\. ?C(?:\.E)?|A\. ?D|C\.E)\b\.?)")
-def _year_of_era(found: Found) -> str:
-    era = " ".join(filter(str.isalpha, found[2]))
-    return f"{year(int(found[1]))} {era}{found.stop(before_names=False)}"
+@rules.add(
+    DIGIT,
+    r"(?P<year>[1-9]\d{0,3}) ?(?P<era>(?:BCE?|AD|CE)\b|(?:B\. ?C(?:\.E)?|A\. ?D|C\.E)\b\.?)",
+)
+def _year_of_era(match: RuleMatch) -> str:
+    """490 B.C. → four ninety B C"""
+    era = " ".join(filter(str.isalpha, match["era"]))
+    return f"{year(int(match['year']))} {era}{match.full_stop(name_may_follow=True)}"
 
 
-@rules.reads(DIGIT, r"(1\d{3}|20\d\d)('s\b)?(?![\w%°+]|[.,/]\d|-\d{3}| ?[%°$€£¥×*=])")
-def _year(found: Found) -> str | None:
-    is_cued = found.word_before.lower() in (*_BEFORE_YEARS, "ad")
-    is_cued |= bool(re.search(r"(?:from|between) \d{4} (?:to|and) \Z", found.before))
-    is_cued |= bool(re.search(r"\b(b|d|r|fl|c|ca)\. ?\Z", found.before))
-    is_likely = int(found[1]) >= 1400 and found.before[-1:] not in tuple("#−=")
-    is_year = (is_cued or is_likely) and (found[2] or not _is_count(found))
-    return year(int(found[1])) + found[2] if is_year else None
+@rules.add(
+    DIGIT,
+    rf"(?P<year>{_LIKELY_YEAR})(?P<possessive>'s\b)?"
+    r"(?![\w%°+]|[.,/]\d|-\d{3}| ?[%°$€£¥×*=])",  # it is no part of an amount, a code or a sum
+)
+def _year(match: RuleMatch) -> str | None:
+    """in 1906 → in nineteen oh six"""
+    number = int(match["year"])
+    is_year = (
+        (number >= _FIRST_UNCUED_YEAR and not match.before.endswith(("#", "−", "=")))
+        or match.word_before.lower() in _BEFORE_YEARS
+        or match.follows(r"(?:from|between) \d{4} (?:to|and) ")
+        or match.follows(r"\b(b|d|r|fl|c|ca)\. ?")  # born, died, reigned, flourished or circa
+    )
+    if is_year and (match["possessive"] or not _is_count(match)):
+        return year(number) + match["possessive"]
+    return None
 
 
-def _is_count(found: Found) -> bool:
-    before, after = found.word_before.lower(), found.word_after
+def _is_count(match: RuleMatch) -> bool:
+    """Tell "1500 km", "about 1500" and "1500 people" from "in 1500 people left"."""
+    before, after = match.word_before.lower(), match.word_after
     if (after in UNITS and after not in ("in", "A")) or before in _BEFORE_COUNTS:
         return True
     is_dated = before in ("in", "since", "the", "during") or before in MONTHS
-    return found.counts_things and not (is_dated and after not in ("years", "words", "days"))
+    return match.precedes_plural and (not is_dated or after in ("years", "words", "days"))

@@ -3,9 +3,9 @@
 import re
 
 from unitsel.text.english.numbers import quantity
-from unitsel.text.english.rules.amounts import AMOUNT, STARTS, amount, is_share
-from unitsel.text.english.rules.rule import DIGIT, Found, Rules
-from unitsel.text.english.rules.units import inflect
+from unitsel.text.english.rules.amounts import AMOUNT, AMOUNT_STARTS, is_singular, read_amount
+from unitsel.text.english.rules.rule import DIGIT, RuleMatch, Rules
+from unitsel.text.english.rules.units import TEMPERATURE_SCALES, unit_name
 from unitsel.text.english.word_lists import table, words
 
 rules = Rules()
@@ -17,28 +17,33 @@ _FOODS = words("""
     fresh grated ground honey hot juice lemon melted milk minced oats oil olive pepper rice salt
     sliced sour soy stock sugar vanilla vinegar warm water yeast
 """)
-_SCALES = table("C celsius, F fahrenheit")
 
 
-@rules.reads(STARTS, rf"({AMOUNT}) ?([A-Za-z]{{1,3}})\.? (?=[a-z])")
-def _ingredient(found: Found) -> str | None:
-    if found[2] in _SIZES:
-        return f"{amount(found[1])} {_SIZES[found[2]]}"
-    is_listed = found[2] == "T" and found.before.endswith("\n")
-    if found[2] not in _MEASURES or not (is_listed or found.word_after in _FOODS):
+@rules.add(AMOUNT_STARTS, rf"(?P<amount>{AMOUNT}) ?(?P<measure>[A-Za-z]{{1,3}})\.? (?=[a-z])")
+def _ingredient(match: RuleMatch) -> str | None:
+    """
+    2 c. flour → two cups flour
+    3 lg eggs → three large eggs
+    """
+    amount, measure = match["amount"], match["measure"]
+    if measure in _SIZES:
+        return f"{read_amount(amount)} {_SIZES[measure]}"
+    is_listed = measure == "T" and match.before.endswith("\n")
+    if measure not in _MEASURES or not (is_listed or match.word_after in _FOODS):
         return None
-    singular = found[1] == "1" or is_share(found[1])
-    return f"{amount(found[1])} {inflect(_MEASURES[found[2]], singular=singular)}"
+    return f"{read_amount(amount)} {unit_name(_MEASURES[measure], singular=is_singular(amount))}"
 
 
-@rules.reads(DIGIT, r"([1-5]\d[05]) ?([CF])\b")
-def _oven_heat(found: Found) -> str | None:
-    is_heat = re.search(r"(?i)\b(oven|bake|fan|gas)\b|\d[CF]\b", found.before + found.after)
-    return f"{quantity(found[1])} degrees {_SCALES[found[2]]}" if is_heat else None
+@rules.add(DIGIT, r"(?P<degrees>[1-5]\d[05]) ?(?P<scale>[CF])\b")
+def _oven_temperature(match: RuleMatch) -> str | None:
+    """bake at 200C → bake at two hundred degrees celsius"""
+    if not re.search(r"(?i)\b(oven|bake|fan|gas)\b|\d[CF]\b", match.before + match.after):
+        return None
+    return f"{quantity(match['degrees'])} degrees {TEMPERATURE_SCALES[match['scale']]}"
 
 
-@rules.reads("/", rf"(?<=[a-zCF])/(?={AMOUNT} ?(?:(?:oz|lbs?|fl|g|ml|cups?|in|°?[CF])\b)|[Gg]as )")
-def _same_in_other_units(found: Found) -> str | None:
-    """As in 250g/9oz. But 5g/100g is a rate."""
-    is_rate = re.match(r"100 ?(g|ml)\b", found.after) and not re.search(r"oz\Z", found.before)
-    return "or" if re.search(r"\d ?°?\w{1,3}\Z", found.before) and not is_rate else None
+@rules.add("/", rf"(?<=[a-zCF])/(?={AMOUNT} ?(?:(?:oz|lbs?|fl|g|ml|cups?|in|°?[CF])\b)|[Gg]as )")
+def _same_in_other_units(match: RuleMatch) -> str | None:
+    """50g/2oz → fifty grams or two ounces"""
+    is_rate = match.precedes(r"100 ?(g|ml)\b") and not match.before.endswith("oz")  # "5g/100g"
+    return "or" if match.follows(r"\d ?°?\w{1,3}") and not is_rate else None

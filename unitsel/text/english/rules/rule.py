@@ -1,108 +1,152 @@
 """What a rule is, and what it can ask about the text around its match.
 
-A reading is words between spaces. A capital stands for the name of that letter, and each of
-`, . ? !` for that boundary. A rule that returns None leaves the text to later rules.
+A rule is a pattern, and a function that gives the reading of a match. A reading is words between
+spaces. A capital stands for the name of that letter, and each of `, . ? !` for that boundary. An
+empty reading is silent, and None leaves the text to later rules.
+
+Each rule's docstring has examples, as `written → read`, which tests/text/test_rules.py checks.
 """
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
-from unitsel.arrays import array_dataclass
 from unitsel.text.english.word_lists import FUNCTION_WORDS, words
 from unitsel.text.lexicon import Lexicon
 
-DIGIT, LETTER, ANY = "0", "a", ""
+DIGIT, LETTER, ANY = "0", "a", ""  # kinds of character; any other character is a kind of its own
 
-_REACH = 48  # characters of context on each side
-_ODD_PLURALS = words("people men women children feet teeth mice staff police sheep fish cattle")
-OPENERS = FUNCTION_WORDS | words("""
+_CONTEXT_CHARACTERS = 48  # a few words on each side; the bound keeps reading linear in time
+_IRREGULAR_PLURALS = words(
+    "people men women children feet teeth mice staff police sheep fish cattle"
+)
+# With a capital, one of these more likely opens a sentence than belongs to a name.
+SENTENCE_OPENERS = FUNCTION_WORDS | words("""
     also however please then now yes no not next later meanwhile thanks see call let why do don't
     everyone nobody many most all here today tomorrow yesterday bring come go take turn
 """)
-# After an amount, these show that it modifies no noun.
+# After an amount, these show that it modifies no noun: "the $5 spent".
 _NOT_NOUNS = FUNCTION_WORDS | words("""
     ago annually apiece away back came daily down each earlier extra fell gave goes got last later
     left less lost made more next north south east west now off out paid plus raised rose spent
     today tomorrow took up went won worth yesterday long wide high tall deep thick behind ahead
 """)
-_OF_AMOUNTS = words("""
+# Between "a" and an amount, these describe the amount itself: "an extra $5".
+_AMOUNT_ADJECTIVES = words("""
     additional average estimated extra first full further good last least mere next other
     remaining same total whopping
 """)
-_MODIFIED = r"(?i)(?:\b(?:an?(?: ([\w-]+),?)?|the|its|his|their|our|my|your)|\w's) \Z"
+# The start of a noun phrase: "a", "a crisp", "the", "their" or "Ann's".
+_DETERMINER = (
+    r"(?i)(?:\b(?:an?(?: (?P<adjective>[\w-]+),?)?|the|its|his|their|our|my|your)|\w's) \Z"
+)
 
 
 def kind_of(character: str) -> str:
-    return DIGIT if character.isdecimal() else LETTER if character.isalpha() else character
+    if character.isdecimal():
+        return DIGIT
+    return LETTER if character.isalpha() else character
 
 
-@array_dataclass
-class Found:
-    match: re.Match[str]
-    known: Lexicon
+class RuleMatch:
+    """What a rule's pattern matched, and the text around it."""
 
-    def __getitem__(self, group: int | str) -> str:
-        return self.match[group] or ""
+    def __init__(self, match: re.Match[str], lexicon: Lexicon) -> None:
+        self._match = match
+        self.text = match[0]
+        self.lexicon = lexicon
+
+    def __getitem__(self, group: str) -> str:
+        """The text of a named group, which is empty if the group took no part in the match."""
+        return self._match[group] or ""
 
     @property
     def before(self) -> str:
-        start = self.match.start()
-        return self.match.string[max(start - _REACH, 0) : start]
+        start = self._match.start()
+        return self._match.string[max(start - _CONTEXT_CHARACTERS, 0) : start]
 
     @property
     def after(self) -> str:
-        end = self.match.end()
-        return self.match.string[end : end + _REACH]
+        end = self._match.end()
+        return self._match.string[end : end + _CONTEXT_CHARACTERS]
 
     @property
     def word_before(self) -> str:
-        """As written; empty if punctuation comes between."""
+        """The word before the match, as written; empty if punctuation comes between."""
         word = re.search(r"([\w']+)\s?\Z", self.before)
         return word[1] if word else ""
 
     @property
     def word_after(self) -> str:
+        """The word after the match, as written; empty if punctuation comes between."""
         word = re.match(r"\s{0,2}([\w']+)", self.after)
         return word[1] if word else ""
 
+    def line_before(self, max_characters: int = _CONTEXT_CHARACTERS) -> str:
+        """What stands before the match on its line, without the spaces at its ends."""
+        start = self._match.start()
+        before = self._match.string[max(start - max_characters, 0) : start]
+        return before.rpartition("\n")[2].strip()
+
+    def follows(self, pattern: str) -> bool:
+        """Whether the text before the match ends with `pattern`."""
+        return bool(_compile_at_end(pattern).search(self.before))
+
+    def precedes(self, pattern: str) -> bool:
+        """Whether the text after the match begins with `pattern`."""
+        return bool(re.match(pattern, self.after))
+
     @property
-    def counts_things(self) -> bool:
-        """Whether a plural follows."""
+    def precedes_plural(self) -> bool:
+        """Whether the next word looks like a plural, so that a number counts it: "1500 votes"."""
         word = self.word_after
         is_regular = re.fullmatch("[a-z]{2,}[^su']s", word) and word not in FUNCTION_WORDS
-        return bool(is_regular) or word in _ODD_PLURALS
+        return bool(is_regular) or word in _IRREGULAR_PLURALS
 
     @property
-    def is_attribute(self) -> bool:
-        """As in "a $5 bill", where the unit is singular."""
-        noun, opening = self.word_after.lower(), re.search(_MODIFIED, self.before)
-        if not (noun and opening) or noun in FUNCTION_WORDS:
+    def is_attributive(self) -> bool:
+        """Whether an amount modifies a noun, which makes its unit singular: "a $5 bill"."""
+        noun, determiner = self.word_after.lower(), re.search(_DETERMINER, self.before)
+        if not (noun and determiner) or noun in FUNCTION_WORDS:
             return False
-        if self.word_before.lower() in ("a", "an"):
+        before = self.word_before.lower()
+        if before in ("a", "an"):
             return True
-        if self.word_before.lower() in (*FUNCTION_WORDS, "here's", "what's") and "'" in opening[0]:
-            return False
+        if "'" in determiner[0] and (before in FUNCTION_WORDS or before in ("here's", "what's")):
+            return False  # "it's" is no possessive
+        adjective = determiner["adjective"]
         is_noun = noun.isalpha() and noun not in _NOT_NOUNS and not noun.endswith(("ed", "ly"))
-        return is_noun and opening[1] not in _OF_AMOUNTS and opening[1] not in FUNCTION_WORDS
+        return is_noun and adjective not in _AMOUNT_ADJECTIVES and adjective not in FUNCTION_WORDS
 
-    def stop(self, *, before_names: bool = True) -> str:
-        """The end of the sentence, if the match's last dot also serves for that."""
+    def full_stop(self, *, name_may_follow: bool = False) -> str:
+        """The reading " ." if a dot that ends the match also ends the sentence, and otherwise "".
+
+        A capital after the dot shows that it does. Where a name may follow, as in "the U.S. Army",
+        the next word must also be one of the `SENTENCE_OPENERS`.
+        """
         following = self.after.lstrip(' \n"')
-        if not (self[0].endswith(".") and following[:1].isupper()):
+        if not (self.text.endswith(".") and following[:1].isupper()):
             return ""
-        return " ." if before_names or re.split(r"[^\w']", following.lower())[0] in OPENERS else ""
+        if name_may_follow and re.split(r"[^\w']", following.lower())[0] not in SENTENCE_OPENERS:
+            return ""
+        return " ."
 
 
-Reader = Callable[[Found], str | None]
+@cache
+def _compile_at_end(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:{pattern})\Z")
 
 
-@dataclass(frozen=True)
+ReadMatch = Callable[[RuleMatch], str | None]
+
+
 class Rule:
-    starts: str  # the kinds of character that a match can begin with
-    source: str
-    read: Reader
+    """A pattern, which is compiled when it is first tried, and the function that reads a match."""
+
+    def __init__(self, starts: str, source: str, read: ReadMatch) -> None:
+        self.starts = starts  # the kinds of character that a match can begin with
+        self.source = source
+        self.read = read
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
@@ -110,11 +154,17 @@ class Rule:
 
 
 class Rules(list[Rule]):
-    def reads(self, starts: str, pattern: str) -> Callable[[Reader], Reader]:
-        """Add a rule. Its pattern must match at least one character, and a bounded number."""
+    """Rules in the order in which they are tried."""
 
-        def add(read: Reader) -> Reader:
+    def add(self, starts: str, pattern: str) -> Callable[[ReadMatch], ReadMatch]:
+        """A decorator that appends a rule.
+
+        The pattern must match at least one character. It is tried all along a text, so every repeat
+        in it needs an upper bound, or a long run would take quadratic time.
+        """
+
+        def append(read: ReadMatch) -> ReadMatch:
             self.append(Rule(starts, pattern, read))
             return read
 
-        return add
+        return append

@@ -1,4 +1,4 @@
-"""Units of measure and of money. Where the plural is not regular, it follows a `/`."""
+"""Units of measure and of money. An irregular plural follows its singular, after a `/`."""
 
 from unitsel.text.english.word_lists import table, words
 
@@ -34,19 +34,22 @@ UNITS = table("""
     Mbps megabit per second/megabits per second, Gbps gigabit per second/gigabits per second,
     ¢ cent
 """)
+# A unit of several letters is also known in another case: "5 KG". "mb" seldom means megabits.
 UNITS_IN_ANY_CASE = {key.lower(): name for key, name in UNITS.items() if len(key) > 1} | {
     "mb": "megabyte",
     "gb": "gigabyte",
 }
 BEFORE_SECONDS = words("for after in every within took takes wait lasts")  # "30s", not the decade
-PERIODS = {"d": "day", "y": "year", "mth": "month", "ea": "item"} | {
+TEMPERATURE_SCALES = table("C celsius, F fahrenheit")
+# These are units only after the slash of a rate: "$9/month".
+RATE_UNITS = {"d": "day", "y": "year", "mth": "month", "ea": "item"} | {
     name: name
     for name in words(
         "day week month year hour minute second night person unit head gallon share user"
     )
 }
 
-# The unit, then the hundredth part.
+# The name of each currency, then `;` and that of its hundredth part.
 CURRENCIES = table("""
     $ dollar; cent, £ pound; penny/pence, € euro; cent, ¥ yen/yen, ₹ rupee; paisa/paise, ₩ won/won,
     ₽ ruble; kopeck, ₿ bitcoin, ₪ shekel, ₺ lira/lira, ₱ peso, ₦ naira/naira, ₫ dong/dong,
@@ -66,6 +69,7 @@ SCALES = table("""
 """)
 
 
-def inflect(name: str, *, singular: bool) -> str:
-    one, _, many = name.strip().partition("/")
+def unit_name(entry: str, *, singular: bool) -> str:
+    """The singular or the plural name in an entry such as "meter" or "foot/feet"."""
+    one, _, many = entry.strip().partition("/")
     return one if singular else many or f"{one}s"
