@@ -17,14 +17,14 @@ from unitsel.utterance import Pronunciation
 
 
 def readings_of_labels(folder: Path) -> dict[str, Pronunciation]:
-    """For each of the set's readings, the nearest of ours. No two may share one."""
+    """The nearest of our pronunciations to each of the set's labels. No two may share one."""
     nearest = {}
     for row in text_sets.homograph_labels(folder):
         ipa = row["pronunciation"].translate(str.maketrans("", "", "01")).replace("iːɹ", "ɪɹ")
-        wanted = _spelt(pronunciation_of(split_ipa(ipa), PHONE_SET))
+        wanted = _comparable(pronunciation_of(split_ipa(ipa), PHONE_SET))
         nearest[row["homograph"], row["wordid"]] = max(
             (sense.syllables for sense in senses_of(row["homograph"])),
-            key=lambda each: SequenceMatcher(None, wanted, _spelt(each)).ratio(),
+            key=lambda each: SequenceMatcher(None, wanted, _comparable(each)).ratio(),
         )
     uses = Counter((word, each) for (word, _), each in nearest.items())
     if shared := [word for (word, _), count in uses.items() if count > 1]:
@@ -32,13 +32,14 @@ def readings_of_labels(folder: Path) -> dict[str, Pronunciation]:
     return {label: each for (_, label), each in nearest.items()}
 
 
-def _spelt(syllables: Pronunciation) -> list[str]:
-    """Primary stress counts as much as two phones, and the two weak vowels are alike."""
+def _comparable(syllables: Pronunciation) -> list[str]:
+    """Phone names in which primary stress counts as two phones, and the weak vowels are alike."""
     names = []
     for syllable in syllables:
         for phone in syllable.phones:
-            is_stressed = syllable.stress == 1 and phone.name in PHONE_SET.vowels
-            names += ["'", "'"] * is_stressed + [phone.name.replace("ih", "ax")]
+            if syllable.stress == 1 and phone.name in PHONE_SET.vowels:
+                names += ["'", "'"]
+            names.append("ax" if phone.name == "ih" else phone.name)
     return names
 
 
@@ -51,7 +52,9 @@ def main(folder: Path, part: str, errors: bool) -> None:
     english, readings = load_language("en"), readings_of_labels(folder)
     everything = text_sets.homographs(folder)
     counts = Counter((each.word, each.label) for each in everything if each.part == "train")
-    commoner = dict(pair for pair, _ in reversed(counts.most_common()))
+    commoner: dict[str, str] = {}
+    for (word, label), _ in counts.most_common():
+        commoner.setdefault(word, label)
     scored = [each for each in everything if each.part == part]
     right = 0
     for sentence, start, _, label in scored:

@@ -2,298 +2,196 @@
 
 WORDNET is WordNet 3.0's folder (Debian's wordnet-base) and HOMOGRAPHS that of
 WikipediaHomographData. Their sentences are labelled by spaCy's en_core_web_sm, which needs
-`pip install spacy`. Where it disagrees with the annotators on a homograph, they win.
+`pip install spacy`.
 """
 
-import json
 import logging
-import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import click
 import numpy as np
+import tagger_examples as examples
 import text_sets
 import wordnet
 from homographs import readings_of_labels
+from scipy.sparse import csr_array
+from tagger_examples import NO_LABEL, Token
 
 from unitsel.arrays import Array
 from unitsel.stats import _network
 from unitsel.storage import container
 from unitsel.text.english import tagger
-from unitsel.text.english.homographs import HOMOGRAPHS, senses_of
-from unitsel.text.english.numbers import cardinal, ordinal
 from unitsel.text.english.reader import English
-from unitsel.text.english.rules.dates import MONTHS
-from unitsel.text.english.rules.units import UNITS as UNIT_NAMES
-from unitsel.text.english.rules.units import inflect
-from unitsel.text.english.tagger import CAPITALISED, HYPHENATED, LOWER, REACH, Tagger
-from unitsel.text.english.words import Spoken
+from unitsel.text.english.tagger import REACH, SHAPES, Tagger
 from unitsel.text.language import load_language
-from unitsel.utterance import Ending, Pronunciation
-from unitsel.utterance import PartOfSpeech as Part
+from unitsel.utterance import Ending, PartOfSpeech
 
-WIDTH, UNITS = 24, 64
-OWN_ROW_COUNT = 25  # a rarer word has only its ambiguity class
-CLASS_ROW_COUNT = 30
-EPOCHS, BATCH, LEARNING_RATE, DECAY = 16, 512, 6e-3, 0.03
-DROPOUT, WORD_DROPOUT = 0.1, 20  # a word seen this often is hidden half of the time
-HOMOGRAPH_REPEATS = 3
-SUBSTITUTIONS = 40  # examples of each homograph as a noun, and as a verb
+WIDTH = 24  # values in a token's vector, as in tagger.h
+# The rest were set by trial.
+HIDDEN_UNITS = 64
+MIN_OWN_ROW_COUNT = 25  # a rarer word has only the row of its ambiguity class
+MIN_SHARED_ROW_COUNT = 30  # a rarer class or suffix has no row
+EPOCHS, BATCH, WARM_UP_STEPS = 16, 512, 200
+LEARNING_RATE, WEIGHT_DECAY, DROPOUT = 6e-3, 0.03, 0.1
+HALF_HIDDEN_COUNT = 20  # a word that is seen this often has its own row hidden half of the time
 LOWER_CASE_EVERY = 12  # sentences; people also type without capitals
-NO_LABEL = Part.UNKNOWN
-FINITE = (Part.VERB, Part.PAST, Part.AUXILIARY)
 
-PENN = {
-    Part.NOUN: "NN NNS FW",
-    Part.NAME: "NNP NNPS",
-    Part.PRONOUN: "PRP EX",
-    Part.NUMBER: "CD",
-    Part.ADJECTIVE: "JJ JJR JJS AFX",
-    Part.DETERMINER: "DT PDT PRP$",
-    Part.ADVERB: "RB RBR RBS",
-    Part.VERB: "VB VBP VBZ",
-    Part.PAST: "VBD",
-    Part.PARTICIPLE: "VBN",
-    Part.GERUND: "VBG",
-    Part.AUXILIARY: "MD",
-    Part.INFINITIVE: "TO",
-    Part.PARTICLE: "RP",
-    Part.PREPOSITION: "IN",
-    Part.CONJUNCTION: "CC",
-    Part.WH_WORD: "WDT WP WP$ WRB",
-    Part.INTERJECTION: "UH",
-}
-OF_PENN = {tag: part for part, tags in PENN.items() for tag in tags.split()}
-NUMBERS = (*range(20), *range(20, 101, 10), 10**3, 10**6, 10**9)
-IN_FIGURES = {
-    **{inflect(unit, singular=False): Part.NOUN for unit in (*UNIT_NAMES.values(), "dollar")},
-    **{ordinal(number).split()[-1]: Part.ADJECTIVE for number in NUMBERS},
-    **{cardinal(number).split()[-1]: Part.NUMBER for number in NUMBERS},
-    **dict.fromkeys(("point", "oh"), Part.NUMBER),
-    **dict.fromkeys(MONTHS, Part.NAME),
-    **{"the": Part.DETERMINER, "of": Part.PREPOSITION, "to": Part.PREPOSITION},
-}
-
-Labels = dict[int, int]  # a sentence's parts of speech, by the offset of each word
-
-
-class Token(NamedTuple):
-    name: str | int  # a word, or the row of an ending or of the padding
-    shape: int = LOWER
-    part: int = NO_LABEL
-    repeats: int = 1
-
-
-def teacher_labels(texts: list[str], teacher: str, cache: Path | None) -> dict[str, Labels]:
-    known = json.loads(cache.read_text()) if cache and cache.exists() else {}
-    if missing := [text for text in texts if text not in known]:
-        import spacy
-
-        parser = spacy.load(teacher, exclude=["ner", "lemmatizer"])
-        for text, parsed in zip(missing, parser.pipe(missing, batch_size=256), strict=True):
-            known[text] = [(token.idx, part_of(token)) for token in parsed]
-        if cache:
-            cache.write_text(json.dumps(known))
-    return {text: dict(known[text]) for text in texts}
-
-
-def part_of(token: Any) -> Part:
-    if token.pos_ == "AUX":
-        return Part.AUXILIARY
-    if token.tag_ == "IN" and token.dep_ == "mark":
-        return Part.SUBORDINATOR
-    if token.tag_ == "DT" and token.pos_ == "PRON":
-        return Part.PRONOUN
-    return OF_PENN.get(token.tag_, NO_LABEL)
-
-
-def corrected(labels: Labels, marked: text_sets.Marked, reading: Pronunciation) -> Labels:
-    """With a part of speech that the annotated reading can have."""
-    senses = [sense for sense in senses_of(marked.word) if sense.syllables == reading]
-    allowed = {part for sense in senses for part in sense.parts_of_speech} - {NO_LABEL}
-    label = labels.get(marked.start)
-    if label in allowed:
-        return labels
-    if marked.label == "read_past":  # a participle would have been recognised
-        return labels | {marked.start: Part.PAST}
-    if "_adj" in marked.label and "nou" not in marked.label and Part.ADJECTIVE in allowed:
-        return labels | {marked.start: Part.ADJECTIVE}
-    return labels | {marked.start: min(allowed)}
-
-
-def tokens_of(english: English, text: str, labels: Labels, marked: int = -1) -> Iterator[Token]:
-    """The words that unitsel reads for the text, with padding after each sentence."""
-    for sentence in english.sentences(text):
-        for words, ending in sentence:
-            spans = Counter(word.span for word in words)
-            for word in words:
-                part = label_of(word, labels, is_alone=spans[word.span] == 1)
-                repeats = HOMOGRAPH_REPEATS if word.span[0] == marked else 1
-                yield Token(word.text, word.shape, part, repeats)
-            yield Token(int(ending))
-        yield from [Token(tagger.PADDING)] * REACH
-
-
-def label_of(word: Spoken, labels: Labels, *, is_alone: bool) -> int:
-    """The words that are read for figures are numbers, units and the like."""
-    if word.shape % HYPHENATED == tagger.FIGURES or not is_alone:
-        return IN_FIGURES.get(word.text, Part.NAME if word.is_letter else NO_LABEL)
-    return labels.get(word.span[0], NO_LABEL)
-
-
-def varied(examples: list[list[Token]], classes: dict[str, str]) -> Iterator[list[Token]]:
-    """Two patterns that the examples lack: noun phrases as headings, and plural subjects."""
-    random = np.random.default_rng(0)
-    nouns = (token for sentence in examples for token in sentence if token.part == Part.NOUN)
-    plurals = [token for token in nouns if "noun-s:" in classes.get(str(token.name), "")]
-    for first, second, *rest in examples:
-        parts = {token.part for token in (second, *rest)}
-        if first.name in ("a", "an", "the") and parts.isdisjoint(FINITE):
-            yield [second._replace(shape=second.shape | CAPITALISED), *rest]
-        elif first.name in ("they", "we", "you", "i") and second.part == Part.VERB:
-            bare, after_article = (plurals[n] for n in random.choice(len(plurals), 2))
-            yield [bare._replace(shape=CAPITALISED), second, *rest]
-            yield [Token("the", CAPITALISED, Part.DETERMINER), after_article, second, *rest]
-
-
-def substituted(examples: list[list[Token]], classes: dict[str, str]) -> Iterator[list[Token]]:
-    """Examples with a homograph in place of a noun or a verb, so that its rarer use is seen."""
-    random, slots = np.random.default_rng(0), defaultdict(list)
-    for sentence in examples:
-        for place, token in enumerate(sentence):
-            if token.part in (Part.NOUN, Part.VERB) and token.shape < tagger.CAPITALS:
-                uses = classes.get(str(token.name), "")
-                slots[token.part, "-s:" in uses and "noun:" not in uses].append((sentence, place))
-    for word in sorted(HOMOGRAPHS):
-        if any(sense.parts_of_speech == {Part.VERB} for sense in senses_of(word)):
-            uses = classes.get(word, "")
-            for part in (Part.NOUN, Part.VERB):
-                if re.search(rf"\b{part.name.lower()}(-s)?:", uses):
-                    choices = slots[part, "verb-s:" in uses]
-                    for number in random.choice(len(choices), SUBSTITUTIONS):
-                        sentence, place = choices[number]
-                        new = [token._replace(part=NO_LABEL) for token in sentence]
-                        new[place] = sentence[place]._replace(name=word)
-                        yield new
-
-
-def in_lower_case(token: Token) -> Token:
-    is_capitalised = token.shape % HYPHENATED == CAPITALISED
-    return token._replace(shape=token.shape - CAPITALISED * is_capitalised)
+MIN_LOGIT = -30  # below the highest, so that the gradients hold no denormal numbers
+MAX_EMBEDDING, MAX_HIDDEN_WEIGHT = 127, 1023  # as integers; the kernel's sums must fit 32 bits
 
 
 class Vocabulary:
-    """A word is the sum of two rows: that of its class, and its own if it is common."""
+    """The rows of the embeddings. A word's vector is the sum of a shared row and its own.
+
+    The shared row is that of its ambiguity class, or else of its suffix. The padding and the
+    endings come first, then the shared rows, and then the own rows of the common words.
+    """
 
     def __init__(self, tokens: list[Token], classes: dict[str, str]) -> None:
         self.counts = Counter(str(token.name) for token in tokens if token.part != NO_LABEL)
-        rare = [word for word, count in self.counts.items() if count < OWN_ROW_COUNT]
-        shared: Counter[str] = Counter()
+        rare = [word for word, count in self.counts.items() if count < MIN_OWN_ROW_COUNT]
+        shared_counts: Counter[str] = Counter()
         for word in rare:
-            suffixes = [f"-{word[-letters:]}" for letters in tagger.SUFFIX_LETTERS]
-            for name in [classes[word]] if word in classes else suffixes:
-                shared[name] += self.counts[word]
-        names = [name for name, count in sorted(shared.items()) if count >= CLASS_ROW_COUNT]
-        self.classes = {word: name for word, name in classes.items() if name in shared}
-        self.shared = {name: row for row, name in enumerate(names, len(Ending))}
+            for name in [classes[word]] if word in classes else suffixes_of(word):
+                shared_counts[name] += self.counts[word]
+        shared = sorted(name for name, n in shared_counts.items() if n >= MIN_SHARED_ROW_COUNT)
         common = sorted(self.counts.keys() - set(rare))
-        self.own = {word: row for row, word in enumerate(common, len(Ending) + len(names))}
-        self.size = len(Ending) + len(names) + len(common)
-        self.nothing = self.size  # a row of zeros
+        self.classes = {word: name for word, name in classes.items() if name in shared_counts}
+        self.shared_rows = {name: row for row, name in enumerate(shared, len(Ending))}
+        self.own_rows = {word: row for row, word in enumerate(common, len(Ending) + len(shared))}
+        self.size = len(Ending) + len(shared) + len(common)
+        self.zero_row = self.size  # stands for the own row of a token that has none
 
-    def class_row(self, word: str) -> int:
-        names = [self.classes.get(word), *(f"-{word[-n:]}" for n in tagger.SUFFIX_LETTERS)]
-        return next((self.shared[name] for name in names if name in self.shared), tagger.UNKNOWN)
+    def shared_row(self, word: str) -> int:
+        for name in (self.classes.get(word), *suffixes_of(word)):
+            if name in self.shared_rows:
+                return self.shared_rows[name]
+        return tagger.UNKNOWN
 
     def rows(self, name: str | int) -> tuple[int, int]:
+        """A token's shared row and its own."""
         if isinstance(name, int):
-            return name, self.nothing
-        return self.class_row(name), self.own.get(name, self.nothing)
+            return name, self.zero_row
+        return self.shared_row(name), self.own_rows.get(name, self.zero_row)
 
 
-def train(tokens: list[Token], vocabulary: Vocabulary) -> list[Array]:
-    """The embeddings, the shapes' vectors and the two layers, by AdamW on the cross-entropy."""
-    from scipy.sparse import csr_array
+def suffixes_of(word: str) -> list[str]:
+    return [f"-{word[-letters:]}" for letters in tagger.SUFFIX_LETTERS]
 
+
+class Layers(NamedTuple):
+    """The network's weights, or their gradients."""
+
+    table: Array  # (the vocabulary's rows + its zero row + SHAPES, WIDTH)
+    hidden: Array  # (window * WIDTH, HIDDEN_UNITS)
+    output: Array  # (HIDDEN_UNITS, parts of speech)
+
+
+def view_as_layers(flat: Array, shapes: list[tuple[int, int]]) -> Layers:
+    """Views of the one array that Adam's kernel updates."""
+    pieces = np.split(flat, np.cumsum([rows * columns for rows, columns in shapes[:-1]]))
+    return Layers(*(piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)))
+
+
+def train(tokens: list[Token], vocabulary: Vocabulary) -> Layers:
+    """Minimise the cross-entropy by AdamW, with a rate that warms up and then falls to zero."""
     random = np.random.default_rng(0)
-    rows = {name: vocabulary.rows(name) for name in {token.name for token in tokens}}
-    first_shape = vocabulary.nothing + 1
-    inputs = np.array([(*rows[token.name], first_shape + token.shape) for token in tokens])
-    counts = np.array([vocabulary.counts.get(token.name, 0) for token in tokens])
-    hiding = WORD_DROPOUT / (WORD_DROPOUT + counts)
-    parts = np.array([token.part for token in tokens])
-    places = np.repeat(np.arange(len(tokens)), [t.repeats * (t.part != NO_LABEL) for t in tokens])
 
-    sizes = [(first_shape + tagger.SHAPES, WIDTH), ((2 * REACH + 1) * WIDTH, UNITS)]
-    sizes.append((UNITS, len(Part)))
-    borders = np.cumsum([a * b for a, b in sizes])
-    values, gradient, momentum, energy = np.zeros((4, borders[-1]), np.float32)
-    (table, hidden, output), gradients = (
-        [piece.reshape(size) for piece, size in zip(np.split(flat, borders), sizes, strict=False)]
-        for flat in (values, gradient)
-    )
-    table[:] = random.normal(0, 0.1, table.shape)
-    for layer in (hidden, output):
+    # 1. Find the three rows of the table whose sum is each token's vector.
+    rows_of = {name: vocabulary.rows(name) for name in {token.name for token in tokens}}
+    shared_rows, own_rows = np.array([rows_of[token.name] for token in tokens]).T
+    shape_rows = vocabulary.zero_row + 1 + np.array([token.shape for token in tokens])
+    counts = np.array([vocabulary.counts.get(token.name, 0) for token in tokens])
+    hiding_chance = HALF_HIDDEN_COUNT / (HALF_HIDDEN_COUNT + counts)
+    parts = np.array([token.part for token in tokens])
+    repeats = [0 if token.part == NO_LABEL else token.weight for token in tokens]
+    labelled_places = np.repeat(np.arange(len(tokens)), repeats)
+
+    # 2. Start from random weights.
+    shapes = [
+        (vocabulary.zero_row + 1 + SHAPES, WIDTH),
+        ((2 * REACH + 1) * WIDTH, HIDDEN_UNITS),
+        (HIDDEN_UNITS, len(PartOfSpeech)),
+    ]
+    size = sum(rows * columns for rows, columns in shapes)
+    values, gradient, momentum, energy = np.zeros((4, size), np.float32)
+    weights, gradients = view_as_layers(values, shapes), view_as_layers(gradient, shapes)
+    weights.table[:] = random.normal(0, 0.1, weights.table.shape)
+    for layer in (weights.hidden, weights.output):
         layer[:] = random.normal(0, len(layer) ** -0.5, layer.shape)
 
-    steps = EPOCHS * len(places) // BATCH
+    # 3. Learn from batches of windows.
+    steps = EPOCHS * len(labelled_places) // BATCH
     for step in range(steps):
-        table[vocabulary.nothing] = 0
-        centres = random.choice(places, BATCH)
-        window = (centres[:, None] + np.arange(-REACH, REACH + 1)).ravel()
-        chosen = inputs[window]
-        chosen[random.random(len(window)) < hiding[window], 1] = vocabulary.nothing
-        ones, starts = np.ones(chosen.size, np.float32), np.arange(0, chosen.size + 1, 3)
-        picks = csr_array((ones, chosen.ravel(), starts), (len(window), len(table)))
-        vectors = (picks @ table).reshape(BATCH, -1)
-        sums = vectors @ hidden
-        gates = (sums > 0) & (random.random(sums.shape, np.float32) > DROPOUT)
-        units = sums * gates
-        logits = units @ output
-        error = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), -30))
-        error /= error.sum(axis=1, keepdims=True)
-        error[np.arange(BATCH), parts[centres]] -= 1
-        gradients[2][:] = units.T @ error
-        error = (error @ output.T) * gates
-        gradients[1][:] = vectors.T @ error
-        gradients[0][:] = picks.T @ (error @ hidden.T).reshape(-1, WIDTH)
-        rate = LEARNING_RATE * min((step + 1) / 200, 1) * (1 - step / steps)
-        _network.adam(values, gradient, momentum, energy, rate, DECAY, step + 1)
-    return [table[: vocabulary.size], table[first_shape:], hidden, output * (1 - DROPOUT)]
+        weights.table[vocabulary.zero_row] = 0
+        centres = random.choice(labelled_places, BATCH)
+        places = (centres[:, None] + np.arange(-REACH, REACH + 1)).ravel()
+        is_hidden = random.random(len(places)) < hiding_chance[places]
+        own = np.where(is_hidden, vocabulary.zero_row, own_rows[places])
+        rows = np.column_stack([shared_rows[places], own, shape_rows[places]])
+        backpropagate(weights, gradients, rows, parts[centres], random)
+        rate = LEARNING_RATE * min((step + 1) / WARM_UP_STEPS, 1) * (1 - step / steps)
+        _network.adam(values, gradient, momentum, energy, rate, WEIGHT_DECAY, step + 1)
+    return weights._replace(output=weights.output * (1 - DROPOUT))
 
 
-def packed(vocabulary: Vocabulary, weights: list[Array], english: English) -> Tagger:
-    """Of WordNet's words, only those in the pronouncing dictionary are common enough to keep."""
-    embeddings, shapes, hidden, output = weights
-    rows = {name: row for name, row in vocabulary.shared.items() if name[0] == "-"}
+def backpropagate(
+    weights: Layers, gradients: Layers, rows: Array, parts: Array, random: np.random.Generator
+) -> None:
+    """Set `gradients` for a batch. `rows` is (BATCH * window, 3), and `parts` holds the truth."""
+    row_starts = np.arange(0, rows.size + 1, rows.shape[1])
+    selection = csr_array(
+        (np.ones(rows.size, np.float32), rows.ravel(), row_starts), (len(rows), len(weights.table))
+    )
+    windows = (selection @ weights.table).reshape(BATCH, -1)
+    sums = windows @ weights.hidden
+    is_active = (sums > 0) & (random.random(sums.shape, np.float32) > DROPOUT)
+    activations = sums * is_active
+    logits = activations @ weights.output
+
+    logit_error = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), MIN_LOGIT))
+    logit_error /= logit_error.sum(axis=1, keepdims=True)
+    logit_error[np.arange(BATCH), parts] -= 1  # the softmax, less the truth
+    hidden_error = (logit_error @ weights.output.T) * is_active
+    gradients.output[:] = activations.T @ logit_error
+    gradients.hidden[:] = windows.T @ hidden_error
+    gradients.table[:] = selection.T @ (hidden_error @ weights.hidden.T).reshape(-1, WIDTH)
+
+
+def quantise(vocabulary: Vocabulary, weights: Layers, english: English) -> Tagger:
+    """The model as it is stored, with one row for each word and the first layer in integers."""
+    embeddings, shapes = weights.table[: vocabulary.size].copy(), weights.table[-SHAPES:]
+    rows = {name: row for name, row in vocabulary.shared_rows.items() if name.startswith("-")}
     for word in vocabulary.classes:
-        if word in english.lexicon or word in vocabulary.counts:
-            rows[word] = vocabulary.class_row(word)
-    for word, row in vocabulary.own.items():
-        embeddings[row] += embeddings[vocabulary.class_row(word)]
-    rows |= vocabulary.own
-    keys, numbers = np.array(sorted({tagger.key_of(k): n for k, n in rows.items()}.items())).T
-    step, hidden_step = np.abs(embeddings).max() / 127, np.abs(hidden).max() / 1023
+        if word in english.lexicon or word in vocabulary.counts:  # the rest are too rare to keep
+            rows[word] = vocabulary.shared_row(word)
+    for word, row in vocabulary.own_rows.items():
+        embeddings[row] += embeddings[vocabulary.shared_row(word)]
+        rows[word] = row
+    row_of_key = {tagger.key_of(name): row for name, row in rows.items()}
+    keys = sorted(row_of_key)
+    embedding_step = np.abs(embeddings).max() / MAX_EMBEDDING
+    hidden_step = np.abs(weights.hidden).max() / MAX_HIDDEN_WEIGHT
     return Tagger(
-        keys.astype(np.uint32),
-        numbers.astype(np.uint16),
-        np.rint(embeddings / step).astype(np.int8),
-        np.rint(shapes / step).astype(np.int16),
-        np.rint(hidden.T / hidden_step).astype(np.int16, order="C"),
-        output * step * hidden_step,
+        keys=np.array(keys, np.uint32),
+        rows=np.array([row_of_key[key] for key in keys], np.uint16),
+        embeddings=np.rint(embeddings / embedding_step).astype(np.int8),
+        shapes=np.rint(shapes / embedding_step).astype(np.int16),
+        hidden=np.rint(weights.hidden.T / hidden_step).astype(np.int16, order="C"),
+        output=weights.output * embedding_step * hidden_step,
     )
 
 
 def agreement(model: Tagger, tokens: list[Token]) -> float:
-    rows = [model.row_of(t.name) if isinstance(t.name, str) else t.name for t in tokens]
-    guesses = model.tag(
-        [row * tagger.SHAPES + t.shape for row, t in zip(rows, tokens, strict=True)]
-    )
-    pairs = zip(guesses, tokens, strict=True)
-    return float(np.mean([guess == token.part for guess, token in pairs if token.part]))
+    """The share of the labelled tokens to which the model gives their label."""
+    numbers = []
+    for token in tokens:
+        row = model.row_of(token.name) if isinstance(token.name, str) else token.name
+        numbers.append(row * SHAPES + token.shape)
+    pairs = zip(model.tag(numbers), tokens, strict=True)
+    return float(np.mean([guess == token.part for guess, token in pairs if token.part != NO_LABEL]))
 
 
 @click.command(help=__doc__)
@@ -306,29 +204,32 @@ def main(wordnet_folder: Path, folder: Path, teacher: str, cache: Path, tuning: 
     logging.disable(logging.WARNING)
     english = load_language("en")
     assert isinstance(english, English)
-    examples, marked = wordnet.sentences(wordnet_folder), text_sets.homographs(folder)
-    labels = teacher_labels([*examples, *(each.sentence for each in marked)], teacher, cache)
-    readings = readings_of_labels(folder)
+    texts, classes = wordnet.sentences(wordnet_folder), wordnet.ambiguity_classes(wordnet_folder)
+    marked, readings = text_sets.homographs(folder), readings_of_labels(folder)
+    labels = examples.teacher_labels([*texts, *(each.sentence for each in marked)], teacher, cache)
 
+    # 1. WordNet's examples, and those that are made from them.
+    sentences = [examples.tokenise(english, text, labels[text]) for text in texts]
+    sentences += list(examples.headings_and_plural_subjects(sentences, classes))
+    sentences += list(examples.homograph_substitutions(sentences, classes))
+
+    # 2. The homographs' sentences, less those that are scored or held out.
     scored_part = "tune" if tuning else "held-out"
-    learnt = [list(tokens_of(english, text, labels[text])) for text in examples]
-    classes = wordnet.ambiguity_classes(wordnet_folder)
-    learnt += list(varied(learnt, classes))
-    learnt += list(substituted(learnt, classes))
     scored: list[Token] = []
     for each in marked:
-        own = corrected(labels[each.sentence], each, readings[each.label])
-        tokens = list(tokens_of(english, each.sentence, own, each.start))
+        corrected = examples.correct_labels(labels[each.sentence], each, readings[each.label])
+        sentence = examples.tokenise(english, each.sentence, corrected, each.start)
         if each.part == scored_part:
-            scored += tokens
+            scored += sentence
         elif each.part != "held-out":
-            learnt.append(tokens)
-    tokens = [Token(tagger.PADDING)] * REACH
-    for number, sentence in enumerate(learnt):
-        tokens += sentence if number % LOWER_CASE_EVERY else map(in_lower_case, sentence)
+            sentences.append(sentence)
 
+    # 3. Train on all of them, end to end.
+    tokens = [Token(tagger.PADDING)] * REACH
+    for number, sentence in enumerate(sentences):
+        tokens += sentence if number % LOWER_CASE_EVERY else map(examples.in_lower_case, sentence)
     vocabulary = Vocabulary(tokens, classes)
-    model = packed(vocabulary, train(tokens, vocabulary), english)
+    model = quantise(vocabulary, train(tokens, vocabulary), english)
     container.write(tagger.MODEL_PATH, model, version=tagger.MODEL_VERSION)
     click.echo(f"words learnt from      {vocabulary.counts.total():,}")
     click.echo(f"agrees with teacher    {agreement(model, scored):.1%} of the {scored_part} part")

@@ -18,6 +18,8 @@ part_option = click.option("--part", type=click.Choice(PARTS), default=PARTS[0],
 
 
 class Marked(NamedTuple):
+    """A sentence in which one word is labelled with its reading."""
+
     sentence: str
     start: int  # of the marked word, in characters
     word: str
@@ -25,11 +27,12 @@ class Marked(NamedTuple):
 
     @property
     def part(self) -> str:
-        """A fifth is held out and a fifth is for tuning, by a checksum of the sentence."""
+        """Which of `PARTS` it is in, by a checksum: a fifth held out, and a fifth for tuning."""
         return PARTS[min(zlib.crc32(self.sentence.encode()) % 5, 2)]
 
 
 def homographs(folder: Path) -> list[Marked]:
+    """The sentences of WikipediaHomographData, whose own offsets count bytes."""
     marked = []
     for row in _rows(folder / "train.tsv"):
         start = len(row["sentence"].encode()[: int(row["start"])].decode(errors="ignore"))
@@ -38,11 +41,12 @@ def homographs(folder: Path) -> list[Marked]:
 
 
 def homograph_labels(folder: Path) -> list[dict[str, str]]:
-    """Each has a `homograph`, its `wordid`, and a `pronunciation` in IPA."""
+    """A row for each label, with its `homograph`, its `wordid` and a `pronunciation` in IPA."""
     return _rows(folder / "wordids.tsv")
 
 
 def polyphones(folder: Path) -> list[Marked]:
+    """The sentences of CPP, which puts "▁" on each side of the labelled character."""
     sentences, labels = ((folder / f"dev.{kind}").read_text("utf-8") for kind in ("sent", "lb"))
     return [
         Marked(line.replace("▁", ""), line.index("▁"), line.split("▁")[1], label)

@@ -11,7 +11,11 @@ _SHARES = (0.04, 0.25, 0.7)  # the steps in which an ambiguity class tells how c
 
 
 def ambiguity_classes(folder: Path) -> dict[str, str]:
-    """For every inflected form, a string like "noun-s:3 verb-s:1"."""
+    """The ambiguity class of every inflected form, as a string like "noun-s:3 verb-s:1".
+
+    It lists the form's uses, each with how many of `_SHARES` its share exceeds. A use's weight is
+    its count in WordNet's tagged texts, plus a half for each of its senses.
+    """
     tagged: Counter[tuple[str, str]] = Counter()
     for line in _lines(folder / "cntlist.rev"):
         key, _, count = line.split()
@@ -29,9 +33,9 @@ def ambiguity_classes(folder: Path) -> dict[str, str]:
             if written != lemma:
                 uses[lemma]["name"] += count / 2
                 continue
-            for form, use in _forms(lemma, kind, irregular[lemma]):
+            for form, use in _inflections(lemma, kind, irregular[lemma]):
                 uses[form][use] += tagged[lemma, kind] + count / 2
-    return {form: _signature(counts) for form, counts in uses.items() if form.isalpha()}
+    return {form: _class_name(counts) for form, counts in uses.items() if form.isalpha()}
 
 
 def sentences(folder: Path) -> list[str]:
@@ -43,10 +47,15 @@ def sentences(folder: Path) -> list[str]:
             if kind == "verb":
                 found.append(re.split('[;:("]', gloss)[0])
     whole = (text.strip() for text in found if len(text.split()) > 2)
-    return sorted({text[0].upper() + text[1:] + "." * text[-1].isalnum() for text in whole})
+    return sorted(set(map(_as_sentence, whole)))
 
 
-def _forms(lemma: str, kind: str, irregular: list[str]) -> Iterator[tuple[str, str]]:
+def _as_sentence(text: str) -> str:
+    return text[0].upper() + text[1:] + ("." if text[-1].isalnum() else "")
+
+
+def _inflections(lemma: str, kind: str, irregular: list[str]) -> Iterator[tuple[str, str]]:
+    """Each form of the lemma, with its use, such as "verb-ed". Some are not real words."""
     yield lemma, kind
     stem = re.sub("(?<=[^aeiou])y$", "i", lemma)
     with_s = stem + "es" if re.search("([sxzi]|[cs]h)$", stem) else lemma + "s"
@@ -63,20 +72,21 @@ def _forms(lemma: str, kind: str, irregular: list[str]) -> Iterator[tuple[str, s
         yield from ((form, "adj-er") for form in (*regular, *irregular))
 
 
-def _signature(counts: Counter[str]) -> str:
+def _class_name(counts: Counter[str]) -> str:
     total = counts.total()
     steps = {use: sum(count / total > share for share in _SHARES) for use, count in counts.items()}
     return " ".join(f"{use}:{step}" for use, step in sorted(steps.items()))
 
 
 def _synsets(folder: Path, kind: str) -> Iterator[tuple[list[str], str]]:
+    """The words and the gloss of each synset."""
     for line in _lines(folder / f"data.{kind}"):
         head, _, gloss = line.partition(" | ")
-        fields = head.split()
-        words = fields[4 : 4 + 2 * int(fields[3], 16) : 2]
+        _offset, _file, _type, word_count, *rest = head.split()
+        words = rest[: 2 * int(word_count, 16) : 2]  # each is followed by a number
         yield [word.partition("(")[0] for word in words], gloss
 
 
 def _lines(path: Path) -> list[str]:
-    """The licence at the top of a file is indented."""
+    """A file's lines, without the licence at its top, which is indented."""
     return [line for line in path.read_text("utf-8").splitlines() if not line.startswith(" ")]
