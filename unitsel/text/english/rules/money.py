@@ -9,7 +9,7 @@ from unitsel.text.english.rules.units import CURRENCIES, CURRENCY_SIGNS, SCALES,
 
 rules = Rules()
 
-_PRICE = rf"\d{{1,3}}(?:\.\d{{3}}){{0,3}},\d\d(?![\d,])|{NUMBER}"  # 1.234,56 or 1,234.56
+_PRICE = rf"\d{{1,3}}(?:\.\d{{3}}){{0,3}},\d\d?(?![\d,])|{NUMBER}"  # 1.234,56 or 1,234.56
 _SCALE = r"(?i:[ -]?(?:hundred|thousand|[mb]illion|trillion|[mbt]n|mil)|mm|[kmbt])\b"
 _CURRENCY = rf"[A-Z]{{0,2}}[{CURRENCY_SIGNS}]|[A-Z]{{3}}(?![A-Za-z])|Rs"  # $, HK$, EUR or Rs
 
@@ -27,9 +27,10 @@ def _currency_first(match: RuleMatch) -> str | None:
     €1-1.5bn → one to one point five billion euros
     $2 million dollars → two million dollars
     """
-    currency, price, scale = match["currency"], match["price"], _read_scale(match["scale"])
+    currency = match["currency"]
     if currency not in CURRENCIES:
         return None
+    price, scale = _with_decimal_point(match["price"]), _read_scale(match["scale"])
     if match["top_price"]:
         top_scale = _read_scale(match["top_scale"])
         top = _read_price(match["top_price"], currency, top_scale, singular=match.is_attributive)
@@ -62,6 +63,12 @@ def currency_name(currency: str) -> str:
     return unit_name(CURRENCIES[currency].partition(";")[0], singular=False)
 
 
+def _with_decimal_point(price: str) -> str:
+    """The price as English writes it: "1.234,5" becomes "1234.5"."""
+    has_decimal_comma = re.search(r",\d\d?$", price)
+    return price.replace(".", "").replace(",", ".") if has_decimal_comma else price
+
+
 def _read_scale(written: str) -> str:
     return SCALES.get(written.lstrip(" -").lower(), "")
 
@@ -69,8 +76,7 @@ def _read_scale(written: str) -> str:
 def _read_price(price: str, currency: str, scale: str = "", *, singular: bool = False) -> str:
     """The words for a price, with its hundredths as cents if the currency has such a part."""
     major, _, minor = CURRENCIES[currency].partition(";")
-    if re.search(r",\d\d$", price):  # a decimal comma
-        price = price.replace(".", "").replace(",", ".")
+    price = _with_decimal_point(price)
     whole, _, decimals = price.partition(".")
     if scale or len(decimals) > 2 or (decimals.strip("0") and not minor):
         return f"{quantity(price)} {scale} {unit_name(major, singular=singular)}"
