@@ -2,6 +2,7 @@
 
 import re
 
+from unitsel.text.english.characters import fold
 from unitsel.text.english.numbers import cardinal, quantity
 from unitsel.text.english.rules.amounts import NUMBER
 from unitsel.text.english.rules.rule import DIGIT, LETTER, RuleMatch, Rules
@@ -37,7 +38,7 @@ def _currency_first(match: RuleMatch) -> str | None:
         has_cents = "." in price and not (scale or top_scale)
         bottom = _read_price(price, currency) if has_cents else f"{quantity(price)} {scale}"
         reading = f"{bottom} to {top}"
-    elif scale and match.word_after == currency_name(currency):
+    elif match.word_after in (currency_name(currency), currency_name(currency, singular=True)):
         reading = f"{quantity(price)} {scale}"
     else:
         reading = _read_price(price, currency, scale, singular=match.is_attributive)
@@ -58,9 +59,9 @@ def _pence(match: RuleMatch) -> str:
     return f"{quantity(match['pence'])} {'penny' if match['pence'] == '1' else 'pence'}"
 
 
-def currency_name(currency: str) -> str:
-    """The plural name of one of the `CURRENCIES`."""
-    return unit_name(CURRENCIES[currency].partition(";")[0], singular=False)
+def currency_name(currency: str, *, singular: bool = False) -> str:
+    """The name of one of the `CURRENCIES`."""
+    return unit_name(CURRENCIES[currency].partition(";")[0], singular=singular)
 
 
 def _with_decimal_point(price: str) -> str:
@@ -70,7 +71,7 @@ def _with_decimal_point(price: str) -> str:
 
 
 def _read_scale(written: str) -> str:
-    return SCALES.get(written.lstrip(" -").lower(), "")
+    return SCALES.get(fold(written.lstrip(" -")), "")
 
 
 def _read_price(price: str, currency: str, scale: str = "", *, singular: bool = False) -> str:
