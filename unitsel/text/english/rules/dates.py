@@ -40,6 +40,8 @@ def read_year(written: str) -> str:
     """The words for the year of a date, which may have two digits or none."""
     if not written:
         return ""
+    if written == "00":
+        return year(2000)
     return two_digits(int(written)) if len(written) == 2 else year(int(written))
 
 
@@ -260,6 +262,8 @@ def _range_of_years(match: RuleMatch) -> str | None:
     is_backwards = len(last) == 4 and last <= first
     if is_backwards or _is_count(match):
         return None
+    if last == "00":  # the turn of the century
+        last = f"{int(first[:2]) + 1}00"
     return f"{year(int(first))} to {read_year(last)}"
 
 
