@@ -116,7 +116,8 @@ def _is_unit(written: str, match: RuleMatch) -> bool:
         is_marked = bool(not gap or match["modifier"] or match["dot"])
         is_height = match.before.endswith(("ft ", "ft. "))
         is_size = match.word_after in ("", "wide", "long", "tall", "high", "x")
-        return written == "in" and (is_marked or is_height or is_size)
+        has_object = match.precedes(r' ["#@$€£]\w')  # "3 in $1 bills"
+        return written == "in" and (is_marked or is_height or (is_size and not has_object))
     if written in ("N", "W") and match.precedes(r"\.? [A-Z\d]"):
         return written == "W" and not gap  # "10W LED", but not "10 W. Oak Street"
     if written in ("A", "N", "J", "L", "t"):  # "3 A", but not "seat 3A"
