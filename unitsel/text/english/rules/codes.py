@@ -215,7 +215,8 @@ def _dotted_digits(match: RuleMatch) -> str:
     2.14.1 → two point fourteen point one
     """
     first, *rest = parts = match.text.split(".")
-    if len(parts) == 4 and all(int(part) < 256 for part in parts):
+    is_round = match.text.endswith(".000.000")
+    if len(parts) == 4 and all(int(part) < 256 for part in parts) and not is_round:
         return " dot ".join(map(digits, parts))
     if len(first) <= 3 and all(len(part) == 3 for part in rest):
         return quantity("".join(parts))
