@@ -10,6 +10,7 @@ from tests.text.test_english import MARKS, words
 from unitsel.text.english.endings import derive
 from unitsel.text.english.new_words import stress_by_suffix
 from unitsel.text.english.numbers import cardinal, roman_value
+from unitsel.text.english.say_as import say_as
 from unitsel.text.language import load_language
 
 ROWS = [
@@ -120,6 +121,14 @@ def test_affixes_are_added_to_known_stems(word, expected):
 )
 def test_a_suffix_fixes_the_stress_of_a_guess(word, guess, expected):
     assert " ".join(stress_by_suffix(word, tuple(guess.split()))) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [("007", "zero zero seven"), ("-13.5", "minus one three point five"), ("XIV", "one four")],
+)
+def test_a_number_said_as_digits_loses_nothing(text, expected):
+    assert say_as("number", "digits", text) == expected
 
 
 def test_roman_numerals_against_their_construction():

@@ -47,10 +47,11 @@ def _number(text: str, *, is_ordinal: bool, by_digit: bool) -> str | None:
     match = re.fullmatch(_NUMBER, written)
     if not match or len(match["whole"]) > MAX_DIGITS:
         return None
-    if by_digit:
-        return digits(text)
     whole, decimals = match["whole"], match["decimals"] or ""
-    reading = ordinal(int(whole)) if is_ordinal else quantity(whole + decimals)
+    if by_digit:
+        reading = " point ".join(map(digits, written.rstrip(".").split(".")))
+    else:
+        reading = ordinal(int(whole)) if is_ordinal else quantity(whole + decimals)
     return f"minus {reading}" if match["minus"] else reading
 
 
