@@ -6,7 +6,7 @@ def add_voice(
     periods: Doubles,
     lsfs: Int16s,
     emphasis: float,
-    source: Int8s,
+    harmonics: Int8s,
     gains: Doubles,
 ) -> None: ...
 def add_noise(

@@ -1,5 +1,6 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False
+"""The inner loops of lpc.py."""
 import numpy as np
 
 from libc.math cimport M_PI, acos
@@ -9,7 +10,7 @@ from unitsel.simd.lanes cimport dot
 
 def fit(const float[::1] padded, const long long[::1] starts, const float[::1] window,
         const double[::1] lag_window):
-    """Levinson's recursion on the window at each start: (frames, order + 1)."""
+    """A(z) of the window at each start, by the Levinson-Durbin recursion: (frames, order + 1)."""
     cdef int order = lag_window.shape[0] - 1, width = window.shape[0], i, j
     cdef Py_ssize_t frame
     cdef float[::1] x = np.zeros(width + order, np.float32)
@@ -31,7 +32,7 @@ def fit(const float[::1] padded, const long long[::1] starts, const float[::1] w
                     reflection -= a[frame, j] * r[i - j]
                     old[j] = a[frame, j]
                 reflection /= error
-                if not -1 < reflection < 1:
+                if not -1 < reflection < 1:  # rounding would make the filter unstable
                     break
                 for j in range(1, i + 1):
                     a[frame, j] += reflection * old[i - j]
@@ -40,18 +41,23 @@ def fit(const float[::1] padded, const long long[::1] starts, const float[::1] w
 
 
 cdef inline double chebyshev(const double *c, int n, double x) noexcept nogil:
-    cdef double one = 0, two = 0
+    """c[0] T_n(x) + ... + c[n - 1] T_1(x) + c[n] / 2, by Clenshaw's recurrence."""
+    cdef double last = 0, before_last = 0
     cdef int i
     for i in range(n):
-        one, two = 2 * x * one + (c[i] - two), one
-    return x * one - two + c[n] / 2
+        last, before_last = 2 * x * last + (c[i] - before_last), last
+    return x * last - before_last + c[n] / 2
 
 
 def to_lsf(const double[:, ::1] a, const double[::1] cosines):
-    """Find the interlaced roots of P and Q along a falling grid of cosines."""
+    """The LSFs of each A(z), by the method of Kabal and Ramachandran (1986).
+
+    On the unit circle, P and Q are Chebyshev series in x = cos(ω). Their roots alternate, so one
+    pass down the grid `cosines` finds them all, changing series after each root.
+    """
     cdef int order = a.shape[1] - 1, half = order // 2, found, step, i
     cdef Py_ssize_t frame
-    cdef double sides[2][MAX_ORDER]
+    cdef double series[2][MAX_ORDER]
     cdef double *c
     cdef double x0, x1, y0, y1, x = 0, y
     if order > MAX_ORDER or order % 2:
@@ -60,11 +66,13 @@ def to_lsf(const double[:, ::1] a, const double[::1] cosines):
     cdef double[:, ::1] lsf = result
     with nogil:
         for frame in range(a.shape[0]):
-            sides[0][0] = sides[1][0] = 1
+            # 1. Form P and Q, and divide out their roots at z = -1 and z = 1.
+            series[0][0] = series[1][0] = 1
             for i in range(1, half + 1):
-                sides[0][i] = a[frame, i] + a[frame, order + 1 - i] - sides[0][i - 1]
-                sides[1][i] = a[frame, i] - a[frame, order + 1 - i] + sides[1][i - 1]
-            found, step, c, x0 = 0, 1, sides[0], 1
+                series[0][i] = a[frame, i] + a[frame, order + 1 - i] - series[0][i - 1]
+                series[1][i] = a[frame, i] - a[frame, order + 1 - i] + series[1][i - 1]
+            # 2. Step along the grid until the sign changes, and close in on the root there.
+            found, step, c, x0 = 0, 1, series[0], 1
             y0 = chebyshev(c, half, x0)
             while found < order and step < cosines.shape[0]:
                 x1 = cosines[step]
@@ -81,7 +89,7 @@ def to_lsf(const double[:, ::1] a, const double[::1] cosines):
                         x1, y1 = x, y
                 lsf[frame, found] = acos(x)
                 found += 1
-                c, x0 = sides[found % 2], x
+                c, x0 = series[found % 2], x
                 y0 = chebyshev(c, half, x0)
             if found < order:  # roots closer than the grid: fall back on a flat spectrum
                 for i in range(order):
@@ -90,6 +98,7 @@ def to_lsf(const double[:, ::1] a, const double[::1] cosines):
 
 
 def from_lsf(const double[:, ::1] lsf):
+    """A(z) from each row of LSFs: (frames, order + 1)."""
     cdef Py_ssize_t frame
     if lsf.shape[1] > MAX_ORDER or lsf.shape[1] % 2:
         raise ValueError("the LPC order must be even and at most 48")

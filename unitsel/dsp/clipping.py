@@ -1,36 +1,53 @@
-"""Finds where a waveform's peaks were cut flat."""
+"""Finds where a waveform's peaks were cut flat, at full scale or below it.
+
+Speech reaches its highest value once, and its higher samples are ever fewer. So a clipped take
+either stays at its highest value again and again, or, if it was resampled or coded afterwards, has
+a bump in the histogram of its samples. The constants are empirical.
+"""
 
 import numpy as np
 
-from unitsel.arrays import Bools, Floats
+from unitsel.arrays import Bools, Floats, Longs
 from unitsel.dsp.features import FRAME_RATE
 
-_LEAST_FLAT_TOPS = 4
-_RIPPLE = 0.045  # of a flat top's height, once it has been resampled or coded
-_LEAST_PILE = 1.6  # clean takes seldom pass 1; those that lost 6 dB of their peaks reach 2 or 3
+_SILENT_PEAK = 1e-4  # a lower peak counts as this, so that silence has no ceiling
+_AT_PEAK = 0.999  # of the peak
+_MIN_FLAT_TOPS = 4  # runs of two or more samples at the peak
+
+_CEILINGS = np.geomspace(0.45, 1, 60)  # tried, as parts of the peak: ringing overshoots a ceiling
+_RIPPLE = 0.045  # of a flat top's height, either way, once it has been resampled or coded
+_BASELINE_TOP = 0.93  # of the ceiling; the band that the bump is compared with ends here
+_CHANCE_SAMPLES = 10  # added to the baseline, so that a few samples make no bump
+_MIN_BUMP = 1.6  # clean takes seldom pass 1; those that lost 6 dB of their peaks reach 2 or 3
 
 
 def clipped_frames(samples: Floats, rate: int) -> Bools:
-    """Whether each 10 ms frame touches a ceiling, which may lie below full scale.
-
-    Speech reaches its highest value once. A ceiling is a value that it stays at, again and again.
-    """
+    """Whether each 10 ms frame has a clipped sample, of either sign."""
     clipped = np.zeros(len(samples) * FRAME_RATE // rate + 1, bool)
-    for side in (samples, -samples):
-        at_top = np.flatnonzero(side >= 0.999 * side.max(initial=1e-4))
-        stays = np.diff(at_top, prepend=-2) == 1
-        if np.count_nonzero(stays[1:] & ~stays[:-1]) >= _LEAST_FLAT_TOPS:
-            clipped[at_top * FRAME_RATE // rate] = True
-        elif ceiling := _blurred_ceiling(side):
-            clipped[np.flatnonzero(side >= (1 - _RIPPLE) * ceiling) * FRAME_RATE // rate] = True
+    for polarity in (samples, -samples):
+        if ceiling := _flat_ceiling(polarity) or _rippled_ceiling(polarity):
+            clipped[np.flatnonzero(polarity >= ceiling) * FRAME_RATE // rate] = True
     return clipped[:-1]
 
 
-def _blurred_ceiling(side: Floats) -> float | None:
-    """The height at which samples pile up, if any. In speech the higher ones are ever fewer."""
-    top = side.max(initial=1e-4)
-    heights = np.geomspace(0.45, 1, 60) * top  # ringing overshoots a ceiling by up to this much
-    edges = np.outer([0.93 - 4 * _RIPPLE, 0.93, 1 - _RIPPLE, 1 + _RIPPLE], heights)
-    counts = np.searchsorted(np.sort(side[side >= edges.min()]), edges)
-    piles = (counts[3] - counts[2]) / ((counts[1] - counts[0]) / 2 + 10)  # a few may be chance
-    return float(heights[piles.argmax()]) if piles.max() > _LEAST_PILE else None
+def _flat_ceiling(samples: Floats) -> float | None:
+    """The value from which samples count as clipped, if the positive peaks are exactly flat."""
+    ceiling = _AT_PEAK * samples.max(initial=_SILENT_PEAK)
+    continues_run = np.diff(np.flatnonzero(samples >= ceiling), prepend=-2) == 1
+    flat_tops = np.count_nonzero(continues_run[1:] & ~continues_run[:-1])
+    return float(ceiling) if flat_tops >= _MIN_FLAT_TOPS else None
+
+
+def _rippled_ceiling(samples: Floats) -> float | None:
+    """The value from which samples count as clipped, if the positive ones pile up at some level."""
+    ceilings = _CEILINGS * samples.max(initial=_SILENT_PEAK)
+    baseline_bottom = _BASELINE_TOP - 4 * _RIPPLE  # so that band is twice as wide as the bump's
+    high_samples = np.sort(samples[samples >= baseline_bottom * ceilings[0]])
+
+    def count_between(low: float, high: float) -> Longs:
+        below_low, below_high = np.searchsorted(high_samples, np.outer([low, high], ceilings))
+        return np.asarray(below_high - below_low)
+
+    baselines = count_between(baseline_bottom, _BASELINE_TOP) / 2 + _CHANCE_SAMPLES
+    bumps = count_between(1 - _RIPPLE, 1 + _RIPPLE) / baselines
+    return (1 - _RIPPLE) * float(ceilings[bumps.argmax()]) if bumps.max() > _MIN_BUMP else None
