@@ -30,9 +30,9 @@ from unitsel.cli import show_notes
 from unitsel.costs.presets import DEFAULT, PAPER, with_tree_weight
 from unitsel.costs.weights import CONTOUR_COSTS, NETWORK_COSTS, SUB_COSTS, Weights
 from unitsel.evaluation import tables, tally, tune
-from unitsel.evaluation.compare import SIDES, Comparison, Sentence, speak_pairs
+from unitsel.evaluation.compare import COMPARED_COSTS, Comparison, InputSentence, speak_pairs
 from unitsel.evaluation.references import Reference, read_references
-from unitsel.evaluation.tables import Table, shown
+from unitsel.evaluation.tables import ResultTable, format_estimate
 from unitsel.evaluation.tally import Tallies
 from unitsel.formats.corpus import read_corpus
 from unitsel.formats.sentences import read_sentences
@@ -70,33 +70,33 @@ def with_oversized_trees(voice: VoiceData, examples: list[Example], factor: int)
 
 def figures_row(takes: list[Tallies]) -> list[str]:
     figures = tally.pooled(takes)
-    return [f"{figures[name]:.{tables.LABELS[name][1]}f}" for name in SHOWN]
+    return [f"{figures[name]:.{tables.FIGURE_FORMATS[name][1]}f}" for name in SHOWN]
 
 
 def scores_row(scores: dict[str, float]) -> list[str]:
     return [f"{scores['wer']:.1f}", f"{scores['per']:.1f}", f"{scores['mos']:.2f}"]
 
 
-FIGURE_HEADINGS = [tables.LABELS[name][0] for name in SHOWN]
+FIGURE_HEADINGS = [tables.FIGURE_FORMATS[name][0] for name in SHOWN]
 SCORE_HEADINGS = ["word errors (%)", "phone errors (%)", "predicted MOS"]
 
 
 def harm(before: list[Tallies], after: list[Tallies]) -> dict[str, np.ndarray]:
     """The rise in some figures and in the objective: as measured, and then resampled."""
-    first, second = tally.resampled(before), tally.resampled(after)
+    first, second = tally.bootstrap(before), tally.bootstrap(after)
     rises = {name: second[name] - first[name] for name in HARMED}
     return {**rises, "objective": tune.objective(second) - tune.objective(first)}
 
 
-def harm_table(title: str, harms: dict[str, dict[str, np.ndarray]], note: str) -> Table:
-    first, second = (harms[cost] for cost in SIDES)
+def harm_table(title: str, harms: dict[str, dict[str, np.ndarray]], note: str) -> ResultTable:
+    first, second = (harms[cost] for cost in COMPARED_COSTS)
     columns = [first, second, {name: second[name] - first[name] for name in first}]
     rows = [
-        [tables.LABELS.get(name, [name])[0]]
-        + [shown(tally.estimate(column[name]), HARMED.get(name, 3)) for column in columns]
+        [tables.FIGURE_FORMATS.get(name, [name])[0]]
+        + [format_estimate(tally.estimate(column[name]), HARMED.get(name, 3)) for column in columns]
         for name in first
     ]
-    return Table(title, [["rise in", *SIDES, "posterior - likelihood"], *rows], note)
+    return ResultTable(title, [["rise in", *COMPARED_COSTS, "posterior - likelihood"], *rows], note)
 
 
 @dataclass
@@ -132,9 +132,9 @@ class Experiment:
                 cost: tune.tune_weights(
                     self.equal, self.aside, self.delivery(cost), Workers(), steps=self.steps
                 )
-                for cost in SIDES
+                for cost in COMPARED_COSTS
             }
-            path.write_text(json.dumps({cost: tunings[cost].as_json() for cost in SIDES}))
+            path.write_text(json.dumps({cost: tunings[cost].as_json() for cost in COMPARED_COSTS}))
         return json.loads(path.read_text())
 
     @cached_property
@@ -155,7 +155,7 @@ class Experiment:
 
     @cached_property
     def baselines(self) -> dict[str, list[Tallies]]:
-        return {cost: self.measure(self.equal, cost) for cost in SIDES}
+        return {cost: self.measure(self.equal, cost) for cost in COMPARED_COSTS}
 
     def delivery(self, cost: str) -> Delivery:
         return Delivery(cost, preset=PAPER)
@@ -178,29 +178,29 @@ class Experiment:
             verdict.write_text(subprocess.check_output(command, text=True).splitlines()[-1])
         return json.loads(verdict.read_text())
 
-    def common_part(self) -> Iterator[Table]:
+    def common_part(self) -> Iterator[ResultTable]:
         """One weight for all six trees, on the takes set aside."""
         rows = [["cost", "weight", *FIGURE_HEADINGS, "objective"]]
-        for cost, weight in product(SIDES, COMMON_WEIGHTS):
+        for cost, weight in product(COMPARED_COSTS, COMMON_WEIGHTS):
             weights = with_tree_weight(self.equal.weights_for(PAPER, cost), weight)
             takes = tune.measure_weights(self.equal, self.delivery(cost), weights, self.aside)
             objective = tune.objective(tally.pooled(takes))
             rows.append([cost, f"{weight:g}", *figures_row(takes), f"{objective:.2f}"])
-        yield Table("The trees' common weight", rows)
+        yield ResultTable("The trees' common weight", rows)
 
-    def costs_part(self) -> Iterator[Table]:
-        sentences = [Sentence.of(reference) for reference in self.references]
+    def costs_part(self) -> Iterator[ResultTable]:
+        sentences = [InputSentence.from_reference(reference) for reference in self.references]
         for name in ("equal", "tuned"):
             voice = getattr(self, name)
-            comparison = Comparison(voice, self.delivery(SIDES[1]))
-            for pair in speak_pairs(Engine(voice), sentences, self.delivery(SIDES[1])):
+            comparison = Comparison(voice, self.delivery(COMPARED_COSTS[1]))
+            for pair in speak_pairs(Engine(voice), sentences, self.delivery(COMPARED_COSTS[1])):
                 comparison.add(pair)
             found = tables.comparison_tables(comparison.summary())
             for table in found if name == "equal" else found[:1]:  # the measures alone
                 yield replace(table, title=f"{table.title} ({name} weights)")
         columns = [
-            self.equal.weights_for(PAPER, SIDES[1]),
-            *(self.tuned.weights_for(PAPER, cost) for cost in SIDES),
+            self.equal.weights_for(PAPER, COMPARED_COSTS[1]),
+            *(self.tuned.weights_for(PAPER, cost) for cost in COMPARED_COSTS),
         ]
         rows = [
             [name, *(f"{getattr(w, name):.2g}" for w in columns)]
@@ -208,25 +208,31 @@ class Experiment:
             if name not in NETWORK_COSTS + CONTOUR_COSTS
         ]
         for takes in ("searched", "checked"):
-            changes = (tally.Estimate(**self.tunings[cost][takes]) for cost in SIDES)
-            rows.append([f"objective, takes {takes}", "", *(shown(c, 3) for c in changes)])
-        yield Table("Tuned weights", [["", "equal", *SIDES], *rows])
+            changes = (tally.Estimate(**self.tunings[cost][takes]) for cost in COMPARED_COSTS)
+            rows.append(
+                [f"objective, takes {takes}", "", *(format_estimate(c, 3) for c in changes)]
+            )
+        yield ResultTable("Tuned weights", [["", "equal", *COMPARED_COSTS], *rows])
 
-    def trees_part(self) -> Iterator[Table]:
+    def trees_part(self) -> Iterator[ResultTable]:
         examples = [r.example for r in read_references(self.equal, self.work / "kept", Workers())]
         for factor in OVERSIZES:
             voice = with_oversized_trees(self.equal, examples, factor)
-            harms = {cost: harm(self.baselines[cost], self.measure(voice, cost)) for cost in SIDES}
+            harms = {
+                cost: harm(self.baselines[cost], self.measure(voice, cost))
+                for cost in COMPARED_COSTS
+            }
             leaves = ", ".join(str(model.tree.leaf_count) for model in voice.cost_models.values())
             yield harm_table(f"Trees {factor} times too large", harms, f"Leaves: {leaves}.")
 
-    def weights_part(self) -> Iterator[Table]:
+    def weights_part(self) -> Iterator[ResultTable]:
         powers = np.random.default_rng(0).uniform(-1, 1, (WEIGHT_DRAWS, len(SUB_COSTS)))
         draws = 4 ** (powers * np.isin(SUB_COSTS, trees.MODELS))
         means, worst = {}, []
-        for cost in SIDES:
+        for cost in COMPARED_COSTS:
             scaled = (
-                tune.scaled(self.equal.weights_for(PAPER, cost), factors) for factors in draws
+                tune.scale_weights(self.equal.weights_for(PAPER, cost), factors)
+                for factors in draws
             )
             harms = [harm(self.baselines[cost], self.measure(self.equal, cost, w)) for w in scaled]
             means[cost] = {name: np.mean([h[name] for h in harms], axis=0) for name in harms[0]}
@@ -235,17 +241,25 @@ class Experiment:
         note = f"The mean of {WEIGHT_DRAWS} draws. The objective rose by {' and '.join(worst)}."
         yield harm_table("The six weights scaled at random, up to 4 times either way", means, note)
 
-    def judge_part(self) -> Iterator[Table]:
-        none = with_tree_weight(self.equal.weights_for(PAPER, SIDES[1]), 0)
-        systems = [("no trees", self.equal.with_weights(PAPER, {SIDES[1]: none}), SIDES[1])]
-        systems += [(f"{c}, {n}", getattr(self, n), c) for n in ("equal", "tuned") for c in SIDES]
+    def judge_part(self) -> Iterator[ResultTable]:
+        none = with_tree_weight(self.equal.weights_for(PAPER, COMPARED_COSTS[1]), 0)
+        systems = [
+            (
+                "no trees",
+                self.equal.with_weights(PAPER, {COMPARED_COSTS[1]: none}),
+                COMPARED_COSTS[1],
+            )
+        ]
+        systems += [
+            (f"{c}, {n}", getattr(self, n), c) for n in ("equal", "tuned") for c in COMPARED_COSTS
+        ]
         rows = [
             [name, *scores_row(self.judged(voice, PAPER, cost, self.test_list))]
             for name, voice, cost in systems
         ]
-        yield Table(f"The judge, on {self.first} sentences", [["", *SCORE_HEADINGS], *rows])
+        yield ResultTable(f"The judge, on {self.first} sentences", [["", *SCORE_HEADINGS], *rows])
 
-    def default_part(self) -> Iterator[Table]:
+    def default_part(self) -> Iterator[ResultTable]:
         """The trees in the default preset, on the takes set aside and the tuning sentences."""
         rows = [["weight", "units changed (%)", *FIGURE_HEADINGS, *SCORE_HEADINGS]]
         delivery, chosen = Delivery(), []
@@ -258,10 +272,10 @@ class Experiment:
             scores = self.judged(voice, DEFAULT, delivery.cost, self.tune_list)
             changed = f"{100 * np.mean(chosen[-1] != chosen[0]):.0f}"
             rows.append([f"{weight:g}", changed, *figures_row(takes), *scores_row(scores)])
-        yield Table("The trees in the default voice", rows)
+        yield ResultTable("The trees in the default voice", rows)
 
 
-def markdown(table: Table) -> str:
+def markdown(table: ResultTable) -> str:
     rows = [table.rows[0], ["---"] * len(table.rows[0]), *table.rows[1:]]
     lines = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return "\n\n".join(filter(None, [f"### {table.title}", lines, table.note])) + "\n"

@@ -22,7 +22,7 @@ from unitsel.dsp.features import FRAME_RATE
 from unitsel.evaluation import tally
 from unitsel.evaluation.measures import predicted_tallies, score_generator
 from unitsel.evaluation.references import read_references
-from unitsel.evaluation.tables import Table, with_interval
+from unitsel.evaluation.tables import ResultTable, format_figure
 from unitsel.parallel.pool import start_workers
 from unitsel.parallel.workers import Workers
 from unitsel.phonetics.phones import PhoneSet
@@ -62,11 +62,11 @@ class Study:
         """Each figure, then its change from the baseline with a paired 95% interval."""
         own = self.tallies(generator)
         figures = tally.pooled(own)
-        change = tally.summary(own, minus=self.tallies(self.generators["state"]))
+        change = tally.summarise(own, minus=self.tallies(self.generators["state"]))
         return [
             cell
             for name in names
-            for cell in (shown(figures, name), with_interval(change, name, DECIMALS[name]))
+            for cell in (shown(figures, name), format_figure(change, name, DECIMALS[name]))
         ]
 
 
@@ -74,7 +74,7 @@ def shown(figures: Mapping[str, float], name: str) -> str:
     return f"{figures[name]:.{DECIMALS[name]}f}"
 
 
-def choice(study: Study) -> Iterator[Table]:
+def choice(study: Study) -> Iterator[ResultTable]:
     """Every generator, on a tenth of TRAIN that none has seen. TEST plays no part."""
     tuning = study.train[4::10] or study.train
     rest = [example for n, example in enumerate(study.train) if n % 10 != 4]
@@ -90,7 +90,7 @@ def choice(study: Study) -> Iterator[Table]:
         milliseconds = 1000 * (time.process_time() - started) / len(tuning)
         costs = [f"{milliseconds:.1f}", f"{stored_bytes(generator) / 1000:.0f}"]
         rows.append([name, *(shown(figures, measure) for measure in HEADINGS), *costs])
-    yield Table(f"The generators on {len(tuning)} tuning takes", rows)
+    yield ResultTable(f"The generators on {len(tuning)} tuning takes", rows)
 
 
 def gamma_share(model: Clusters, rows: Bytes, frames: Array) -> str:
@@ -105,7 +105,7 @@ def gamma_share(model: Clusters, rows: Bytes, frames: Array) -> str:
     return f"{better / max(len(tests), 1):.1%} of {len(tests)}"
 
 
-def qian(study: Study) -> Iterator[Table]:
+def qian(study: Study) -> Iterator[ResultTable]:
     joint, (learnt, aside) = study.generators["joint"], set_aside(study.train)
     state, durations, pitch = joint.state, joint.longer_durations, joint.longer_pitch
     rows, frames = spoken_rows(learnt), np.concatenate([e.spoken_frames for e in learnt])
@@ -118,7 +118,9 @@ def qian(study: Study) -> Iterator[Table]:
             np.concatenate([e.syllable_frames for e in learnt]),
         ),
     ]
-    yield Table("Table I: leaves that gamma fits better", [["state", "phone", "syllable"], shares])
+    yield ResultTable(
+        "Table I: leaves that gamma fits better", [["state", "phone", "syllable"], shares]
+    )
 
     def leaves(*models: Clusters) -> str:
         return f"{sum(model.tree.leaf_count for model in models):,}"
@@ -129,7 +131,7 @@ def qian(study: Study) -> Iterator[Table]:
         ["phone / syllable", leaves(durations.phones), leaves(*pitch.syllables)],
         ["syllable / phrase", leaves(durations.syllables), leaves(pitch.phrases)],
     ]
-    yield Table("Table III: leaves", sizes)
+    yield ResultTable("Table III: leaves", sizes)
 
     errors = durations.search(state.frames, aside)
     table = [["", "α", "β", "phone ms", "change", "syllable ms", "change"]]
@@ -140,7 +142,9 @@ def qian(study: Study) -> Iterator[Table]:
             best = min(allowed, key=errors.get)
             cells = study.against_state(replace(joint, duration_weights=best), (PHONE, SYLLABLE))
             table.append([f"{label}, {family}", f"{best.phone:g}", f"{best.syllable:g}", *cells])
-    yield Table("Table IV: duration RMSE", table, f"A build chooses {joint.duration_weights}.")
+    yield ResultTable(
+        "Table IV: duration RMSE", table, f"A build chooses {joint.duration_weights}."
+    )
 
     correlations = pitch.search(state, aside)
     table = [["", "α", "β", "RMSE Hz", "change", "correlation", "change"]]
@@ -149,10 +153,10 @@ def qian(study: Study) -> Iterator[Table]:
         best = max((w for w in correlations if w.phrase <= largest), key=correlations.get)
         cells = study.against_state(replace(joint, pitch_weights=best), (RMSE, CORRELATION))
         table.append([label, f"{best.syllable:g}", f"{best.phrase:g}", *cells])
-    yield Table("Table V: F0", table)
+    yield ResultTable("Table V: F0", table)
 
 
-def zou(study: Study) -> Iterator[Table]:
+def zou(study: Study) -> Iterator[ResultTable]:
     from matplotlib.figure import Figure
 
     learnt, aside = set_aside(study.train)
@@ -183,10 +187,10 @@ def zou(study: Study) -> Iterator[Table]:
         )
         axes.legend()
     figure.savefig(study.folder / "prosody-register.png", dpi=80)
-    yield Table("Zou's curves", rows, f"`better` counts takes, out of {len(study.test)}.")
+    yield ResultTable("Zou's curves", rows, f"`better` counts takes, out of {len(study.test)}.")
 
 
-def coverage(study: Study) -> Iterator[Table]:
+def coverage(study: Study) -> Iterator[ResultTable]:
     template = study.generators["template"]
     wanted = [
         specification(example.context.syllable_rows[clause])
@@ -200,10 +204,10 @@ def coverage(study: Study) -> Iterator[Table]:
         cells = [shown(figures, name) for name in (RMSE, CORRELATION)]
         rows.append([f"{limit:g}", f"{np.mean(matched):.0%}", *cells])
     stored = len(template.clauses.borders) - 1
-    yield Table(f"Coverage of {len(wanted)} unseen clauses by {stored:,} templates", rows)
+    yield ResultTable(f"Coverage of {len(wanted)} unseen clauses by {stored:,} templates", rows)
 
 
-def contours(study: Study) -> Iterator[Table]:
+def contours(study: Study) -> Iterator[ResultTable]:
     """The first take of TEST, on its natural durations."""
     from matplotlib.figure import Figure
 
@@ -223,10 +227,10 @@ def contours(study: Study) -> Iterator[Table]:
         rows.append([name, shown(figures, RMSE), shown(figures, CORRELATION)])
     panels[-1].set_xlabel("seconds")
     figure.savefig(study.folder / "prosody-contours.png", dpi=80)
-    yield Table("The plotted take", rows)
+    yield ResultTable("The plotted take", rows)
 
 
-PARTS: dict[str, Callable[[Study], Iterator[Table]]] = {
+PARTS: dict[str, Callable[[Study], Iterator[ResultTable]]] = {
     part.__name__: part for part in (choice, qian, zou, coverage, contours)
 }
 FOLDER = partial(click.Path, file_okay=False, path_type=Path)

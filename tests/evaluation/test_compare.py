@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from unitsel.costs.presets import with_tree_weight
-from unitsel.evaluation.compare import PAPER_SHARES, SIDES, shares
-from unitsel.evaluation.finding import ERRORS, finding
+from unitsel.evaluation.compare import COMPARED_COSTS, PAPER_SHARES, cost_shares
+from unitsel.evaluation.finding import ERROR_NAMES, describe_finding
 from unitsel.evaluation.measures import evaluate
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
@@ -25,18 +25,18 @@ def figures(compared):
 def speeches(voice, sentences):
     return {
         cost: {name: voice.say(t, cost=cost, preset="paper") for name, t in sentences.items()}
-        for cost in SIDES
+        for cost in COMPARED_COSTS
     }
 
 
-@pytest.mark.parametrize("cost", SIDES)
+@pytest.mark.parametrize("cost", COMPARED_COSTS)
 def test_the_files_hold_what_say_says(compared, speeches, cost):
     for name, speech in speeches[cost].items():
         samples, _ = read_audio(compared / cost / f"{name}.wav")
         np.testing.assert_allclose(samples, speech.samples, atol=1e-4)
 
 
-@pytest.mark.parametrize("cost", SIDES)
+@pytest.mark.parametrize("cost", COMPARED_COSTS)
 def test_shares_and_negative_costs_are_those_of_the_trace(figures, speeches, cost):
     terms = [
         np.array([[unit.costs[model] for model in MODELS] for unit in speech.units])
@@ -55,14 +55,16 @@ def test_only_likelihood_costs_are_negative(figures):
 
 
 def test_differing_units_are_counted(figures, speeches):
-    first, second = ([u.unit for s in speeches[cost].values() for u in s.units] for cost in SIDES)
+    first, second = (
+        [u.unit for s in speeches[cost].values() for u in s.units] for cost in COMPARED_COSTS
+    )
     assert 0 < figures["units_differing"] == pytest.approx(np.not_equal(first, second).mean())
 
 
 def test_a_negative_total_has_a_negative_share_and_no_total_has_none():
-    found = shares(np.array([[-2.0, 6, 0, 0, 0, 0]]))
+    found = cost_shares(np.array([[-2.0, 6, 0, 0, 0, 0]]))
     assert [found[model]["mean"] for model in MODELS[:2]] == [-0.5, 1.5]
-    assert shares(np.zeros((2, 6)))[MODELS[0]] == {"mean": 0, "sd": 0}
+    assert cost_shares(np.zeros((2, 6)))[MODELS[0]] == {"mean": 0, "sd": 0}
 
 
 def test_the_papers_shares_add_up():
@@ -82,7 +84,7 @@ def test_a_corpus_adds_the_measures_of_eval(voice, references, measured):
     found, report = measured
     first, second = (
         evaluate(voice._engine, references, Delivery(cost, preset="paper"))["spoken"]
-        for cost in SIDES
+        for cost in COMPARED_COSTS
     )
     for name in first["intervals"]:
         # The features are single precision, and the command sums them on one thread.
@@ -109,13 +111,13 @@ def test_the_trees_steer_the_pitch_of_a_format_1_voice(run, shared, tmp_path):
     voice = shared / "released/format-1/slt-40.voice"
     call = ("compare", "-v", voice, tmp_path, "-o", tmp_path / "out", "--jobs", 1, "--samples", 1)
     found = json.loads(run(*call, "--json").stdout)
-    for cost in SIDES:
+    for cost in COMPARED_COSTS:
         assert found[cost]["spoken"]["f0_corr"] > found["no_trees"]["spoken"]["f0_corr"] + 0.08
 
 
 def test_the_report_opens_with_the_finding_and_a_plot(measured):
     found, report = measured
-    said = finding(found)
+    said = describe_finding(found)
     assert len(re.findall(r"\.(?: |$)", said)) == 3
     assert f"{found['no_trees']['spoken']['f0_corr']:.2f} with no trees" in said
     assert report.index(said) < report.index("<svg") < report.index("<table")
@@ -123,8 +125,8 @@ def test_the_report_opens_with_the_finding_and_a_plot(measured):
 
 def test_the_finding_names_only_what_is_beyond_chance(measured):
     def verdict(**intervals):
-        difference = {"intervals": dict.fromkeys(ERRORS, (-1, 1)) | intervals}
-        return finding(measured[0] | {"difference": difference}).split(". ")[-1]
+        difference = {"intervals": dict.fromkeys(ERROR_NAMES, (-1, 1)) | intervals}
+        return describe_finding(measured[0] | {"difference": difference}).split(". ")[-1]
 
     assert verdict() == "No difference between the two is beyond chance."
     assert verdict(mcd_db=(-2, -1), joins_per_second=(-2, -1), f0_rmse_hz=(1, 2)) == (

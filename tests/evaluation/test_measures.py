@@ -10,7 +10,7 @@ from scipy.signal import freqz, lfilter
 from unitsel.dsp import features
 from unitsel.evaluation import tally
 from unitsel.evaluation.measures import (
-    LABELS,
+    FIGURE_FORMATS,
     score_generator,
     spoken_tallies,
 )
@@ -103,7 +103,7 @@ def test_eval_reports_every_figure_inside_its_interval(run, voice_path, held_out
     result = run("eval", "-v", voice_path, held_out_corpus, "--json", "--jobs", 1)
     found = json.loads(result.stdout)
     assert "training set" not in result.stderr
-    assert set(found["spoken"]["intervals"]) == set(LABELS)
+    assert set(found["spoken"]["intervals"]) == set(FIGURE_FORMATS)
     assert found["predicted"]["f0_corr"] > 0.3
     for part in ("spoken", "predicted", "recorded"):
         for name, (low, high) in found[part]["intervals"].items():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from unitsel.evaluation.compare import SIDES
+from unitsel.evaluation.compare import COMPARED_COSTS
 
 PLAY_THE_END = """async (audio) => {
     const event = (name) => new Promise((done) => audio.addEventListener(name, done));
@@ -26,7 +26,7 @@ def cost_heard(folder, name, player):
     heard, _ = soundfile.read(io.BytesIO(coded))
     (cost,) = (
         cost
-        for cost in SIDES
+        for cost in COMPARED_COSTS
         if np.array_equal(heard, soundfile.read(folder / cost / f"{name}.wav")[0])
     )
     return cost
@@ -40,7 +40,7 @@ def test_the_report_shows_its_tables_and_plays_its_pairs(page, compared, sentenc
     assert f"{share['pitch_target']['mean']:.3f} ±" in page.locator("table").nth(1).inner_text()
 
     for name, sample in zip(sentences, page.locator(".sample").all(), strict=True):
-        for cost in SIDES:
+        for cost in COMPARED_COSTS:
             player = sample.get_by_label(cost)
             assert cost_heard(compared, name, player) == cost
             seconds = soundfile.info(compared / cost / f"{name}.wav").duration
@@ -52,7 +52,7 @@ def test_a_listener_who_likes_posterior_costs_is_read_back_as_one(
     page, run, compared, sentences, tmp_path
 ):
     source = (compared / "listen.html").read_text()
-    assert not any(cost in source for cost in SIDES)
+    assert not any(cost in source for cost in COMPARED_COSTS)
     page.goto((compared / "listen.html").as_uri())
     names = {text: name for name, text in sentences.items()}
 
@@ -95,4 +95,4 @@ def test_each_listener_has_another_order(page, compared):
             return document.querySelector("audio").src.slice(-200);
         })"""
     )
-    assert len(set(firsts)) == 3 * len(SIDES)
+    assert len(set(firsts)) == 3 * len(COMPARED_COSTS)

@@ -28,27 +28,27 @@ def test_interval_is_scipys_when_it_resamples_whole_takes():
         return np.concatenate([X[n] for n in takes]).mean()
 
     wanted = bootstrap([np.arange(60)], mean, n_resamples=3000, method="percentile", random_state=1)
-    found = tally.summary(takes_of(X, Y))["intervals"]["mean"]
+    found = tally.summarise(takes_of(X, Y))["intervals"]["mean"]
     assert found == pytest.approx(tuple(wanted.confidence_interval), abs=0.04)
 
 
 def test_differences_are_paired():
-    difference = tally.summary(takes_of([x + 0.01 for x in X], Y), minus=takes_of(X, Y))
+    difference = tally.summarise(takes_of([x + 0.01 for x in X], Y), minus=takes_of(X, Y))
     assert difference["intervals"]["mean"] == pytest.approx((0.01, 0.01))
 
 
 def test_groups_are_drawn_whole():
     listeners = np.arange(60) % 5  # which is what sets the level of X
-    apart, whole = (tally.resampled(takes_of(X, Y), g)["mean"].std() for g in ([], [listeners]))
+    apart, whole = (tally.bootstrap(takes_of(X, Y), g)["mean"].std() for g in ([], [listeners]))
     assert whole > 2.5 * apart
 
 
 def test_what_cannot_be_measured_is_none():
     flat = np.full(50, 201.3)
     takes = [{"empty": tally.mean(flat[:0]), "r": tally.correlation(flat, np.arange(50))}]
-    assert tally.summary(takes) == {
+    assert tally.summarise(takes) == {
         "empty": None,
         "r": None,
         "intervals": {"empty": None, "r": None},
     }
-    assert tally.summary(takes_of(X[:1], Y[:1]))["intervals"]["mean"] is None
+    assert tally.summarise(takes_of(X[:1], Y[:1]))["intervals"]["mean"] is None

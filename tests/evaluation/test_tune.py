@@ -17,7 +17,9 @@ from unitsel.voice.data import open_voice
 def spoilt(voice):
     """The voice with next to no charge for a join."""
     factors = np.array([0.03 if name.startswith("join") else 1 for name in SUB_COSTS])
-    return replace(voice._data, weights=dict.fromkeys(COSTS, tune.scaled(Weights(), factors)))
+    return replace(
+        voice._data, weights=dict.fromkeys(COSTS, tune.scale_weights(Weights(), factors))
+    )
 
 
 def test_descent_finds_a_known_minimum_through_noise():
@@ -27,7 +29,7 @@ def test_descent_finds_a_known_minimum_through_noise():
     def loss(point, step):
         return np.sum((point - best) ** 2) + 50 * np.sin(step) + random.normal(0, 0.5)
 
-    found = tune.descend(loss, 14, range(tune.STEPS))
+    found = tune.minimise_spsa(loss, 14, range(tune.STEPS))
     assert np.linalg.norm(found - best) < 0.3 * np.linalg.norm(best)
 
 

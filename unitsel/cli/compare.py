@@ -1,3 +1,5 @@
+"""The command `unitsel compare`."""
+
 from pathlib import Path
 from textwrap import fill
 
@@ -65,23 +67,24 @@ def compare(
     if len(sources) > 1 or output is None:
         raise click.UsageError("Give one list or corpus, and a folder for the results with -o.")
 
-    from unitsel.evaluation.compare import read_material
-    from unitsel.evaluation.finding import finding
+    from unitsel.evaluation.compare import read_input_sentences
+    from unitsel.evaluation.finding import describe_finding
     from unitsel.evaluation.report import LISTENING_PAGE, REPORT, write_comparison
-    from unitsel.evaluation.tables import comparison_tables
+    from unitsel.evaluation.tables import TEXT_WIDTH, comparison_tables
 
     delivery = Delivery(prosody=prosody, preset=preset)
-    engine = open_engine(voice, delivery)
+    source, engine = sources[0], open_engine(voice, delivery)
     check_writable(output / REPORT)
-    with start_workers(jobs if sources[0].is_dir() else 1, progress=True) as workers:
-        sentences = read_material(engine.voice, sources[0], workers)
+    with start_workers(jobs if source.is_dir() else 1, progress=True) as workers:
+        sentences = read_input_sentences(engine.voice, source, workers)
         result = write_comparison(
             engine, sentences, output, workers, delivery=delivery, samples=samples
         )
     if as_json:
         print_json(result)
     else:
-        click.echo("\n\n".join([fill(finding(result), 96), *map(str, comparison_tables(result))]))
+        finding = fill(describe_finding(result), TEXT_WIDTH)
+        click.echo("\n\n".join([finding, *map(str, comparison_tables(result))]))
     click.echo(f"\nRead {output / REPORT}. Give listeners {output / LISTENING_PAGE}.", err=True)
 
 

@@ -1,3 +1,5 @@
+"""The command `unitsel eval`."""
+
 from pathlib import Path
 
 import click

@@ -1,3 +1,5 @@
+"""The command `unitsel tune`."""
+
 from pathlib import Path
 
 import click
@@ -15,7 +17,7 @@ from unitsel.cli.options import (
 from unitsel.costs.weights import COSTS
 from unitsel.evaluation.references import read_references
 from unitsel.evaluation.tables import tuning_table
-from unitsel.evaluation.tune import STEPS, held_out, tune_weights
+from unitsel.evaluation.tune import STEPS, drop_training_takes, tune_weights
 from unitsel.parallel.pool import start_workers
 from unitsel.storage.files import check_writable
 from unitsel.synthesis.delivery import Delivery
@@ -54,11 +56,10 @@ def tune(
     at joins. That is not known to make the voice clearer or more natural.
     """
     deliveries = {cost: Delivery(cost, prosody, preset=preset) for cost in COSTS}
-    engine = open_engine(voice, deliveries[COSTS[0]])
+    data = open_engine(voice, deliveries[COSTS[0]]).voice
     check_writable(output)
-    data = engine.voice
     with start_workers(jobs, progress=True) as workers:
-        references = held_out(read_references(data, corpus, workers), corpus)
+        references = drop_training_takes(read_references(data, corpus, workers), corpus)
         tunings = {
             cost: tune_weights(data, references, deliveries[cost], workers, steps=steps)
             for cost in COSTS

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from unitsel.arrays import Doubles, Floats, array_dataclass
+from unitsel.arrays import Bools, Doubles, Floats, array_dataclass
 from unitsel.costs.presets import with_tree_weight
 from unitsel.costs.weights import SUB_COSTS
 from unitsel.errors import UnitselError
@@ -31,11 +31,11 @@ from unitsel.synthesis.targets import Targets
 from unitsel.utterance import Seconds, Utterance
 from unitsel.voice.data import VoiceData
 
-SIDES = ("likelihood", "posterior")
+COMPARED_COSTS = ("likelihood", "posterior")  # in the order of the paper's tables
 
 # The paper's Tables 1 and 2, in the order of MODELS: five hours of Iraqi Arabic, 20 sentences.
 PAPER_LEAVES = (421, 190, 112, 70, 104, 110)
-PAPER_SHARES = {
+PAPER_SHARES = {  # the means, and then the standard deviations
     "likelihood": (
         (0.378, 0.216, 0.024, 0.042, 0.176, 0.165),
         (0.033, 0.043, 0.010, 0.011, 0.019, 0.015),
@@ -50,22 +50,24 @@ log = logging.getLogger(__name__)
 
 
 @array_dataclass
-class Sentence:
+class InputSentence:
+    """A row of a list, or a take of a corpus, to be spoken under both costs."""
+
     id: str
     text: str
     utterances: tuple[Utterance, ...]
     reference: Reference | None = None
 
     @classmethod
-    def of(cls, reference: Reference) -> Self:
+    def from_reference(cls, reference: Reference) -> Self:
         return cls(reference.take.id, reference.take.text, (reference.utterance,), reference)
 
 
 @array_dataclass
-class Version:
-    """A sentence under one cost."""
+class SpokenSentence:
+    """A sentence as it was spoken under one cost."""
 
-    pieces: list[SpokenUtterance]
+    pieces: list[SpokenUtterance]  # one for each utterance
     cpu_seconds: Seconds  # from the utterance to the samples
     search_seconds: Seconds
 
@@ -75,30 +77,32 @@ class Version:
 
 
 @array_dataclass
-class Pair:
-    sentence: Sentence
-    versions: dict[str, Version]  # for each of SIDES
+class SpokenPair:
+    """A sentence as it was spoken under both costs."""
+
+    sentence: InputSentence
+    versions: dict[str, SpokenSentence]  # for each of COMPARED_COSTS
 
     @property
-    def differing(self) -> Doubles:
-        """For each state, 1 if the two costs chose different units."""
+    def units_differ(self) -> Bools:
+        """For each state, whether the two costs chose different units."""
         first, second = (
             np.concatenate([piece.path.units for piece in version.pieces])
             for version in self.versions.values()
         )
-        return np.asarray(first != second, float)
+        return np.asarray(first != second)
 
 
-def read_material(voice: VoiceData, source: Path, workers: Workers) -> list[Sentence]:
-    """The takes of a corpus, or the rows of a list."""
+def read_input_sentences(voice: VoiceData, source: Path, workers: Workers) -> list[InputSentence]:
+    """The takes of a corpus if `source` is a folder, or else the rows of a list."""
     if source.is_dir():
         references = read_references(voice, source, workers)
         warn_of_training_takes(references)
-        return [Sentence.of(reference) for reference in references]
+        return [InputSentence.from_reference(reference) for reference in references]
     sentences = []
     for name, text in read_sentences(source):
         if utterances := tuple(voice.read(text)):
-            sentences.append(Sentence(name, text, utterances))
+            sentences.append(InputSentence(name, text, utterances))
         else:
             log.warning("Skipped %s: its text has no words to speak", name)
     if not sentences:
@@ -107,67 +111,71 @@ def read_material(voice: VoiceData, source: Path, workers: Workers) -> list[Sent
 
 
 def speak_pairs(
-    engine: Engine, sentences: Iterable[Sentence], delivery: Delivery
-) -> Iterator[Pair]:
-    """Each sentence under both costs, and otherwise as `delivery` says."""
+    engine: Engine, sentences: Iterable[InputSentence], delivery: Delivery
+) -> Iterator[SpokenPair]:
+    """Speak each sentence under both costs, and in all else as `delivery` says."""
     for n, sentence in enumerate(sentences):
-        turns = SIDES[::-1] if n % 2 else SIDES  # whichever goes second finds a warmer cache
-        versions = {cost: _speak(engine, sentence, replace(delivery, cost=cost)) for cost in turns}
-        yield Pair(sentence, {cost: versions[cost] for cost in SIDES})
+        # The costs take turns to go first, because the second finds the CPU's cache warmer.
+        order = COMPARED_COSTS[::-1] if n % 2 else COMPARED_COSTS
+        versions = {cost: _speak(engine, sentence, replace(delivery, cost=cost)) for cost in order}
+        yield SpokenPair(sentence, {cost: versions[cost] for cost in COMPARED_COSTS})
 
 
-def _speak(engine: Engine, sentence: Sentence, delivery: Delivery) -> Version:
+def _speak(engine: Engine, sentence: InputSentence, delivery: Delivery) -> SpokenSentence:
     start = time.thread_time()
     pieces = [engine.speak(utterance, delivery) for utterance in sentence.utterances]
     spoken = time.thread_time()
     for piece in pieces:  # again, to time the search alone
         engine.choose(piece.targets, delivery)
-    return Version(pieces, spoken - start, time.thread_time() - spoken)
+    return SpokenSentence(pieces, spoken - start, time.thread_time() - spoken)
 
 
-class Side:
-    """What one cost has done so far. It keeps no sound."""
+class CostStatistics:
+    """Gathers the sub-costs, the times and the errors of one cost, a sentence at a time."""
 
     def __init__(self, voice: VoiceData, preset: str, cost: str) -> None:
         self._voice, self._cost, self._weights = voice, cost, voice.weights_for(preset, cost)
-        self.terms: list[Floats] = []  # by sentence, (states, MODELS); NaN where none applies
-        self._vectors: list[Doubles] = []  # by sentence, how many each model scored
+        self.tree_costs: list[Floats] = []  # by sentence, (states, MODELS); NaN if unscored
+        self._vector_counts: list[Doubles] = []  # by sentence, (MODELS,)
         self.tallies: list[Tallies] = []
         self._cpu_seconds = self._search_seconds = 0.0
 
-    def add(self, pair: Pair) -> None:
-        version, columns = pair.versions[self._cost], [SUB_COSTS.index(m) for m in MODELS]
+    def add(self, pair: SpokenPair) -> None:
+        version = pair.versions[self._cost]
+        columns = [SUB_COSTS.index(model) for model in MODELS]
         terms = [
             np.where(piece.targets.leaves >= 0, piece.path.costs[:, columns], np.nan)
             for piece in version.pieces
         ]
-        self.terms.append(np.concatenate(terms))
-        self._vectors.append(np.sum([_vectors_scored(p.targets) for p in version.pieces], axis=0))
+        self.tree_costs.append(np.concatenate(terms))
+        counts = [_count_vectors(piece.targets) for piece in version.pieces]
+        self._vector_counts.append(np.sum(counts, axis=0))
         self._cpu_seconds += version.cpu_seconds
         self._search_seconds += version.search_seconds
         if reference := pair.sentence.reference:
             self.tallies.append(spoken_tallies(self._voice, version.pieces[0], reference))
 
     def summary(self) -> dict[str, Any]:
-        totals = np.array([np.nansum(terms, axis=0, dtype=float) for terms in self.terms])
-        terms = np.concatenate(self.terms)
+        """This cost's part of `Comparison.summary`."""
+        totals = np.array([np.nansum(terms, axis=0, dtype=float) for terms in self.tree_costs])
+        terms = np.concatenate(self.tree_costs)
         negative, scored = (terms < 0).sum(axis=0), np.isfinite(terms).sum(axis=0)
         by_model = negative / np.maximum(scored, 1)
         return {
-            "shares": shares(totals),
-            "magnitude_shares": shares(np.abs(totals)),
-            "per_vector_shares": shares(totals / np.maximum(self._vectors, 1)),
+            "shares": cost_shares(totals),
+            "magnitude_shares": cost_shares(np.abs(totals)),
+            "per_vector_shares": cost_shares(totals / np.maximum(self._vector_counts, 1)),
             "negative_costs": float(negative.sum() / scored.sum()),
             "negative_costs_by_model": dict(zip(MODELS, by_model.tolist(), strict=True)),
             "cpu_seconds": self._cpu_seconds,
             "search_cpu_seconds": self._search_seconds,
             "weights": asdict(self._weights),
-            **({"spoken": tally.summary(self.tallies)} if self.tallies else {}),
+            **({"spoken": tally.summarise(self.tallies)} if self.tallies else {}),
         }
 
 
-class Control:
-    """The same engine with the six trees at no weight: what both costs have to improve on."""
+class NoTreesControl:
+    """Gathers the errors of the same voice with the six trees' weights at zero."""
 
     def __init__(self, voice: VoiceData, delivery: Delivery) -> None:
         weights = with_tree_weight(voice.weights_for(delivery.preset, delivery.cost), 0.0)
@@ -181,61 +189,72 @@ class Control:
 
 
 class Comparison:
+    """Gathers all the figures of a comparison, a sentence at a time. It keeps no sound."""
+
     def __init__(self, voice: VoiceData, delivery: Delivery) -> None:
         self.voice, self._delivery = voice, delivery
-        self.sides = {cost: Side(voice, delivery.preset, cost) for cost in SIDES}
-        self._control = Control(voice, delivery)
-        self._differing: list[Doubles] = []
+        self.statistics = {
+            cost: CostStatistics(voice, delivery.preset, cost) for cost in COMPARED_COSTS
+        }
+        self._control = NoTreesControl(voice, delivery)
+        self._units_differ: list[Bools] = []
         self._takes_in_voice = 0
 
-    def add(self, pair: Pair) -> None:
-        self._differing.append(pair.differing)
+    def add(self, pair: SpokenPair) -> None:
+        self._units_differ.append(pair.units_differ)
         if reference := pair.sentence.reference:
-            self._takes_in_voice += reference.in_voice
+            if reference.in_voice:
+                self._takes_in_voice += 1
             self._control.add(reference)
-        for side in self.sides.values():
-            side.add(pair)
+        for statistics in self.statistics.values():
+            statistics.add(pair)
 
     def summary(self) -> dict[str, Any]:
         """What `unitsel compare --json` prints."""
-        likelihood, posterior = self.sides.values()
+        likelihood, posterior = self.statistics.values()
         result: dict[str, Any] = {
-            "sentences": len(self._differing),
+            "sentences": len(self._units_differ),
             "takes_in_voice": self._takes_in_voice,
             "preset": self._delivery.preset,
             "prosody": self._delivery.chosen_prosody,
             "leaves": {model: self.voice.cost_models[model].tree.leaf_count for model in MODELS},
-            "units_differing": float(np.concatenate(self._differing).mean()),
-            **{cost: side.summary() for cost, side in self.sides.items()},
+            "units_differing": float(np.concatenate(self._units_differ).mean()),
+            **{cost: statistics.summary() for cost, statistics in self.statistics.items()},
             "paper": {
                 "leaves": dict(zip(MODELS, PAPER_LEAVES, strict=True)),
-                **{cost: {"shares": _by_model(*PAPER_SHARES[cost])} for cost in SIDES},
+                **{cost: {"shares": _by_model(*PAPER_SHARES[cost])} for cost in COMPARED_COSTS},
             },
         }
         if posterior.tallies:
-            result["difference"] = tally.summary(posterior.tallies, minus=likelihood.tallies)
+            result["difference"] = tally.summarise(posterior.tallies, minus=likelihood.tallies)
             control = self._control.tallies
-            result["no_trees"] = {"spoken": tally.summary(control)}
-            for cost, side in self.sides.items():
-                result[cost] |= {"less_no_trees": tally.summary(side.tallies, minus=control)}
+            result["no_trees"] = {"spoken": tally.summarise(control)}
+            for cost, statistics in self.statistics.items():
+                result[cost]["less_no_trees"] = tally.summarise(statistics.tallies, minus=control)
         return result
 
 
-def _vectors_scored(targets: Targets) -> Doubles:
-    """A target's cost is spread over the states of its syllable or phone; a transition's is not."""
+def _count_vectors(targets: Targets) -> Doubles:
+    """How many vectors each of MODELS scores in an utterance.
+
+    A transition is charged in one state. A target's cost is spread over the states of its phone,
+    or for pitch over those of its syllable.
+    """
     counts = (targets.leaves >= 0).sum(axis=0) / np.where(np.isin(MODELS, TARGETS), STATES, 1)
     counts[MODELS.index("pitch_target")] = targets.syllable_shares.sum()
     return np.asarray(counts)
 
 
-def shares(totals: Doubles) -> dict[str, dict[str, float]]:
-    """Each model's part of the six, over sentences, from their totals (sentences, MODELS).
+def cost_shares(totals: Doubles) -> dict[str, dict[str, float]]:
+    """The mean and the standard deviation, over sentences, of each model's share of the six costs.
 
-    A negative total has a negative share, and the others then add up to more than one.
+    `totals` is (sentences, MODELS). A negative total has a negative share, and the other shares
+    then add up to more than one.
     """
     whole = totals.sum(axis=1, keepdims=True)
     parts = np.divide(totals, whole, out=np.zeros_like(totals), where=whole != 0)
-    return _by_model(parts.mean(axis=0), parts.std(axis=0, ddof=int(len(parts) > 1)))
+    deviations = parts.std(axis=0, ddof=1) if len(parts) > 1 else np.zeros(len(MODELS))
+    return _by_model(parts.mean(axis=0), deviations)
 
 
 def _by_model(means: Iterable[float], deviations: Iterable[float]) -> dict[str, dict[str, float]]:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from unitsel.evaluation.compare import SIDES
+from unitsel.evaluation.compare import COMPARED_COSTS
 
 # The figures in which less is better, with their names in running text.
-ERRORS = {
+ERROR_NAMES = {
     "f0_rmse_hz": "F0 error",
     "phone_duration_rmse_ms": "phone duration error",
     "syllable_duration_rmse_ms": "syllable duration error",
@@ -16,16 +16,19 @@ ERRORS = {
 }
 
 
-def finding(result: Mapping[str, Any]) -> str:
-    """From what `unitsel compare --json` prints."""
+def describe_finding(result: Mapping[str, Any]) -> str:
+    """The sentences that open the report, from the figures of `Comparison.summary`."""
     count = result["sentences"]
+    noun = "sentence" if count == 1 else "sentences"
     differing = (
-        f"In {count} sentence{'s' * (count != 1)}, the two costs chose "
+        f"In {count} {noun}, the two costs chose "
         f"{result['units_differing']:.0%} of the units differently."
     )
     if "no_trees" in result:
-        return " ".join([differing, _gain(result), _verdict(result["difference"])])
-    likelihood, posterior = (result[cost]["negative_costs"] for cost in SIDES)
+        return " ".join(
+            [differing, _describe_pitch(result), _describe_difference(result["difference"])]
+        )
+    likelihood, posterior = (result[cost]["negative_costs"] for cost in COMPARED_COSTS)
     return (
         f"{differing} The trees' costs were negative {likelihood:.0%} of the time under "
         f"likelihoods, and {posterior:.0%} under posteriors. To learn which comes closer to the "
@@ -33,8 +36,8 @@ def finding(result: Mapping[str, Any]) -> str:
     )
 
 
-def _gain(result: Mapping[str, Any]) -> str:
-    figures = [result[name]["spoken"]["f0_corr"] for name in ("no_trees", *SIDES)]
+def _describe_pitch(result: Mapping[str, Any]) -> str:
+    figures = [result[name]["spoken"]["f0_corr"] for name in ("no_trees", *COMPARED_COSTS)]
     if None in figures:
         return "Too little was voiced to compare the pitch."
     return (
@@ -43,18 +46,23 @@ def _gain(result: Mapping[str, Any]) -> str:
     ).format(*figures)
 
 
-def _verdict(difference: Mapping[str, Any]) -> str:
-    """`difference` is the posterior's figures less the likelihood's."""
-    intervals = {label: difference["intervals"][name] or (0, 0) for name, label in ERRORS.items()}
+def _describe_difference(difference: Mapping[str, Any]) -> str:
+    """Name the errors whose interval, for posterior minus likelihood, does not hold zero."""
+    intervals = {
+        label: difference["intervals"][name] or (0, 0) for name, label in ERROR_NAMES.items()
+    }
     lower = {
         "posterior": [label for label, (_, high) in intervals.items() if high < 0],
         "likelihood": [label for label, (low, _) in intervals.items() if low > 0],
     }
-    wins = [f"{cost} costs give the lower {_listed(won)}" for cost, won in lower.items() if won]
+    wins = [
+        f"{cost} costs give the lower {_join_with_and(won)}" for cost, won in lower.items() if won
+    ]
     if not wins:
         return "No difference between the two is beyond chance."
     return f"Beyond chance, {'; '.join(wins)}."
 
 
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _join_with_and(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

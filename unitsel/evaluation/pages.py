@@ -21,13 +21,14 @@ _TEMPLATES = jinja2.Environment(
 
 
 def write_page(path: Path, template: str, **values: object) -> None:
+    """Fill in a file of templates/, with every value escaped, and save it."""
     page = _TEMPLATES.get_template(template).render(values)
     with replacing(path, durable=False) as file:
         file.write(page.encode(errors="replace"))
 
 
-def sound_address(samples: Floats, rate: int) -> str:
-    """FLAC in a data address: lossless, so that no codec takes part in a listening test."""
+def audio_data_url(samples: Floats, rate: int) -> str:
+    """The sound as FLAC in a data URL. It is lossless, so no codec affects a listening test."""
     coded = io.BytesIO()
     soundfile.write(coded, to_pcm16(samples), rate, format="FLAC")
     return "data:audio/flac;base64," + base64.b64encode(coded.getvalue()).decode()

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from unitsel.arrays import Array, Floats
-from unitsel.evaluation.finding import ERRORS
-from unitsel.evaluation.tables import spaced
+from unitsel.evaluation.finding import ERROR_NAMES
+from unitsel.evaluation.tables import display_name
 from unitsel.prosody.trees import MODELS
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 14, 22, 36
@@ -74,23 +74,25 @@ def shares_plot(result: Mapping[str, Any], costs: Sequence[str]) -> Plot:
             series[f"{cost} {style}"] = np.column_stack([mean, mean - sd, mean + sd])
     y_range = _padded(np.append(list(series.values()), 0))
     plot = Plot((-0.5, len(MODELS) - 0.5), y_range, "", "share of the six", height=280)
-    plot.categories = [spaced(model) for model in MODELS]
+    plot.categories = [display_name(model) for model in MODELS]
     _draw_bars(plot, series)
     return plot
 
 
 def gains_plot(result: Mapping[str, Any], costs: Sequence[str]) -> Plot:
     """For each error and cost, how far it is below the control's, with its 95% interval."""
-    control, gains = result["no_trees"]["spoken"], np.zeros((len(costs), len(ERRORS), 3))
+    control, gains = result["no_trees"]["spoken"], np.zeros((len(costs), len(ERROR_NAMES), 3))
     for row, cost in zip(gains, costs, strict=True):
         change = result[cost]["less_no_trees"]
-        for n, name in enumerate(ERRORS):
+        for n, name in enumerate(ERROR_NAMES):
             if control[name] and change[name] is not None:
                 interval = change["intervals"][name] or [change[name]] * 2
                 row[n] = np.array([change[name], *interval]) * -100 / control[name]
     y_range = _padded(np.append(gains, 0))
-    plot = Plot((-0.5, len(ERRORS) - 0.5), y_range, "", "% lower than with no trees", height=280)
-    plot.categories = list(ERRORS.values())
+    plot = Plot(
+        (-0.5, len(ERROR_NAMES) - 0.5), y_range, "", "% lower than with no trees", height=280
+    )
+    plot.categories = list(ERROR_NAMES.values())
     _draw_bars(plot, {f"{cost} bar": row for cost, row in zip(costs, gains, strict=True)})
     return plot
 
@@ -118,7 +120,7 @@ def costs_plot(model: str, terms: Mapping[str, Floats]) -> Plot:
         for cost, values in terms.items()
     }
     top = _padded(np.concatenate(list(heights.values())))[1]
-    plot = Plot(x_range, (0, top), spaced(model), "% of costs", width=290, height=170)
+    plot = Plot(x_range, (0, top), display_name(model), "% of costs", width=290, height=170)
     for cost, counts in heights.items():
         plot.draw(f"{cost} area", (edges.repeat(2), np.pad(counts.repeat(2), 1)))
     plot.draw("rule", ([0, 0], plot.y_range))

@@ -17,13 +17,16 @@ from unitsel.training.takes import ScannedTake, analyse_takes
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData
 
-_TAKES_IN_MEMORY = 256
+_TAKES_IN_MEMORY = 256  # whose samples are held at once; a round bound
+_LENGTH_TOLERANCE_SAMPLES = 2  # for rounding, if a take has been saved at another rate
 
 log = logging.getLogger(__name__)
 
 
 @array_dataclass
 class Reference:
+    """One aligned recording."""
+
     take: Take
     utterance: Utterance  # with the pronunciations and the pauses that were spoken
     example: Example
@@ -32,10 +35,10 @@ class Reference:
 
 
 def read_references(voice: VoiceData, corpus: Path, workers: Workers) -> list[Reference]:
-    """Every usable take of a corpus. The others are logged."""
+    """Analyse and align every usable take of a corpus. The others are logged."""
     found = scan(read_corpus(corpus), voice.language, workers)
     scanned, skipped = found.takes, found.skipped
-    is_known = partial(_is_known, set(voice.sources.digests), _lengths(voice))
+    is_in_voice = partial(_is_in_voice, set(voice.sources.digests), _take_lengths(voice))
     references = []
     for part in batches(scanned, _TAKES_IN_MEMORY):
         for source, analysis in analyse_takes(
@@ -46,10 +49,10 @@ def read_references(voice: VoiceData, corpus: Path, workers: Workers) -> list[Re
             if alignment is None:
                 skipped.append(Problem(source.take.id, "too short for its text"))
                 continue
-            known = is_known(source, len(analysis.sound.samples))
+            in_voice = is_in_voice(source, len(analysis.sound.samples))
             example = alignment.example(tracks)
             references.append(
-                Reference(source.take, alignment.utterance, example, tracks.cepstra_db, known)
+                Reference(source.take, alignment.utterance, example, tracks.cepstra_db, in_voice)
             )
     for problem in skipped:
         log.warning("Skipped %s", problem)
@@ -69,13 +72,15 @@ def warn_of_training_takes(references: list[Reference]) -> None:
         )
 
 
-def _lengths(voice: VoiceData) -> dict[str, int]:
+def _take_lengths(voice: VoiceData) -> dict[str, int]:
+    """The number of samples in each of the voice's takes, by id."""
     samples = np.diff(voice.sources.origins, append=voice.sound.length)
     return dict(zip(voice.sources.ids, samples.tolist(), strict=True))
 
 
-def _is_known(
+def _is_in_voice(
     digests: set[str], lengths: dict[str, int], source: ScannedTake, samples: int
 ) -> bool:
-    """The same samples under any name, or the same name and length in any format."""
-    return source.recording.digest in digests or abs(lengths.get(source.take.id, 0) - samples) <= 2
+    """Whether the voice has a take with the same samples, or with the same id and length."""
+    length_error = abs(lengths.get(source.take.id, 0) - samples)
+    return source.recording.digest in digests or length_error <= _LENGTH_TOLERANCE_SAMPLES

@@ -11,11 +11,18 @@ from unitsel.arrays import Doubles
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.resampling import resample
 from unitsel.evaluation import plots
-from unitsel.evaluation.compare import SIDES, Comparison, Pair, Sentence, Version, speak_pairs
-from unitsel.evaluation.finding import finding
+from unitsel.evaluation.compare import (
+    COMPARED_COSTS,
+    Comparison,
+    InputSentence,
+    SpokenPair,
+    SpokenSentence,
+    speak_pairs,
+)
+from unitsel.evaluation.finding import describe_finding
 from unitsel.evaluation.listening import write_listening_page
 from unitsel.evaluation.measures import inner_joins, recorded_f0_hz, spoken_f0_hz
-from unitsel.evaluation.pages import sound_address, write_page
+from unitsel.evaluation.pages import audio_data_url, write_page
 from unitsel.evaluation.tables import comparison_tables
 from unitsel.formats.audio import read_audio
 from unitsel.formats.output import save_audio
@@ -31,7 +38,7 @@ REPORT, LISTENING_PAGE, FIGURES = "report.html", "listen.html", "compare.json"
 
 def write_comparison(
     engine: Engine,
-    sentences: Sequence[Sentence],
+    sentences: Sequence[InputSentence],
     folder: Path,
     workers: Workers,
     *,
@@ -54,18 +61,18 @@ def write_comparison(
     result = comparison.summary()
     with replacing(folder / FIGURES, durable=False) as file:
         file.write(json.dumps(result, indent=2).encode())
-    terms = {cost: np.concatenate(side.terms) for cost, side in comparison.sides.items()}
+    terms = {cost: np.concatenate(each.tree_costs) for cost, each in comparison.statistics.items()}
     write_page(
         folder / REPORT,
         "report.html",
         result=result,
         credit=voice.credit,
-        finding=finding(result),
-        gains=plots.gains_plot(result, SIDES) if "no_trees" in result else None,
+        finding=describe_finding(result),
+        gains=plots.gains_plot(result, COMPARED_COSTS) if "no_trees" in result else None,
         tables=comparison_tables(result),
-        shares=plots.shares_plot(result, SIDES),
+        shares=plots.shares_plot(result, COMPARED_COSTS),
         histograms=[
-            plots.costs_plot(model, {cost: terms[cost][:, n] for cost in SIDES})
+            plots.costs_plot(model, {cost: terms[cost][:, n] for cost in COMPARED_COSTS})
             for n, model in enumerate(MODELS)
         ],
         samples=[_sample(voice, pair) for pair in shown],
@@ -74,7 +81,7 @@ def write_comparison(
     return result
 
 
-def _sample(voice: VoiceData, pair: Pair) -> dict[str, Any]:
+def _sample(voice: VoiceData, pair: SpokenPair) -> dict[str, Any]:
     rate = voice.sound.rate
     sounds = {cost: version.samples for cost, version in pair.versions.items()}
     pitches = {cost: spoken_f0_hz(voice, samples) for cost, samples in sounds.items()}
@@ -85,7 +92,7 @@ def _sample(voice: VoiceData, pair: Pair) -> dict[str, Any]:
         spans["recorded"] = reference.example.spoken_spans / FRAME_RATE
 
     # One clock for all, or the contours would drift apart and could not be compared.
-    clock, contours = spans.get("recorded", spans[SIDES[0]]), {}
+    clock, contours = spans.get("recorded", spans[COMPARED_COSTS[0]]), {}
     for name, f0_hz in pitches.items():
         own = (np.arange(len(f0_hz)) + 0.5) / FRAME_RATE
         contours[name] = np.interp(own, spans[name].ravel(), clock.ravel()), f0_hz
@@ -96,12 +103,12 @@ def _sample(voice: VoiceData, pair: Pair) -> dict[str, Any]:
     return {
         "id": pair.sentence.id,
         "text": pair.sentence.text,
-        "differing": pair.differing.mean(),
-        "sounds": {name: sound_address(samples, rate) for name, samples in sounds.items()},
+        "differing": pair.units_differ.mean(),
+        "sounds": {name: audio_data_url(samples, rate) for name, samples in sounds.items()},
         "pitch": plots.pitch_plot(contours, joins),
     }
 
 
-def _state_seconds(version: Version, rate: int) -> Doubles:
+def _state_seconds(version: SpokenSentence, rate: int) -> Doubles:
     starts = np.cumsum([0, *(len(piece.samples) / rate for piece in version.pieces[:-1])])
     return np.concatenate([p.seconds + t for p, t in zip(version.pieces, starts, strict=True)])

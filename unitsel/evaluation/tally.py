@@ -1,7 +1,7 @@
-"""Figures pooled over takes, with bootstrap intervals.
+"""Figures pooled over takes, with percentile bootstrap intervals (Efron, 1979).
 
-A take is reduced to a few sums for each figure. A resample is then a weighted sum of those, and
-whole takes are resampled, because the frames of one take are not independent.
+Whole takes are resampled, because the frames of one take are not independent. For each figure a
+take is reduced to a few sums, its tally, so that a resample is only a weighted sum of tallies.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -12,18 +12,18 @@ import numpy as np
 
 from unitsel.arrays import Array, Doubles, array_dataclass
 
-RESAMPLES = 2000
+RESAMPLES = 2000  # leaves 50 beyond each end of a 95% interval
 
 
 @array_dataclass
 class Tally:
-    """One take's part in one figure."""
+    """The sums that one take adds to one figure."""
 
     sums: Doubles
-    figure: Callable[..., Array]  # of the sums, added up over takes
+    figure: Callable[..., Array]  # makes the figure from the sums of all the takes
 
 
-Tallies = Mapping[str, Tally]
+Tallies = Mapping[str, Tally]  # those of one take, by the figure's name
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Estimate:
 
 
 def ratio(amount: float, per: float) -> Tally:
+    """The tally for the total `amount` divided by the total `per`."""
     return Tally(np.array([amount, per], float), np.divide)
 
 
@@ -47,6 +48,7 @@ def root_mean_square(values: Array) -> Tally:
 
 
 def correlation(x: Array, y: Array) -> Tally:
+    """The tally for Pearson's correlation."""
     x, y = x.astype(float), y.astype(float)
     return Tally(np.array([len(x), x.sum(), y.sum(), x @ x, y @ y, x @ y]), _pearson)
 
@@ -57,24 +59,25 @@ def pooled(takes: Sequence[Tallies]) -> dict[str, float]:
     return {name: float(values[0]) for name, values in _figures(takes, once).items()}
 
 
-def resampled(takes: Sequence[Tallies], groupings: Sequence[Array] = ()) -> dict[str, Doubles]:
-    """Each figure as measured, and then in each resample.
+def bootstrap(takes: Sequence[Tallies], groupings: Sequence[Array] = ()) -> dict[str, Doubles]:
+    """For each figure, an array: its measured value, followed by its value in each resample.
 
-    The draws depend only on the number of takes, so two systems' results subtract in pairs.
-    `groupings` label the takes in ways that cross, as listeners and sentences do; the groups of
-    each are then drawn whole.
+    The draws depend only on the number of takes, so subtracting two systems' arrays gives a paired
+    test. Each of `groupings` gives every take a label, such as its listener or its sentence. Takes
+    with one label are then drawn together, as in the pigeonhole bootstrap (Owen, 2007).
     """
     random = np.random.default_rng(0)
-    draws = np.ones((1 + RESAMPLES * (len(takes) > 1), len(takes)))
+    resamples = RESAMPLES if len(takes) > 1 else 0
+    counts = np.ones((1 + resamples, len(takes)))  # how often each take is drawn
     for labels in groupings or [np.arange(len(takes))]:
         groups, members = np.unique(labels, return_inverse=True)
         even = np.full(len(groups), 1 / len(groups))
-        draws[1:] *= random.multinomial(len(groups), even, len(draws) - 1)[:, members]
-    return _figures(takes, draws)
+        counts[1:] *= random.multinomial(len(groups), even, resamples)[:, members]
+    return _figures(takes, counts)
 
 
 def estimate(values: Doubles) -> Estimate:
-    """From a figure as measured, followed by its resamples."""
+    """A figure and its interval, from one of the arrays that `bootstrap` returns."""
     if not np.isfinite(values[0]):
         return Estimate(None, None)
     draws = values[1:][np.isfinite(values[1:])]
@@ -84,15 +87,19 @@ def estimate(values: Doubles) -> Estimate:
     return Estimate(float(values[0]), (low, high))
 
 
-def summary(takes: Sequence[Tallies], *, minus: Sequence[Tallies] = ()) -> dict[str, Any]:
-    """As JSON: each figure by name, and `intervals`. `minus` is another system on these takes."""
-    figures = resampled(takes)
+def summarise(takes: Sequence[Tallies], *, minus: Sequence[Tallies] = ()) -> dict[str, Any]:
+    """Each figure by name, and their `intervals`, ready for JSON.
+
+    With `minus`, another system's tallies for the same takes, they are the paired differences.
+    """
+    figures = bootstrap(takes)
     if minus:
-        figures = {name: figures[name] - values for name, values in resampled(minus).items()}
-    return summarised(figures)
+        figures = {name: figures[name] - values for name, values in bootstrap(minus).items()}
+    return summarise_bootstrap(figures)
 
 
-def summarised(figures: Mapping[str, Doubles]) -> dict[str, Any]:
+def summarise_bootstrap(figures: Mapping[str, Doubles]) -> dict[str, Any]:
+    """What `summarise` returns, from the arrays of `bootstrap`."""
     estimates = {name: estimate(values) for name, values in figures.items()}
     return {
         **{name: found.value for name, found in estimates.items()},
@@ -101,11 +108,13 @@ def summarised(figures: Mapping[str, Doubles]) -> dict[str, Any]:
 
 
 def _figures(takes: Sequence[Tallies], counts: Doubles) -> dict[str, Doubles]:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return {
-            name: tally.figure(*(counts @ np.array([take[name].sums for take in takes])).T)
-            for name, tally in takes[0].items()
-        }
+    """Each figure for each row of `counts`, which says how often each take counts."""
+    figures = {}
+    for name, tally in takes[0].items():
+        totals = counts @ np.array([take[name].sums for take in takes])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            figures[name] = tally.figure(*totals.T)
+    return figures
 
 
 def _root_ratio(squares: Array, count: Array) -> Array:
