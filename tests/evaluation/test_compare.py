@@ -1,9 +1,12 @@
+import base64
+import io
 import json
 import re
 import shutil
 
 import numpy as np
 import pytest
+import soundfile
 
 from unitsel.costs.presets import with_tree_weight
 from unitsel.evaluation.compare import COMPARED_COSTS, PAPER_SHARES, cost_shares
@@ -161,3 +164,19 @@ def test_shares_per_vector_allow_for_fewer_syllables_than_phones(run, voice_path
     means = np.array([found["shares"][m]["mean"] for m in MODELS]) / [4, 3, 10, 9, 10, 9]
     per_vector = [found["per_vector_shares"][m]["mean"] for m in MODELS]
     assert per_vector == pytest.approx(means / means.sum())
+
+
+def test_the_report_plays_only_a_takes_stretch_of_a_long_recording(
+    run, voice_path, held_out_corpus, tmp_path
+):
+    take = read_corpus(held_out_corpus).takes[0]
+    samples, rate = read_audio(take.audio)
+    soundfile.write(tmp_path / "long.wav", np.pad(samples, 3 * rate), rate)
+    (tmp_path / "wav.scp").write_text("long long.wav\n")
+    (tmp_path / "segments").write_text(f"take long 3 {3 + len(samples) / rate}\n")
+    (tmp_path / "text").write_text(f"take {take.text}\n")
+    run("compare", "-v", voice_path, tmp_path, "-o", tmp_path / "out", "--jobs", 1)
+    report = (tmp_path / "out/report.html").read_text()
+    coded = re.search(r'aria-label="recorded" src="data:audio/flac;base64,([^"]+)', report)[1]
+    played, _ = soundfile.read(io.BytesIO(base64.b64decode(coded)))
+    np.testing.assert_allclose(played, samples, atol=1e-4)

@@ -13,7 +13,7 @@ from unitsel.parallel.workers import Workers, batches
 from unitsel.prosody.example import Example
 from unitsel.training.align import align
 from unitsel.training.checks.scan import scan
-from unitsel.training.takes import ScannedTake, analyse_takes
+from unitsel.training.takes import Audio, ScannedTake, analyse_takes
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData
 
@@ -28,6 +28,7 @@ class Reference:
     """One aligned recording."""
 
     take: Take
+    audio: Audio  # which may be a stretch of a longer file
     utterance: Utterance  # with the pronunciations and the pauses that were spoken
     example: Example
     cepstra_db: Floats
@@ -49,10 +50,15 @@ def read_references(voice: VoiceData, corpus: Path, workers: Workers) -> list[Re
             if alignment is None:
                 skipped.append(Problem(source.take.id, "too short for its text"))
                 continue
-            in_voice = is_in_voice(source, len(analysis.sound.samples))
-            example = alignment.example(tracks)
             references.append(
-                Reference(source.take, alignment.utterance, example, tracks.cepstra_db, in_voice)
+                Reference(
+                    take=source.take,
+                    audio=source.recording.audio,
+                    utterance=alignment.utterance,
+                    example=alignment.example(tracks),
+                    cepstra_db=tracks.cepstra_db,
+                    in_voice=is_in_voice(source, len(analysis.sound.samples)),
+                )
             )
     for problem in skipped:
         log.warning("Skipped %s", problem)

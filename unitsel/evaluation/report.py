@@ -24,7 +24,6 @@ from unitsel.evaluation.listening import write_listening_page
 from unitsel.evaluation.measures import inner_joins, recorded_f0_hz, spoken_f0_hz
 from unitsel.evaluation.pages import audio_data_url, write_page
 from unitsel.evaluation.tables import comparison_tables
-from unitsel.formats.audio import read_audio
 from unitsel.formats.output import save_audio
 from unitsel.parallel.workers import Workers
 from unitsel.prosody.trees import MODELS
@@ -87,7 +86,7 @@ def _sample(voice: VoiceData, pair: SpokenPair) -> dict[str, Any]:
     pitches = {cost: spoken_f0_hz(voice, samples) for cost, samples in sounds.items()}
     spans = {cost: _state_seconds(version, rate) for cost, version in pair.versions.items()}
     if reference := pair.sentence.reference:
-        sounds["recorded"] = resample(*read_audio(reference.take.audio), rate)
+        sounds["recorded"] = resample(*reference.audio.read(), rate)
         pitches["recorded"] = recorded_f0_hz(reference.example)
         spans["recorded"] = reference.example.spoken_spans / FRAME_RATE
 
