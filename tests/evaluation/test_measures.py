@@ -11,6 +11,7 @@ from unitsel.dsp import features
 from unitsel.evaluation import tally
 from unitsel.evaluation.measures import (
     FIGURE_FORMATS,
+    dtw_tallies,
     score_generator,
     spoken_tallies,
 )
@@ -61,6 +62,7 @@ def test_a_recording_is_no_distance_from_itself(voice, references, playback):
     assert found["mcd_db"] < 0.5
     assert found["f0_rmse_hz"] < 0.5
     assert found["syllable_duration_rmse_ms"] < 1e-6
+    assert tally.pooled([dtw_tallies(voice._data, playback, references[0])])["mcd_dtw_db"] < 0.5
 
 
 def test_distortion_is_the_spread_in_decibels_of_a_known_filter(voice, references, playback):
@@ -110,8 +112,10 @@ def test_eval_reports_every_figure_inside_its_interval(run, voice_path, held_out
             assert low < found[part][name] < high
 
 
-def test_eval_follows_its_options(run, voice_path, held_out_corpus):
-    call = ("eval", "-v", voice_path, held_out_corpus, "--jobs", 1, "--prosody")
+def test_eval_follows_its_options(run, voice_path, held_out_corpus, tmp_path):
+    for path in held_out_corpus.glob("take-0[01].*"):
+        shutil.copy(path, tmp_path)
+    call = ("eval", "-v", voice_path, tmp_path, "--jobs", 1, "--prosody")
     tables = [run(*call, "trees", "--cost", cost).stdout for cost in ("likelihood", "posterior")]
     assert "predicted" not in tables[0]
     assert tables[0].splitlines()[2:] != tables[1].splitlines()[2:]

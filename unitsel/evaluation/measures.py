@@ -11,6 +11,7 @@ from unitsel.dsp.features import FEATURE_RATE, FRAME_RATE
 from unitsel.dsp.pitch import PITCH_RATE, track_pitch
 from unitsel.dsp.resampling import resample
 from unitsel.evaluation import tally
+from unitsel.evaluation.distortion import SegmentedSound, dtw_distortions_db
 from unitsel.evaluation.references import Reference
 from unitsel.evaluation.tally import Tallies
 from unitsel.phonetics.phones import STATES
@@ -30,6 +31,7 @@ class FigureFormat(NamedTuple):
 
 FIGURE_FORMATS = {
     "mcd_db": FigureFormat("mel-cepstral distortion (dB)", 2),
+    "mcd_dtw_db": FigureFormat("the same by SPTK's cepstra and DTW (dB)", 2),
     "f0_rmse_hz": FigureFormat("F0 RMSE (Hz)", 1),
     "f0_corr": FigureFormat("F0 correlation", 3),
     "phone_duration_rmse_ms": FigureFormat("phone duration RMSE (ms)", 1),
@@ -48,7 +50,8 @@ def evaluate(engine: Engine, references: Sequence[Reference], delivery: Delivery
     spoken, recorded = [], []
     for reference in references:
         speech = engine.speak(reference.utterance, delivery)
-        spoken.append(spoken_tallies(engine.voice, speech, reference))
+        tallies = spoken_tallies(engine.voice, speech, reference)
+        spoken.append({**tallies, **dtw_tallies(engine.voice, speech, reference)})
         recorded.append(_recorded_jumps(speech, reference))
     result = {
         "takes": len(references),
@@ -96,6 +99,15 @@ def spoken_tallies(voice: VoiceData, speech: SpokenUtterance, reference: Referen
         "joins_per_second": tally.ratio(joins.sum(), np.diff(speech.seconds).sum()),
         **_jump_tallies(cepstra, f0_hz, spans[joins, 0]),
     }
+
+
+def dtw_tallies(voice: VoiceData, speech: SpokenUtterance, reference: Reference) -> Tallies:
+    """The distortion as other tools measure it, without the pauses. It is the slowest figure."""
+    rate = voice.sound.rate  # the recording keeps no band that the voice lacks
+    spoken = SegmentedSound(speech.samples, rate, speech.seconds)
+    samples = resample(*reference.audio.read(), rate)
+    recorded = SegmentedSound(samples, rate, reference.example.spoken_spans / FRAME_RATE)
+    return {"mcd_dtw_db": tally.mean(dtw_distortions_db(spoken, recorded))}
 
 
 def spoken_f0_hz(voice: VoiceData, samples: Floats) -> Floats:
