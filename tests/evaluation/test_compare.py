@@ -9,9 +9,18 @@ import pytest
 import soundfile
 
 from unitsel.costs.presets import with_tree_weight
-from unitsel.evaluation.compare import COMPARED_COSTS, PAPER_SHARES, cost_shares
+from unitsel.evaluation import tally
+from unitsel.evaluation.compare import (
+    COMPARED_COSTS,
+    PAPER_SHARES,
+    Comparison,
+    InputSentence,
+    cost_shares,
+    speak_pairs,
+)
 from unitsel.evaluation.finding import ERROR_NAMES, describe_finding
-from unitsel.evaluation.measures import evaluate
+from unitsel.evaluation.measures import spoken_tallies
+from unitsel.evaluation.plots import plot_gains, plot_shares
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
 from unitsel.prosody.trees import MODELS
@@ -79,14 +88,20 @@ def measured(run, voice_path, held_out_corpus, tmp_path_factory):
     """The figures and the report of `compare` on recordings."""
     folder = tmp_path_factory.mktemp("measured")
     call = ("compare", "-v", voice_path, held_out_corpus, "-o", folder, "--jobs", 1)
-    found = json.loads(run(*call, "--json", "--samples", 2).stdout)
+    found = json.loads(run(*call, "--json", "--samples", 1).stdout)
     return found, (folder / "report.html").read_text()
+
+
+def measure(engine, references, delivery):
+    return tally.summarise(
+        [spoken_tallies(engine.voice, engine.speak(r.utterance, delivery), r) for r in references]
+    )
 
 
 def test_a_corpus_adds_the_measures_of_eval(voice, references, measured):
     found, report = measured
     first, second = (
-        evaluate(voice._engine, references, Delivery(cost, preset="paper"))["spoken"]
+        measure(voice._engine, references, Delivery(cost, preset="paper"))
         for cost in COMPARED_COSTS
     )
     for name in first["intervals"]:
@@ -94,14 +109,14 @@ def test_a_corpus_adds_the_measures_of_eval(voice, references, measured):
         assert found["difference"][name] == pytest.approx(second[name] - first[name], abs=1e-5)
     low, high = found["difference"]["intervals"]["mcd_db"]
     assert high - low < np.ptp(first["intervals"]["mcd_db"])
-    assert report.count("<audio") == 2 * 3
+    assert report.count("<audio") == 3
 
 
 def test_the_control_is_the_preset_with_no_trees(voice, references, measured):
     found, data = measured[0], voice._data
     weights = with_tree_weight(data.weights_for("paper", "posterior"), 0)
     engine = Engine(data.with_weights("paper", {"posterior": weights}))
-    control = evaluate(engine, references, Delivery(preset="paper"))["spoken"]
+    control = measure(engine, references, Delivery(preset="paper"))
     assert found["preset"] == "paper"
     for name in control["intervals"]:
         assert found["no_trees"]["spoken"][name] == pytest.approx(control[name], abs=1e-4)
@@ -123,7 +138,17 @@ def test_the_report_opens_with_the_finding_and_a_plot(measured):
     said = describe_finding(found)
     assert len(re.findall(r"\.(?: |$)", said)) == 3
     assert f"{found['no_trees']['spoken']['f0_corr']:.2f} with no trees" in said
-    assert report.index(said) < report.index("<svg") < report.index("<table")
+    assert report.index(said) < report.index("<img") < report.index("<table")
+
+
+def test_the_bars_are_as_high_as_the_figures(measured):
+    found = measured[0]
+    gains = plot_gains(found).axes[0].containers[1].datavalues
+    control, posterior = found["no_trees"]["spoken"], found["posterior"]["spoken"]
+    assert gains == pytest.approx([100 * (1 - posterior[n] / control[n]) for n in ERROR_NAMES])
+    own, papers, *_ = (bars.datavalues for bars in plot_shares(found).axes[0].containers)
+    assert own == pytest.approx([found["likelihood"]["shares"][m]["mean"] for m in MODELS])
+    assert papers == pytest.approx(PAPER_SHARES["likelihood"][0])
 
 
 def test_the_finding_names_only_what_is_beyond_chance(measured):
@@ -157,10 +182,12 @@ def test_bad_calls(run, arguments):
     assert "Usage" in run("compare", *arguments, code=2).stderr
 
 
-def test_shares_per_vector_allow_for_fewer_syllables_than_phones(run, voice_path, tmp_path):
-    (tmp_path / "list.txt").write_text("Seven seven.")  # 4 syllables, 10 phones
-    result = run("compare", "-v", voice_path, tmp_path / "list.txt", "-o", tmp_path, "--json")
-    found = json.loads(result.stdout)["posterior"]
+def test_shares_per_vector_allow_for_fewer_syllables_than_phones(voice):
+    text, delivery = "Seven seven.", Delivery(preset="paper")  # 4 syllables, 10 phones
+    sentence = InputSentence("a", text, tuple(voice._data.read(text)))
+    comparison = Comparison(voice._data, delivery)
+    comparison.add(*speak_pairs(voice._engine, [sentence], delivery))
+    found = comparison.summary()["posterior"]
     means = np.array([found["shares"][m]["mean"] for m in MODELS]) / [4, 3, 10, 9, 10, 9]
     per_vector = [found["per_vector_shares"][m]["mean"] for m in MODELS]
     assert per_vector == pytest.approx(means / means.sum())

@@ -35,7 +35,9 @@ def cost_heard(folder, name, player):
 def test_the_report_shows_its_tables_and_plays_its_pairs(page, compared, sentences):
     page.goto((compared / "report.html").as_uri())
     assert page.locator(".text").all_text_contents() == list(sentences.values())
-    assert page.locator("script, img").count() == 0
+    assert page.locator("script, img:not([src^='data:'])").count() == 0
+    widths = page.locator("img").evaluate_all("images => images.map(image => image.naturalWidth)")
+    assert widths == [880] * (2 + len(sentences))
     share = json.loads((compared / "compare.json").read_text())["posterior"]["shares"]
     assert f"{share['pitch_target']['mean']:.3f} ±" in page.locator("table").nth(1).inner_text()
 
@@ -45,7 +47,6 @@ def test_the_report_shows_its_tables_and_plays_its_pairs(page, compared, sentenc
             assert cost_heard(compared, name, player) == cost
             seconds = soundfile.info(compared / cost / f"{name}.wav").duration
             assert player.evaluate(PLAY_THE_END) == pytest.approx(seconds, abs=0.01)
-            assert sample.locator(f"path.{cost}").first.bounding_box()["width"] > 500
 
 
 def test_a_listener_who_likes_posterior_costs_is_read_back_as_one(

@@ -67,6 +67,7 @@ def compare(
     if len(sources) > 1 or output is None:
         raise click.UsageError("Give one list or corpus, and a folder for the results with -o.")
 
+    # Late, because `unitsel --help` imports this module, and the report needs matplotlib.
     from unitsel.evaluation.compare import read_input_sentences
     from unitsel.evaluation.finding import describe_finding
     from unitsel.evaluation.report import LISTENING_PAGE, REPORT, write_comparison

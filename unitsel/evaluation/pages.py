@@ -31,4 +31,9 @@ def audio_data_url(samples: Floats, rate: int) -> str:
     """The sound as FLAC in a data URL. It is lossless, so no codec affects a listening test."""
     coded = io.BytesIO()
     soundfile.write(coded, to_pcm16(samples), rate, format="FLAC")
-    return "data:audio/flac;base64," + base64.b64encode(coded.getvalue()).decode()
+    return data_url("audio/flac", coded.getvalue())
+
+
+def data_url(media_type: str, content: bytes) -> str:
+    """A URL that holds the file itself."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

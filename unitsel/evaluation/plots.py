@@ -1,151 +1,102 @@
-"""The geometry of the report's plots. The template draws them as SVG."""
+"""The plots that sum up a comparison, from the figures of `Comparison.summary`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from unitsel.arrays import Array, Floats
+from unitsel.arrays import Doubles, Floats
+from unitsel.evaluation.compare import COMPARED_COSTS
 from unitsel.evaluation.finding import ERROR_NAMES
+from unitsel.evaluation.plotting import new_figure
 from unitsel.evaluation.tables import display_name
 from unitsel.prosody.trees import MODELS
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 14, 22, 36
+PAGE_WIDTH_PX = 880  # as in templates/page.html
+# Orange and blue stay apart for colour-blind readers.
+COLOURS = {"likelihood": "#d2601a", "posterior": "#2478c8", "recorded": "#6b747e"}
+
+_BAR_SPACING = 0.19  # of the space between two categories, so that four bars fit
+_HISTOGRAM_BINS = 40
+_HISTOGRAM_PERCENTILES = (0.5, 99.5)  # the few costs beyond would flatten the rest
 
 
-@dataclass
-class Plot:
-    """Marks are SVG paths, each with the style classes that colour it."""
-
-    x_range: tuple[float, float]
-    y_range: tuple[float, float]
-    x_label: str
-    y_label: str
-    width: int = 880
-    height: int = 200
-    categories: Sequence[str] = ()  # named along x, at 0, 1, 2...
-    marks: list[tuple[str, str]] = field(default_factory=list)
-
-    @property
-    def frame(self) -> tuple[int, int, int, int]:
-        """Left, right, top, bottom."""
-        return _LEFT, self.width - _RIGHT, _TOP, self.height - _BOTTOM
-
-    @property
-    def x_ticks(self) -> list[tuple[float, str]]:
-        ticks = list(enumerate(self.categories)) or round_ticks(*self.x_range, self.width // 70)
-        return [(self._x(value), label) for value, label in ticks]
-
-    @property
-    def y_ticks(self) -> list[tuple[float, str]]:
-        return [(self._y(y), label) for y, label in round_ticks(*self.y_range, self.height // 36)]
-
-    def draw(self, style: str, *strokes: tuple[Any, Any]) -> None:
-        """Each stroke is a run of x and a run of y."""
-        runs = (
-            " ".join(f"{self._x(x)},{self._y(y)}" for x, y in zip(*stroke, strict=True))
-            for stroke in strokes
-        )
-        self.marks.append((style, "".join(f"M{run}" for run in runs)))
-
-    def _x(self, value: float) -> float:
-        return round(float(np.interp(value, self.x_range, self.frame[:2])), 1)
-
-    def _y(self, value: float) -> float:
-        return round(float(np.interp(value, self.y_range, self.frame[:1:-1])), 1)
+def plot_shares(result: Mapping[str, Any]) -> Figure:
+    """Each model's share under each cost, with a paler bar for the paper's figure."""
+    with new_figure(PAGE_WIDTH_PX, 280) as figure:
+        axes = _bar_axes(figure, [display_name(model) for model in MODELS], "share of the six")
+        offsets = iter([-1.5, -0.5, 0.5, 1.5])
+        for cost in COMPARED_COSTS:
+            for source, alpha in ((result, 1), (result["paper"], 0.35)):
+                shares = source[cost]["shares"]
+                means = np.array([shares[model]["mean"] for model in MODELS])
+                deviations = np.array([shares[model]["sd"] for model in MODELS])
+                ends = means - deviations, means + deviations
+                _draw_bars(axes, next(offsets), means, ends, color=COLOURS[cost], alpha=alpha)
+    return figure
 
 
-def round_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
-    """Multiples of 1, 2 or 5 times a power of ten."""
-    power = 10 ** np.floor(np.log10((high - low) / most))
-    step = next(s * power for s in (1, 2, 5, 10) if (high - low) / (s * power) <= most)
-    values = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
-    return [(value, f"{value:zg}") for value in values.tolist()]
+def plot_gains(result: Mapping[str, Any]) -> Figure:
+    """How far each error is below the control's under each cost, with its 95% interval."""
+    with new_figure(PAGE_WIDTH_PX, 280) as figure:
+        axes = _bar_axes(figure, list(ERROR_NAMES.values()), "% lower than with no trees")
+        for offset, cost in zip((-0.5, 0.5), COMPARED_COSTS, strict=True):
+            gains, *ends = np.array([_gain_percent(result, cost, name) for name in ERROR_NAMES]).T
+            _draw_bars(axes, offset, gains, (ends[0], ends[1]), color=COLOURS[cost])
+    return figure
 
 
-def shares_plot(result: Mapping[str, Any], costs: Sequence[str]) -> Plot:
-    """For each model and cost, a bar for this voice and a paler one for the paper."""
-    series = {}
-    for cost in costs:
-        for style, source in (("bar", result), ("bar paper", result["paper"])):
-            shares = (source[cost]["shares"][model] for model in MODELS)
-            mean, sd = np.array([(share["mean"], share["sd"]) for share in shares]).T
-            series[f"{cost} {style}"] = np.column_stack([mean, mean - sd, mean + sd])
-    y_range = _padded(np.append(list(series.values()), 0))
-    plot = Plot((-0.5, len(MODELS) - 0.5), y_range, "", "share of the six", height=280)
-    plot.categories = [display_name(model) for model in MODELS]
-    _draw_bars(plot, series)
-    return plot
+def _gain_percent(result: Mapping[str, Any], cost: str, name: str) -> Doubles:
+    """The gain in one error, and the two ends of its interval. All are zero if it is unknown."""
+    control, changes = result["no_trees"]["spoken"][name], result[cost]["less_no_trees"]
+    if not control or changes[name] is None:
+        return np.zeros(3)
+    interval = changes["intervals"][name] or [changes[name]] * 2
+    return np.asarray(np.array([changes[name], *interval]) * -100 / control)
 
 
-def gains_plot(result: Mapping[str, Any], costs: Sequence[str]) -> Plot:
-    """For each error and cost, how far it is below the control's, with its 95% interval."""
-    control, gains = result["no_trees"]["spoken"], np.zeros((len(costs), len(ERROR_NAMES), 3))
-    for row, cost in zip(gains, costs, strict=True):
-        change = result[cost]["less_no_trees"]
-        for n, name in enumerate(ERROR_NAMES):
-            if control[name] and change[name] is not None:
-                interval = change["intervals"][name] or [change[name]] * 2
-                row[n] = np.array([change[name], *interval]) * -100 / control[name]
-    y_range = _padded(np.append(gains, 0))
-    plot = Plot(
-        (-0.5, len(ERROR_NAMES) - 0.5), y_range, "", "% lower than with no trees", height=280
-    )
-    plot.categories = list(ERROR_NAMES.values())
-    _draw_bars(plot, {f"{cost} bar": row for cost, row in zip(costs, gains, strict=True)})
-    return plot
+def _bar_axes(figure: Figure, categories: list[str], label: str) -> Axes:
+    axes = figure.subplots()
+    axes.set_xticks(range(len(categories)), categories)
+    axes.set_ylabel(label)
+    axes.grid(False, axis="x")
+    axes.axhline(0, color="black", linewidth=0.8)
+    return axes
 
 
-def _draw_bars(plot: Plot, series: Mapping[str, Array]) -> None:
-    """Each style has a row for each category: a bar's height, and the two ends of a line on it."""
-    corners = np.array([-1, -1, 1, 1]) * 0.085
-    for n, (style, rows) in enumerate(series.items()):
-        places = np.arange(len(rows)) + 0.19 * (n - (len(series) - 1) / 2)
-        bars = list(zip(places, *rows.T, strict=True))
-        plot.draw(style, *((x + corners, [0, height, height, 0]) for x, height, _, _ in bars))
-        plot.draw("rule", *(([x, x], [low, high]) for x, _, low, high in bars))
-    plot.draw("rule", (plot.x_range, [0, 0]))
+def _draw_bars(
+    axes: Axes, offset: float, heights: Doubles, ends: tuple[Doubles, Doubles], **style: Any
+) -> None:
+    """A bar in each category, `offset` bars from its middle, with a line between its `ends`."""
+    places = np.arange(len(heights)) + offset * _BAR_SPACING
+    axes.bar(places, heights, 0.9 * _BAR_SPACING, **style)
+    axes.vlines(places, *ends, color="black", linewidth=1)
 
 
-def costs_plot(model: str, terms: Mapping[str, Floats]) -> Plot:
-    """A histogram of one model's costs along the best paths, for each kind of cost."""
-    terms = {cost: values[np.isfinite(values)] for cost, values in terms.items()}
-    ends = np.percentile(np.concatenate([[0], *terms.values()]), [0.5, 99.5])
-    x_range = _padded(np.append(ends, 0))
-    width = np.ptp(x_range) / 40  # and an edge at zero, so that no bin mixes the two signs
-    edges = width * np.arange(np.ceil(x_range[0] / width), np.floor(x_range[1] / width) + 1)
-    heights = {
-        cost: 100 * np.histogram(values, edges)[0] / max(len(values), 1)
-        for cost, values in terms.items()
-    }
-    top = _padded(np.concatenate(list(heights.values())))[1]
-    plot = Plot(x_range, (0, top), display_name(model), "% of costs", width=290, height=170)
-    for cost, counts in heights.items():
-        plot.draw(f"{cost} area", (edges.repeat(2), np.pad(counts.repeat(2), 1)))
-    plot.draw("rule", ([0, 0], plot.y_range))
-    return plot
+def plot_cost_histograms(tree_costs: Mapping[str, Floats]) -> Figure:
+    """A histogram of each model's costs along the best paths.
+
+    `tree_costs` has a table for each kind of cost: (states, MODELS), with NaN where unscored.
+    """
+    with new_figure(PAGE_WIDTH_PX, 340) as figure:
+        figure.supylabel("% of costs", fontsize="medium")
+        for column, axes in enumerate(figure.subplots(2, 3).flat):
+            columns = {cost: table[:, column] for cost, table in tree_costs.items()}
+            scored = {cost: values[np.isfinite(values)] for cost, values in columns.items()}
+            edges = _bin_edges(np.concatenate(list(scored.values())))
+            for cost, values in scored.items():
+                percents = 100 * np.histogram(values, edges)[0] / max(len(values), 1)
+                axes.stairs(percents, edges, fill=True, color=COLOURS[cost], alpha=0.5)
+            axes.axvline(0, color="black", linewidth=0.8)
+            axes.set_xlabel(display_name(MODELS[column]))
+    return figure
 
 
-def pitch_plot(contours: Mapping[str, tuple[Array, Floats]], joins: Mapping[str, Array]) -> Plot:
-    """Times and F0 (0 where unvoiced), over a row of ticks at the times of each one's joins."""
-    voiced = np.concatenate([f0_hz[f0_hz > 0] for _, f0_hz in contours.values()])
-    low, high = _padded(voiced if voiced.size else np.array([100, 200]))
-    row = (high - low) / 14
-    seconds = max(times[-1] for times, _ in contours.values())
-    plot = Plot((0, seconds), (low - row * len(joins), high), "seconds", "F0 (Hz)", height=240)
-    for style, (times, f0_hz) in contours.items():
-        frames = np.flatnonzero(f0_hz)
-        runs = np.split(frames, np.flatnonzero(np.diff(frames) > 1) + 1)
-        strokes = ((times[run], f0_hz[run]) for run in runs if len(run))
-        plot.draw(f"{style} line", *strokes)
-    for n, (style, times) in enumerate(joins.items()):
-        plot.draw(
-            f"{style} line", *(([t, t], [low - n * row, low - (n + 0.8) * row]) for t in times)
-        )
-    return plot
-
-
-def _padded(values: Array) -> tuple[float, float]:
-    margin = 0.05 * np.ptp(values) or 1.0
-    return float(values.min() - margin), float(values.max() + margin)
+def _bin_edges(values: Floats) -> Doubles:
+    """Even bins over nearly all the values. Zero is an edge, so that no bin mixes the two signs."""
+    low, high = np.percentile(np.append(values, 0), _HISTOGRAM_PERCENTILES)
+    low, high = min(low, 0), max(high, 0)
+    width = (high - low) / _HISTOGRAM_BINS or 1.0
+    return np.asarray(width * np.arange(np.floor(low / width), np.floor(high / width) + 2))

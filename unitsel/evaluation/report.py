@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from unitsel.arrays import Doubles
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.resampling import resample
 from unitsel.evaluation import plots
@@ -22,11 +22,13 @@ from unitsel.evaluation.compare import (
 from unitsel.evaluation.finding import describe_finding
 from unitsel.evaluation.listening import write_listening_page
 from unitsel.evaluation.measures import inner_joins, recorded_f0_hz, spoken_f0_hz
-from unitsel.evaluation.pages import audio_data_url, write_page
+from unitsel.evaluation.pages import audio_data_url, data_url, write_page
+from unitsel.evaluation.plotting import svg_of
+from unitsel.evaluation.references import Reference
+from unitsel.evaluation.sentence_plot import PlottedVersion, plot_sentence
 from unitsel.evaluation.tables import comparison_tables
 from unitsel.formats.output import save_audio
 from unitsel.parallel.workers import Workers
-from unitsel.prosody.trees import MODELS
 from unitsel.storage.files import replacing
 from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.engine import Engine
@@ -44,9 +46,12 @@ def write_comparison(
     delivery: Delivery,
     samples: int,
 ) -> dict[str, Any]:
-    """Returns the figures. The pages hold `samples` of the sentences, evenly spread."""
+    """Speak the sentences under both costs, write the folder, and return the figures.
+
+    The two pages hold `samples` of the sentences, evenly spread.
+    """
     voice, rate = engine.voice, engine.voice.sound.rate
-    comparison, shown = Comparison(voice, delivery), []
+    comparison, sampled = Comparison(voice, delivery), []
     count = min(samples, len(sentences))
     chosen = {n * len(sentences) // count for n in range(count)}
     counted = workers.counted(sentences, len(sentences), "Speaking")
@@ -55,59 +60,61 @@ def write_comparison(
         for cost, version in pair.versions.items():
             save_audio(folder / cost / f"{pair.sentence.id}.wav", [version.samples], rate)
         if n in chosen:
-            shown.append(pair)
+            sampled.append(pair)
 
     result = comparison.summary()
     with replacing(folder / FIGURES, durable=False) as file:
         file.write(json.dumps(result, indent=2).encode())
-    terms = {cost: np.concatenate(each.tree_costs) for cost, each in comparison.statistics.items()}
+    write_listening_page(folder / LISTENING_PAGE, sampled, rate)
+
+    tree_costs = {
+        cost: np.concatenate(statistics.tree_costs)
+        for cost, statistics in comparison.statistics.items()
+    }
+    plotted = workers.counted(sampled, len(sampled), "Plotting")
     write_page(
         folder / REPORT,
         "report.html",
         result=result,
         credit=voice.credit,
         finding=describe_finding(result),
-        gains=plots.gains_plot(result, COMPARED_COSTS) if "no_trees" in result else None,
         tables=comparison_tables(result),
-        shares=plots.shares_plot(result, COMPARED_COSTS),
-        histograms=[
-            plots.costs_plot(model, {cost: terms[cost][:, n] for cost in COMPARED_COSTS})
-            for n, model in enumerate(MODELS)
-        ],
-        samples=[_sample(voice, pair) for pair in shown],
+        colours=plots.COLOURS,
+        gains=_plot_url(plots.plot_gains(result)) if "no_trees" in result else None,
+        shares=_plot_url(plots.plot_shares(result)),
+        histograms=_plot_url(plots.plot_cost_histograms(tree_costs)),
+        samples=[_sample_section(voice, pair) for pair in plotted],
     )
-    write_listening_page(folder / LISTENING_PAGE, shown, rate)
     return result
 
 
-def _sample(voice: VoiceData, pair: SpokenPair) -> dict[str, Any]:
-    rate = voice.sound.rate
-    sounds = {cost: version.samples for cost, version in pair.versions.items()}
-    pitches = {cost: spoken_f0_hz(voice, samples) for cost, samples in sounds.items()}
-    spans = {cost: _state_seconds(version, rate) for cost, version in pair.versions.items()}
+def _sample_section(voice: VoiceData, pair: SpokenPair) -> dict[str, Any]:
+    """What the report shows and plays of one sentence."""
+    versions = {cost: _spoken_version(voice, spoken) for cost, spoken in pair.versions.items()}
     if reference := pair.sentence.reference:
-        sounds["recorded"] = resample(*reference.audio.read(), rate)
-        pitches["recorded"] = recorded_f0_hz(reference.example)
-        spans["recorded"] = reference.example.spoken_spans / FRAME_RATE
-
-    # One clock for all, or the contours would drift apart and could not be compared.
-    clock, contours = spans.get("recorded", spans[COMPARED_COSTS[0]]), {}
-    for name, f0_hz in pitches.items():
-        own = (np.arange(len(f0_hz)) + 0.5) / FRAME_RATE
-        contours[name] = np.interp(own, spans[name].ravel(), clock.ravel()), f0_hz
-    joins = {
-        cost: clock[np.concatenate([inner_joins(piece) for piece in version.pieces]), 0]
-        for cost, version in pair.versions.items()
-    }
+        versions["recorded"] = _recorded_version(reference, voice.sound.rate)
+    figure = plot_sentence(versions, times_of="recorded" if reference else COMPARED_COSTS[0])
     return {
         "id": pair.sentence.id,
         "text": pair.sentence.text,
         "differing": pair.units_differ.mean(),
-        "sounds": {name: audio_data_url(samples, rate) for name, samples in sounds.items()},
-        "pitch": plots.pitch_plot(contours, joins),
+        "sounds": {name: audio_data_url(v.samples, v.rate) for name, v in versions.items()},
+        "plot": _plot_url(figure),
     }
 
 
-def _state_seconds(version: SpokenSentence, rate: int) -> Doubles:
-    starts = np.cumsum([0, *(len(piece.samples) / rate for piece in version.pieces[:-1])])
-    return np.concatenate([p.seconds + t for p, t in zip(version.pieces, starts, strict=True)])
+def _spoken_version(voice: VoiceData, spoken: SpokenSentence) -> PlottedVersion:
+    samples, pieces, rate = spoken.samples, spoken.pieces, voice.sound.rate
+    starts = np.cumsum([0, *(len(piece.samples) / rate for piece in pieces[:-1])])
+    spans = [piece.seconds + start for piece, start in zip(pieces, starts, strict=True)]
+    joins = np.concatenate([inner_joins(piece) for piece in pieces])
+    return PlottedVersion(samples, rate, spoken_f0_hz(voice, samples), np.concatenate(spans), joins)
+
+
+def _recorded_version(reference: Reference, rate: int) -> PlottedVersion:
+    samples, example = resample(*reference.audio.read(), rate), reference.example
+    return PlottedVersion(samples, rate, recorded_f0_hz(example), example.spoken_spans / FRAME_RATE)
+
+
+def _plot_url(figure: Figure) -> str:
+    return data_url("image/svg+xml", svg_of(figure))
