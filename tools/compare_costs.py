@@ -43,16 +43,29 @@ from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.engine import Engine
 from unitsel.voice.data import VoiceData, open_voice
 
-SET_ASIDE = 10  # one take in this many is left out of the voice, to tune on
-OVERSIZES = (4, 16)
+SET_ASIDE_EVERY = 10  # one take in this many is left out of the voice, to tune on
+TREE_SIZE_FACTORS = (4, 16)
 WEIGHT_DRAWS = 10
 COMMON_WEIGHTS = (0, 0.125, 0.25, 0.5, 1, 2, 4)
-WEIGHTS_BY_DEFAULT = (0, 0.2, 1)
-HARMED = {"mcd_db": 3, "f0_rmse_hz": 2, "phone_duration_rmse_ms": 2, "joins_per_second": 2}
-SHOWN = ("f0_rmse_hz", "f0_corr", "phone_duration_rmse_ms", "mcd_db", "joins_per_second")
+DEFAULT_PRESET_WEIGHTS = (0, 0.2, 1)
+RISE_DECIMALS = {
+    "mcd_db": 3,
+    "f0_rmse_hz": 2,
+    "phone_duration_rmse_ms": 2,
+    "joins_per_second": 2,
+    "objective": 3,
+}
+TABULATED_FIGURES = (
+    "f0_rmse_hz",
+    "f0_corr",
+    "phone_duration_rmse_ms",
+    "mcd_db",
+    "joins_per_second",
+)
 
 
 def with_oversized_trees(voice: VoiceData, examples: list[Example], factor: int) -> VoiceData:
+    """The voice with its six trees grown again, to `factor` times as many leaves."""
     models = {
         name: trees.train_model(
             name, examples, voice.phone_set, leaves=factor * model.tree.leaf_count
@@ -70,53 +83,58 @@ def with_oversized_trees(voice: VoiceData, examples: list[Example], factor: int)
 
 def figures_row(takes: list[Tallies]) -> list[str]:
     figures = tally.pooled(takes)
-    return [f"{figures[name]:.{tables.FIGURE_FORMATS[name][1]}f}" for name in SHOWN]
+    return [
+        f"{figures[name]:.{tables.FIGURE_FORMATS[name].decimals}f}" for name in TABULATED_FIGURES
+    ]
 
 
 def scores_row(scores: dict[str, float]) -> list[str]:
     return [f"{scores['wer']:.1f}", f"{scores['per']:.1f}", f"{scores['mos']:.2f}"]
 
 
-FIGURE_HEADINGS = [tables.FIGURE_FORMATS[name][0] for name in SHOWN]
+FIGURE_HEADINGS = [tables.FIGURE_FORMATS[name].label for name in TABULATED_FIGURES]
 SCORE_HEADINGS = ["word errors (%)", "phone errors (%)", "predicted MOS"]
 
 
-def harm(before: list[Tallies], after: list[Tallies]) -> dict[str, np.ndarray]:
+def error_rises(before: list[Tallies], after: list[Tallies]) -> dict[str, np.ndarray]:
     """The rise in some figures and in the objective: as measured, and then resampled."""
     first, second = tally.bootstrap(before), tally.bootstrap(after)
-    rises = {name: second[name] - first[name] for name in HARMED}
+    rises = {name: second[name] - first[name] for name in first if name in RISE_DECIMALS}
     return {**rises, "objective": tune.objective(second) - tune.objective(first)}
 
 
-def harm_table(title: str, harms: dict[str, dict[str, np.ndarray]], note: str) -> ResultTable:
-    first, second = (harms[cost] for cost in COMPARED_COSTS)
+def rises_table(title: str, rises: dict[str, dict[str, np.ndarray]], note: str) -> ResultTable:
+    first, second = (rises[cost] for cost in COMPARED_COSTS)
     columns = [first, second, {name: second[name] - first[name] for name in first}]
-    rows = [
-        [tables.FIGURE_FORMATS.get(name, [name])[0]]
-        + [format_estimate(tally.estimate(column[name]), HARMED.get(name, 3)) for column in columns]
-        for name in first
-    ]
+    rows = []
+    for name, decimals in RISE_DECIMALS.items():
+        label = tables.FIGURE_FORMATS[name].label if name != "objective" else name
+        cells = (format_estimate(tally.estimate(column[name]), decimals) for column in columns)
+        rows.append([label, *cells])
     return ResultTable(title, [["rise in", *COMPARED_COSTS, "posterior - likelihood"], *rows], note)
 
 
 @dataclass
 class Experiment:
+    """The settings, the voices and the takes. Each method named `*_part` yields some tables."""
+
     work: Path
     train: Path
     test: Path
     judge: Path | None
     test_list: Path | None
     tune_list: Path | None
-    first: int
-    steps: int
-    mos_first: int
+    first: int  # how many sentences of a list are judged
+    steps: int  # of tuning
+    mos_first: int  # how many are given a predicted MOS
 
     @cached_property
-    def equal(self) -> VoiceData:
+    def equal_voice(self) -> VoiceData:
+        """The voice as it is built, with one weight for all six trees."""
         path = self.work / "equal.voice"
         if not path.exists():
             for n, take in enumerate(read_corpus(self.train).takes, 1):
-                link = self.work / ("kept" if n % SET_ASIDE else "aside") / take.audio.name
+                link = self.work / ("kept" if n % SET_ASIDE_EVERY else "aside") / take.audio.name
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.unlink(missing_ok=True)
                 link.symlink_to(take.audio.resolve())
@@ -126,11 +144,16 @@ class Experiment:
 
     @cached_property
     def tunings(self) -> dict[str, dict]:
+        """What `tune --json` would print for the takes set aside."""
         path = self.work / "tuning.json"
         if not path.exists():
             tunings = {
                 cost: tune.tune_weights(
-                    self.equal, self.aside, self.delivery(cost), Workers(), steps=self.steps
+                    self.equal_voice,
+                    self.tuning_takes,
+                    self.delivery(cost),
+                    Workers(),
+                    steps=self.steps,
                 )
                 for cost in COMPARED_COSTS
             }
@@ -138,33 +161,39 @@ class Experiment:
         return json.loads(path.read_text())
 
     @cached_property
-    def tuned(self) -> VoiceData:
+    def tuned_voice(self) -> VoiceData:
         weights = {
             cost: Weights(**tuning["found" if tuning["accepted"] else "old"])
             for cost, tuning in self.tunings.items()
         }
-        return self.equal.with_weights(PAPER, weights)
+        return self.equal_voice.with_weights(PAPER, weights)
+
+    @property
+    def voices(self) -> dict[str, VoiceData]:
+        return {"equal": self.equal_voice, "tuned": self.tuned_voice}
 
     @cached_property
-    def aside(self) -> list[Reference]:
-        return read_references(self.equal, self.work / "aside", Workers())
+    def tuning_takes(self) -> list[Reference]:
+        return read_references(self.equal_voice, self.work / "aside", Workers())
 
     @cached_property
-    def references(self) -> list[Reference]:
-        return read_references(self.equal, self.test, Workers())
+    def test_takes(self) -> list[Reference]:
+        return read_references(self.equal_voice, self.test, Workers())
 
     @cached_property
     def baselines(self) -> dict[str, list[Tallies]]:
-        return {cost: self.measure(self.equal, cost) for cost in COMPARED_COSTS}
+        return {cost: self.measure(self.equal_voice, cost) for cost in COMPARED_COSTS}
 
     def delivery(self, cost: str) -> Delivery:
         return Delivery(cost, preset=PAPER)
 
     def measure(self, voice: VoiceData, cost: str, weights: Weights | None = None) -> list[Tallies]:
         weights = weights or voice.weights_for(PAPER, cost)
-        return tune.measure_weights(voice, self.delivery(cost), weights, self.references)
+        return tune.measure_weights(voice, self.delivery(cost), weights, self.test_takes)
 
-    def judged(self, voice: VoiceData, preset: str, cost: str, listing: Path) -> dict[str, float]:
+    def run_judge(
+        self, voice: VoiceData, preset: str, cost: str, listing: Path
+    ) -> dict[str, float]:
         say = partial(unitsel.Voice(voice).say, preset=preset, cost=cost)
         speeches = {name: say(text) for name, text in read_sentences(listing)[: self.first]}
         sound = b"".join(speech.samples.tobytes() for speech in speeches.values())
@@ -182,16 +211,18 @@ class Experiment:
         """One weight for all six trees, on the takes set aside."""
         rows = [["cost", "weight", *FIGURE_HEADINGS, "objective"]]
         for cost, weight in product(COMPARED_COSTS, COMMON_WEIGHTS):
-            weights = with_tree_weight(self.equal.weights_for(PAPER, cost), weight)
-            takes = tune.measure_weights(self.equal, self.delivery(cost), weights, self.aside)
+            weights = with_tree_weight(self.equal_voice.weights_for(PAPER, cost), weight)
+            takes = tune.measure_weights(
+                self.equal_voice, self.delivery(cost), weights, self.tuning_takes
+            )
             objective = tune.objective(tally.pooled(takes))
             rows.append([cost, f"{weight:g}", *figures_row(takes), f"{objective:.2f}"])
         yield ResultTable("The trees' common weight", rows)
 
     def costs_part(self) -> Iterator[ResultTable]:
-        sentences = [InputSentence.from_reference(reference) for reference in self.references]
-        for name in ("equal", "tuned"):
-            voice = getattr(self, name)
+        """The tables of `unitsel compare`, before and after tuning, and the tuned weights."""
+        sentences = [InputSentence.from_reference(reference) for reference in self.test_takes]
+        for name, voice in self.voices.items():
             comparison = Comparison(voice, self.delivery(COMPARED_COSTS[1]))
             for pair in speak_pairs(Engine(voice), sentences, self.delivery(COMPARED_COSTS[1])):
                 comparison.add(pair)
@@ -199,8 +230,8 @@ class Experiment:
             for table in found if name == "equal" else found[:1]:  # the measures alone
                 yield replace(table, title=f"{table.title} ({name} weights)")
         columns = [
-            self.equal.weights_for(PAPER, COMPARED_COSTS[1]),
-            *(self.tuned.weights_for(PAPER, cost) for cost in COMPARED_COSTS),
+            self.equal_voice.weights_for(PAPER, COMPARED_COSTS[1]),
+            *(self.tuned_voice.weights_for(PAPER, cost) for cost in COMPARED_COSTS),
         ]
         rows = [
             [name, *(f"{getattr(w, name):.2g}" for w in columns)]
@@ -215,46 +246,55 @@ class Experiment:
         yield ResultTable("Tuned weights", [["", "equal", *COMPARED_COSTS], *rows])
 
     def trees_part(self) -> Iterator[ResultTable]:
-        examples = [r.example for r in read_references(self.equal, self.work / "kept", Workers())]
-        for factor in OVERSIZES:
-            voice = with_oversized_trees(self.equal, examples, factor)
-            harms = {
-                cost: harm(self.baselines[cost], self.measure(voice, cost))
+        """How much each cost suffers from trees that are too large."""
+        examples = [
+            r.example for r in read_references(self.equal_voice, self.work / "kept", Workers())
+        ]
+        for factor in TREE_SIZE_FACTORS:
+            voice = with_oversized_trees(self.equal_voice, examples, factor)
+            rises = {
+                cost: error_rises(self.baselines[cost], self.measure(voice, cost))
                 for cost in COMPARED_COSTS
             }
             leaves = ", ".join(str(model.tree.leaf_count) for model in voice.cost_models.values())
-            yield harm_table(f"Trees {factor} times too large", harms, f"Leaves: {leaves}.")
+            yield rises_table(f"Trees {factor} times too large", rises, f"Leaves: {leaves}.")
 
     def weights_part(self) -> Iterator[ResultTable]:
+        """How much each cost suffers from wrong weights."""
         powers = np.random.default_rng(0).uniform(-1, 1, (WEIGHT_DRAWS, len(SUB_COSTS)))
-        draws = 4 ** (powers * np.isin(SUB_COSTS, trees.MODELS))
-        means, worst = {}, []
+        draws = np.where(np.isin(SUB_COSTS, trees.MODELS), 4**powers, 1)
+        means, ranges = {}, []
         for cost in COMPARED_COSTS:
             scaled = (
-                tune.scale_weights(self.equal.weights_for(PAPER, cost), factors)
+                tune.scale_weights(self.equal_voice.weights_for(PAPER, cost), factors)
                 for factors in draws
             )
-            harms = [harm(self.baselines[cost], self.measure(self.equal, cost, w)) for w in scaled]
-            means[cost] = {name: np.mean([h[name] for h in harms], axis=0) for name in harms[0]}
-            rises = [h["objective"][0] for h in harms]
-            worst.append(f"{min(rises):.3f} to {max(rises):.3f} under {cost}")
-        note = f"The mean of {WEIGHT_DRAWS} draws. The objective rose by {' and '.join(worst)}."
-        yield harm_table("The six weights scaled at random, up to 4 times either way", means, note)
+            rises = [
+                error_rises(self.baselines[cost], self.measure(self.equal_voice, cost, w))
+                for w in scaled
+            ]
+            means[cost] = {
+                name: np.mean([rise[name] for rise in rises], axis=0) for name in rises[0]
+            }
+            objective_rises = [rise["objective"][0] for rise in rises]
+            ranges.append(f"{min(objective_rises):.3f} to {max(objective_rises):.3f} under {cost}")
+        note = f"The mean of {WEIGHT_DRAWS} draws. The objective rose by {' and '.join(ranges)}."
+        yield rises_table("The six weights scaled at random, up to 4 times either way", means, note)
 
     def judge_part(self) -> Iterator[ResultTable]:
-        none = with_tree_weight(self.equal.weights_for(PAPER, COMPARED_COSTS[1]), 0)
+        """Word errors and predicted MOS with no trees, and under each cost."""
+        none = with_tree_weight(self.equal_voice.weights_for(PAPER, COMPARED_COSTS[1]), 0)
         systems = [
             (
                 "no trees",
-                self.equal.with_weights(PAPER, {COMPARED_COSTS[1]: none}),
+                self.equal_voice.with_weights(PAPER, {COMPARED_COSTS[1]: none}),
                 COMPARED_COSTS[1],
             )
         ]
-        systems += [
-            (f"{c}, {n}", getattr(self, n), c) for n in ("equal", "tuned") for c in COMPARED_COSTS
-        ]
+        for (name, voice), cost in product(self.voices.items(), COMPARED_COSTS):
+            systems.append((f"{cost}, {name}", voice, cost))
         rows = [
-            [name, *scores_row(self.judged(voice, PAPER, cost, self.test_list))]
+            [name, *scores_row(self.run_judge(voice, PAPER, cost, self.test_list))]
             for name, voice, cost in systems
         ]
         yield ResultTable(f"The judge, on {self.first} sentences", [["", *SCORE_HEADINGS], *rows])
@@ -263,13 +303,15 @@ class Experiment:
         """The trees in the default preset, on the takes set aside and the tuning sentences."""
         rows = [["weight", "units changed (%)", *FIGURE_HEADINGS, *SCORE_HEADINGS]]
         delivery, chosen = Delivery(), []
-        for weight in WEIGHTS_BY_DEFAULT:
-            weights = with_tree_weight(self.equal.weights[delivery.cost], weight)
-            voice = self.equal.with_weights(DEFAULT, {delivery.cost: weights})
+        for weight in DEFAULT_PRESET_WEIGHTS:
+            weights = with_tree_weight(self.equal_voice.weights[delivery.cost], weight)
+            voice = self.equal_voice.with_weights(DEFAULT, {delivery.cost: weights})
             speak = Engine(voice).speak
-            chosen.append(np.hstack([speak(r.utterance, delivery).path.units for r in self.aside]))
-            takes = tune.measure_weights(voice, delivery, weights, self.aside)
-            scores = self.judged(voice, DEFAULT, delivery.cost, self.tune_list)
+            chosen.append(
+                np.hstack([speak(r.utterance, delivery).path.units for r in self.tuning_takes])
+            )
+            takes = tune.measure_weights(voice, delivery, weights, self.tuning_takes)
+            scores = self.run_judge(voice, DEFAULT, delivery.cost, self.tune_list)
             changed = f"{100 * np.mean(chosen[-1] != chosen[0]):.0f}"
             rows.append([f"{weight:g}", changed, *figures_row(takes), *scores_row(scores)])
         yield ResultTable("The trees in the default voice", rows)

@@ -3,7 +3,7 @@
 python tools/prosody_papers.py VOICE TRAIN TEST -o DIR [--only PART]...
 
 VOICE only aligns the two corpora. Every model is trained here from TRAIN, as `build` trains it.
-Tables go to standard output, and plots, which need matplotlib, to DIR.
+Tables go to standard output, and plots to DIR.
 """
 
 import time
@@ -21,6 +21,7 @@ from unitsel.arrays import Array, Bytes
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.evaluation import tally
 from unitsel.evaluation.measures import predicted_tallies, score_generator
+from unitsel.evaluation.plotting import new_figure, save_figure
 from unitsel.evaluation.references import read_references
 from unitsel.evaluation.tables import ResultTable, format_figure
 from unitsel.parallel.pool import start_workers
@@ -30,6 +31,7 @@ from unitsel.prosody.clauses import specification
 from unitsel.prosody.clusters import Clusters
 from unitsel.prosody.example import Example, spoken_rows
 from unitsel.prosody.generator import Generator
+from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import Baseline, StateProsody
 from unitsel.prosody.stored import StoredGenerator
@@ -46,10 +48,12 @@ DECIMALS = {RMSE: 2, CORRELATION: 3, PHONE: 2, SYLLABLE: 2}
 
 @dataclass
 class Study:
+    """The aligned corpora, and the generators trained on the first."""
+
     train: list[Example]
     test: list[Example]
     phone_set: PhoneSet
-    folder: Path
+    folder: Path  # for the plots
 
     @cached_property
     def generators(self) -> dict[str, StoredGenerator]:
@@ -66,11 +70,11 @@ class Study:
         return [
             cell
             for name in names
-            for cell in (shown(figures, name), format_figure(change, name, DECIMALS[name]))
+            for cell in (format_value(figures, name), format_figure(change, name, DECIMALS[name]))
         ]
 
 
-def shown(figures: Mapping[str, float], name: str) -> str:
+def format_value(figures: Mapping[str, float], name: str) -> str:
     return f"{figures[name]:.{DECIMALS[name]}f}"
 
 
@@ -89,108 +93,143 @@ def choice(study: Study) -> Iterator[ResultTable]:
             generator.pitch(example.context, example.state_frames)
         milliseconds = 1000 * (time.process_time() - started) / len(tuning)
         costs = [f"{milliseconds:.1f}", f"{stored_bytes(generator) / 1000:.0f}"]
-        rows.append([name, *(shown(figures, measure) for measure in HEADINGS), *costs])
+        rows.append([name, *(format_value(figures, measure) for measure in HEADINGS), *costs])
     yield ResultTable(f"The generators on {len(tuning)} tuning takes", rows)
 
 
 def gamma_share(model: Clusters, rows: Bytes, frames: Array) -> str:
+    """In how many leaves a gamma distribution has a lower χ² than a Gaussian."""
     leaves = model.tree.leaves(rows)
-    tests = [
-        pair
-        for leaf in range(model.tree.leaf_count)
-        for column in frames.reshape(len(rows), -1)[leaves == leaf].T
-        if (pair := chi_squares(column))
-    ]
+    tests = []
+    for leaf in range(model.tree.leaf_count):
+        for durations in frames.reshape(len(rows), -1)[leaves == leaf].T:
+            if statistics := chi_squares(durations):
+                tests.append(statistics)
     better = sum(gamma < gaussian for gaussian, gamma in tests)
     return f"{better / max(len(tests), 1):.1%} of {len(tests)}"
 
 
+def count_leaves(*models: Clusters) -> str:
+    return f"{sum(model.tree.leaf_count for model in models):,}"
+
+
 def qian(study: Study) -> Iterator[ResultTable]:
-    joint, (learnt, aside) = study.generators["joint"], set_aside(study.train)
-    state, durations, pitch = joint.state, joint.longer_durations, joint.longer_pitch
+    """Tables I, III, IV and V of Qian and others, on modelling longer units with the states."""
+    joint = study.generators["joint"]
+    learnt, aside = set_aside(study.train)
+    yield qian_gamma_table(joint, learnt)
+    yield qian_leaves_table(joint)
+    yield qian_duration_table(study, joint, aside)
+    yield qian_pitch_table(study, joint, aside)
+
+
+def qian_gamma_table(joint: JointProsody, learnt: list[Example]) -> ResultTable:
     rows, frames = spoken_rows(learnt), np.concatenate([e.spoken_frames for e in learnt])
+    syllable_rows = np.concatenate([e.context.syllable_rows for e in learnt])
+    syllable_frames = np.concatenate([e.syllable_frames for e in learnt])
     shares = [
-        gamma_share(state.frames, rows, frames),
-        gamma_share(durations.phones, rows, frames.sum(axis=1)),
-        gamma_share(
-            durations.syllables,
-            np.concatenate([e.context.syllable_rows for e in learnt]),
-            np.concatenate([e.syllable_frames for e in learnt]),
-        ),
+        gamma_share(joint.state.frames, rows, frames),
+        gamma_share(joint.longer_durations.phones, rows, frames.sum(axis=1)),
+        gamma_share(joint.longer_durations.syllables, syllable_rows, syllable_frames),
     ]
-    yield ResultTable(
+    return ResultTable(
         "Table I: leaves that gamma fits better", [["state", "phone", "syllable"], shares]
     )
 
-    def leaves(*models: Clusters) -> str:
-        return f"{sum(model.tree.leaf_count for model in models):,}"
 
-    sizes = [
+def qian_leaves_table(joint: JointProsody) -> ResultTable:
+    state, durations, pitch = joint.state, joint.longer_durations, joint.longer_pitch
+    rows = [
         ["", "duration", "F0"],
-        ["state", leaves(state.frames), leaves(state.log_f0)],
-        ["phone / syllable", leaves(durations.phones), leaves(*pitch.syllables)],
-        ["syllable / phrase", leaves(durations.syllables), leaves(pitch.phrases)],
+        ["state", count_leaves(state.frames), count_leaves(state.log_f0)],
+        ["phone / syllable", count_leaves(durations.phones), count_leaves(*pitch.syllables)],
+        ["syllable / phrase", count_leaves(durations.syllables), count_leaves(pitch.phrases)],
     ]
-    yield ResultTable("Table III: leaves", sizes)
+    return ResultTable("Table III: leaves", rows)
 
-    errors = durations.search(state.frames, aside)
-    table = [["", "α", "β", "phone ms", "change", "syllable ms", "change"]]
-    table.append(["state", "0", "0", *study.against_state(state, (PHONE, SYLLABLE))])
+
+def qian_duration_table(study: Study, joint: JointProsody, aside: list[Example]) -> ResultTable:
+    """Each row has the weights that do best on the takes set aside, and their errors on TEST."""
+    errors = joint.longer_durations.search(joint.state.frames, aside)
+    rows = [["", "α", "β", "phone ms", "change", "syllable ms", "change"]]
+    rows.append(["state", "0", "0", *study.against_state(joint.state, (PHONE, SYLLABLE))])
     for gamma, family in ((False, "Gaussian"), (True, "gamma")):
-        for label, largest in (("+phone", 0), ("+phone+syllable", np.inf)):
-            allowed = [w for w in errors if w.gamma == gamma and w.syllable <= largest]
+        for label, max_beta in (("+phone", 0), ("+phone+syllable", np.inf)):
+            allowed = [w for w in errors if w.gamma == gamma and w.syllable <= max_beta]
             best = min(allowed, key=errors.get)
             cells = study.against_state(replace(joint, duration_weights=best), (PHONE, SYLLABLE))
-            table.append([f"{label}, {family}", f"{best.phone:g}", f"{best.syllable:g}", *cells])
-    yield ResultTable(
-        "Table IV: duration RMSE", table, f"A build chooses {joint.duration_weights}."
+            rows.append([f"{label}, {family}", f"{best.phone:g}", f"{best.syllable:g}", *cells])
+    return ResultTable(
+        "Table IV: duration RMSE", rows, f"A build chooses {joint.duration_weights}."
     )
 
-    correlations = pitch.search(state, aside)
-    table = [["", "α", "β", "RMSE Hz", "change", "correlation", "change"]]
-    table.append(["state", "0", "0", *study.against_state(state, (RMSE, CORRELATION))])
-    for label, largest in (("+syllable", 0), ("+syllable+phrase", np.inf)):
-        best = max((w for w in correlations if w.phrase <= largest), key=correlations.get)
+
+def qian_pitch_table(study: Study, joint: JointProsody, aside: list[Example]) -> ResultTable:
+    """Each row has the weights that do best on the takes set aside, and their errors on TEST."""
+    correlations = joint.longer_pitch.search(joint.state, aside)
+    rows = [["", "α", "β", "RMSE Hz", "change", "correlation", "change"]]
+    rows.append(["state", "0", "0", *study.against_state(joint.state, (RMSE, CORRELATION))])
+    for label, max_beta in (("+syllable", 0), ("+syllable+phrase", np.inf)):
+        best = max((w for w in correlations if w.phrase <= max_beta), key=correlations.get)
         cells = study.against_state(replace(joint, pitch_weights=best), (RMSE, CORRELATION))
-        table.append([label, f"{best.syllable:g}", f"{best.phrase:g}", *cells])
-    yield ResultTable("Table V: F0", table)
+        rows.append([label, f"{best.syllable:g}", f"{best.phrase:g}", *cells])
+    return ResultTable("Table V: F0", rows)
 
 
 def zou(study: Study) -> Iterator[ResultTable]:
-    from matplotlib.figure import Figure
-
+    """The learning curves of Zou and others: F0 errors with and without the register."""
     learnt, aside = set_aside(study.train)
     # Shuffled, because the first takes of a corpus are one sitting, with a pitch of its own.
     Random(0).shuffle(learnt)
     sizes = list(range(100, min(len(learnt), 900) + 1, 100)) or [len(learnt)]
     rows = [["takes", "w", "state Hz", "register Hz", "change", "better", "state corr."]]
     rows[0] += ["register corr.", "better"]
-    curves = []
+    curves = {"state": [], "register": []}
     for size in sizes:
         state = StateProsody.train(learnt[:size], study.phone_set)
         register = RegisterProsody.train(Baseline(state, learnt[:size], aside, study.phone_set))
         takes = study.tallies(state), study.tallies(register)
         before, after = map(tally.pooled, takes)
-        pairs = [[tally.pooled([one]) for one in pair] for pair in zip(*takes, strict=True)]
+        pairs = [
+            (tally.pooled([old]), tally.pooled([new])) for old, new in zip(*takes, strict=True)
+        ]
         closer = sum(new[RMSE] < old[RMSE] for old, new in pairs)
         more_alike = sum(new[CORRELATION] > old[CORRELATION] for old, new in pairs)
-        row = [str(size), f"{register.weight:g}", shown(before, RMSE), shown(after, RMSE)]
+        row = [
+            str(size),
+            f"{register.weight:g}",
+            format_value(before, RMSE),
+            format_value(after, RMSE),
+        ]
         row += [f"{after[RMSE] / before[RMSE] - 1:+.1%}", str(closer)]
-        rows.append([*row, shown(before, CORRELATION), shown(after, CORRELATION), str(more_alike)])
-        curves.append((before, after))
-    figure = Figure((9, 3), layout="constrained")
-    for axes, name in zip(figure.subplots(1, 2), (RMSE, CORRELATION), strict=True):
-        values = [[figures[name] for figures in pair] for pair in curves]
-        axes.plot(sizes, values, "o-", label=["state", "register"])
-        axes.set(
-            xlabel="training sentences", ylabel="F0 RMSE (Hz)" if name == RMSE else "F0 correlation"
+        rows.append(
+            [
+                *row,
+                format_value(before, CORRELATION),
+                format_value(after, CORRELATION),
+                str(more_alike),
+            ]
         )
-        axes.legend()
-    figure.savefig(study.folder / "prosody-register.png", dpi=80)
+        curves["state"].append(before)
+        curves["register"].append(after)
+    plot_learning_curves(sizes, curves, study.folder / "prosody-register.png")
     yield ResultTable("Zou's curves", rows, f"`better` counts takes, out of {len(study.test)}.")
 
 
+def plot_learning_curves(sizes: list[int], curves: Mapping[str, list[dict]], path: Path) -> None:
+    """`curves` has each generator's figures at each size of the training set."""
+    labels = {RMSE: "F0 RMSE (Hz)", CORRELATION: "F0 correlation"}
+    with new_figure(720, 240) as figure:
+        for axes, (name, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
+            for generator, curve in curves.items():
+                axes.plot(sizes, [figures[name] for figures in curve], "o-", label=generator)
+            axes.set(xlabel="training sentences", ylabel=label)
+            axes.legend()
+    save_figure(figure, path)
+
+
 def coverage(study: Study) -> Iterator[ResultTable]:
+    """How many unseen clauses find a template, and the F0 errors, at each limit on the cost."""
     template = study.generators["template"]
     wanted = [
         specification(example.context.syllable_rows[clause])
@@ -201,32 +240,33 @@ def coverage(study: Study) -> Iterator[ResultTable]:
     for limit in (0, 0.25, 0.5, 0.75, 1):
         matched = [template.clauses.nearest(one, limit=limit) is not None for one in wanted]
         figures = score_generator(replace(template, limit=limit), study.test)
-        cells = [shown(figures, name) for name in (RMSE, CORRELATION)]
+        cells = [format_value(figures, name) for name in (RMSE, CORRELATION)]
         rows.append([f"{limit:g}", f"{np.mean(matched):.0%}", *cells])
     stored = len(template.clauses.borders) - 1
     yield ResultTable(f"Coverage of {len(wanted)} unseen clauses by {stored:,} templates", rows)
 
 
 def contours(study: Study) -> Iterator[ResultTable]:
-    """The first take of TEST, on its natural durations."""
-    from matplotlib.figure import Figure
-
-    example = study.test[0]
+    """Each generator's F0 for the first take of TEST, on its natural durations."""
+    example, count = study.test[0], len(study.generators)
     seconds = (np.arange(len(example.log_f0)) + 0.5) / FRAME_RATE
-    heard = np.where(example.voiced_speech, 1, np.nan)
-    figure = Figure((9, 1.5 * len(study.generators)), layout="constrained")
-    panels = figure.subplots(len(study.generators), sharex=True, sharey=True)
+
+    def voiced_hz(log_f0: Array) -> Array:
+        return np.where(example.voiced_speech, np.exp(log_f0), np.nan)
+
     rows = [["", HEADINGS[RMSE], HEADINGS[CORRELATION]]]
-    for axes, (name, generator) in zip(panels, study.generators.items(), strict=True):
-        drawn = generator.pitch(example.context, example.state_frames)
-        axes.plot(seconds, heard * np.exp(example.log_f0), color="0.6", label="natural")
-        axes.plot(seconds, heard * np.exp(drawn), label=name)
-        axes.set_ylabel("Hz")
-        axes.legend(loc="upper right", ncols=2)
-        figures = score_generator(generator, [example])
-        rows.append([name, shown(figures, RMSE), shown(figures, CORRELATION)])
-    panels[-1].set_xlabel("seconds")
-    figure.savefig(study.folder / "prosody-contours.png", dpi=80)
+    with new_figure(720, 120 * count) as figure:
+        panels = figure.subplots(count, sharex=True, sharey=True)
+        for axes, (name, generator) in zip(panels, study.generators.items(), strict=True):
+            predicted = generator.pitch(example.context, example.state_frames)
+            axes.plot(seconds, voiced_hz(example.log_f0), color="0.6", label="natural")
+            axes.plot(seconds, voiced_hz(predicted), label=name)
+            axes.set_ylabel("Hz")
+            axes.legend(loc="upper right", ncols=2)
+            figures = score_generator(generator, [example])
+            rows.append([name, format_value(figures, RMSE), format_value(figures, CORRELATION)])
+        panels[-1].set_xlabel("seconds")
+    save_figure(figure, study.folder / "prosody-contours.png")
     yield ResultTable("The plotted take", rows)
 
 

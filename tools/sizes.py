@@ -23,15 +23,17 @@ from unitsel.cli.shrink import bytes_of
 from unitsel.dsp import features
 from unitsel.dsp.lpc import LSF_STEP, lpc_from_lsf
 from unitsel.dsp.resampling import resample
+from unitsel.evaluation.plotting import new_figure, save_figure
 from unitsel.formats.sentences import read_sentences
 from unitsel.storage import container
 from unitsel.voice.coded import TICKS, stable
 from unitsel.voice.data import VoiceData, open_voice
 
 SIZES = ("100kB", "300kB", "1MB", "3MB", "10MB")
-SAMPLED_STRETCHES = 300
-# The first voice is there so that whatever speaking imports is imported before counting starts.
-ALLOCATION = """
+SAMPLED_STRETCHES = 300  # about this many are decoded; a round number
+MIN_STRETCH_SECONDS = 0.05  # a shorter one has hardly a frame that is whole
+# Prints the peak allocation of speaking. It speaks once before it counts, to leave out the imports.
+ALLOCATION_SCRIPT = """
 import sys, tracemalloc, unitsel
 unitsel.load(sys.argv[1]).say("Hello.").samples
 tracemalloc.start()
@@ -39,43 +41,57 @@ unitsel.load(sys.argv[1]).say(sys.argv[2]).samples
 print(tracemalloc.get_traced_memory()[1])
 """
 
+Peer = tuple[str, str, float, float]  # another system's name, size, word errors and predicted MOS
+
 
 def codec_figures(whole: VoiceData, small: VoiceData) -> dict[str, float]:
-    """The bit rate without the codebooks, and the spectral distortions in decibels: of the LPC
-    filters, and between the mel cepstra of the recorded and the decoded sound."""
+    """The bit rate of a shrunk voice, and two spectral distortions in decibels.
+
+    One is that of the quantised LPC filters. The other is between the mel cepstra of the recorded
+    and the decoded sound.
+    """
     sound, rate = small.sound, small.sound.rate
-    books = [v for part in (sound, sound.source) for k, v in vars(part).items() if "book" in k]
-    bits = 8 * (container.stored_bytes(sound) - container.stored_bytes(tuple(books)))
     origins, sizes = sound.origins.values(np.int64), sound.sizes.values(np.int64)
-    firsts, filters, cepstra = np.cumsum(sizes) - sizes, [], []
+    first_frames = np.cumsum(sizes) - sizes
+    filter_errors, cepstral_errors = [], []
     for n in range(0, len(sizes), len(sizes) // SAMPLED_STRETCHES + 1):
-        epochs = np.searchsorted(whole.sound.marks, (origins[n] - 0.5) / TICKS) + np.arange(
-            sizes[n]
-        )
-        coded = stable(sound.lsf_book.decode(sound.lsf_codes[firsts[n] :][: sizes[n]]))
-        filters.append(_filter_db(whole.sound.lsfs[epochs]) - _filter_db(coded))
+        first_epoch = np.searchsorted(whole.sound.marks, (origins[n] - 0.5) / TICKS)
+        epochs = first_epoch + np.arange(sizes[n])
+        coded = stable(sound.lsf_book.decode(sound.lsf_codes[first_frames[n] :][: sizes[n]]))
+        filter_errors.append(_filter_db(whole.sound.lsfs[epochs]) - _filter_db(coded))
         start, end = whole.sound.marks[epochs[[0, -1]]].astype(int)
-        if end - start > rate / 20:
-            recorded, decoded = (
-                features.cepstra_db(resample(x.astype(np.float32), rate, features.FEATURE_RATE))
-                for x in (
-                    whole.sound.between(start, end) / 32768,
-                    sound.between(start, end) / 32768,
-                )
-            )
-            cepstra.append((recorded - decoded)[1:-1])
+        if end - start > MIN_STRETCH_SECONDS * rate:
+            errors = _cepstra_db(whole, start, end) - _cepstra_db(small, start, end)
+            cepstral_errors.append(errors[1:-1])  # the end frames reach beyond the stretch
     return {
-        "kbps": bits / (np.abs(sound.periods).sum() / TICKS / rate) / 1000,
-        "filter_db": float(np.concatenate(filters).std(axis=1).mean()),
-        "cepstral_db": float(np.linalg.norm(np.concatenate(cepstra), axis=1).mean()),
+        "kbps": _kilobits_per_second(small),
+        "filter_db": float(np.concatenate(filter_errors).std(axis=1).mean()),
+        "cepstral_db": float(np.linalg.norm(np.concatenate(cepstral_errors), axis=1).mean()),
     }
+
+
+def _kilobits_per_second(small: VoiceData) -> float:
+    """The bit rate of the coded sound, without its codebooks."""
+    sound = small.sound
+    fields = [*vars(sound).items(), *vars(sound.source).items()]
+    codebooks = tuple(value for name, value in fields if "book" in name)
+    bits = 8 * (container.stored_bytes(sound) - container.stored_bytes(codebooks))
+    return bits / (np.abs(sound.periods).sum() / TICKS / sound.rate) / 1000
+
+
+def _cepstra_db(voice: VoiceData, start: int, end: int) -> np.ndarray:
+    samples = (voice.sound.between(start, end) / 32768).astype(np.float32)
+    return features.cepstra_db(resample(samples, voice.sound.rate, features.FEATURE_RATE))
 
 
 def _filter_db(lsfs: np.ndarray) -> np.ndarray:
     return 20 * np.log10(np.abs(np.fft.rfft(lpc_from_lsf(lsfs * LSF_STEP), 512)))
 
 
-def judged(voice: Path, listing: Path, folder: Path, judge: Path, first: int) -> dict[str, float]:
+def run_judge(
+    voice: Path, listing: Path, folder: Path, judge: Path, first: int
+) -> dict[str, float]:
+    """The judge's scores for the first sentences of a list. `folder` keeps them for next time."""
     verdict, say = folder / "verdict.json", unitsel.load(voice).say
     if not verdict.exists():
         for name, text in read_sentences(listing)[:first]:
@@ -85,7 +101,8 @@ def judged(voice: Path, listing: Path, folder: Path, judge: Path, first: int) ->
     return json.loads(verdict.read_text())
 
 
-def shrunk(voice: Path, size: str, path: Path) -> dict:
+def shrink_once(voice: Path, size: str, path: Path) -> dict:
+    """Shrink the voice, unless that was done before, and return what `shrink --json` said."""
     facts = path.with_suffix(".json")
     if not facts.exists():
         command = ["shrink", voice, "--size", size, "-o", path, "--json"]
@@ -93,21 +110,23 @@ def shrunk(voice: Path, size: str, path: Path) -> dict:
     return json.loads(facts.read_text())
 
 
-def draw(rows: list[dict], peers: tuple[tuple[str, str, float, float], ...], path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure((9, 3.4), layout="constrained")
+def plot_scores(rows: list[dict], peers: tuple[Peer, ...], path: Path) -> None:
+    """Word errors and predicted MOS against size, with other systems as grey squares."""
+    megabytes = [row["inventory_bytes"] / 1e6 for row in rows]
     labels = {"wer": "word errors (%)", "mos": "predicted MOS"}
-    for column, (axes, key) in enumerate(zip(figure.subplots(1, 2), labels, strict=True)):
-        axes.semilogx([r["inventory_bytes"] / 1e6 for r in rows], [r[key] for r in rows], "o-")
-        for name, size, *scores in peers:
-            place = bytes_of(size) / 1e6, scores[column]
-            axes.plot(*place, "s", color="grey")
-            axes.annotate(name, place, (-6, 0), textcoords="offset points", ha="right", va="center")
-        axes.set(xlabel="inventory (MB)", ylabel=labels[key])
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.grid(alpha=0.3)
-    figure.savefig(path, dpi=100)
+    with new_figure(900, 340) as figure:
+        for axes, (key, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
+            axes.semilogx(megabytes, [row[key] for row in rows], "o-")
+            for name, size, wer, mos in peers:
+                place = bytes_of(size) / 1e6, wer if key == "wer" else mos
+                axes.plot(*place, "s", color="grey")
+                axes.annotate(
+                    name, place, (-6, 0), textcoords="offset points", ha="right", va="center"
+                )
+            axes.set(xlabel="inventory (MB)", ylabel=label)
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter("")  # the default is written in mathtext
+    save_figure(figure, path)
 
 
 COLUMNS = {  # heading: key and format
@@ -145,19 +164,19 @@ def main(voice, listing, work, sizes, judge, first, plot, peers) -> None:
     longest = max((text for _, text in read_sentences(listing)), key=len)
     for size in sorted(sizes, key=bytes_of):
         path = work / f"{size}.voice"
-        rows[path] = shrunk(voice, size, path) | codec_figures(whole, open_voice(path))
-    rows[voice] = rows[path]["before"] | {"coding": "none"}
+        rows[path] = shrink_once(voice, size, path) | codec_figures(whole, open_voice(path))
+    rows[voice] = rows[path]["before"] | {"coding": "none"}  # each row tells of the whole voice too
     print("|", " | ".join(COLUMNS), "|\n|" + " --- |" * len(COLUMNS))
     for path, row in rows.items():
-        peak = subprocess.check_output([sys.executable, "-c", ALLOCATION, path, longest])
+        peak = subprocess.check_output([sys.executable, "-c", ALLOCATION_SCRIPT, path, longest])
         row["allocated"] = int(peak) / 1e6
         if judge:
             folder = work / f"{path.stem}-{listing.stem}-{first}"
-            row |= judged(path, listing, folder, judge, first)
+            row |= run_judge(path, listing, folder, judge, first)
         cells = (format(row[key], how) if key in row else "" for key, how in COLUMNS.values())
         print("|", " | ".join(cells), "|", flush=True)
     if plot:
-        draw(list(rows.values()), peers, plot)
+        plot_scores(list(rows.values()), peers, plot)
 
 
 if __name__ == "__main__":
