@@ -152,11 +152,14 @@ def test_the_bars_are_as_high_as_the_figures(measured):
 
 
 def test_the_finding_names_only_what_is_beyond_chance(measured):
-    def verdict(**intervals):
+    def verdict(sentences=6, **intervals):
         difference = {"intervals": dict.fromkeys(ERROR_NAMES, (-1, 1)) | intervals}
-        return describe_finding(measured[0] | {"difference": difference}).split(". ")[-1]
+        return describe_finding(
+            measured[0] | {"difference": difference, "sentences": sentences}
+        ).split(". ")[-1]
 
     assert verdict() == "No difference between the two is beyond chance."
+    assert "too few sentences" in verdict(sentences=5, mcd_db=(-2, -1))
     assert verdict(mcd_db=(-2, -1), joins_per_second=(-2, -1), f0_rmse_hz=(1, 2)) == (
         "Beyond chance, posterior costs give the lower spectral distortion and rate of joins; "
         "likelihood costs give the lower F0 error."

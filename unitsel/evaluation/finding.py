@@ -15,6 +15,10 @@ ERROR_NAMES = {
     "join_pitch_semitones": "pitch jump at joins",
 }
 
+# Fewer sentences than this all favour one cost by chance more than one time in twenty, and the
+# bootstrap then finds no doubt.
+_MIN_SENTENCES = 6
+
 
 def describe_finding(result: Mapping[str, Any]) -> str:
     """The sentences that open the report, from the figures of `Comparison.summary`."""
@@ -25,9 +29,7 @@ def describe_finding(result: Mapping[str, Any]) -> str:
         f"{result['units_differing']:.0%} of the units differently."
     )
     if "no_trees" in result:
-        return " ".join(
-            [differing, _describe_pitch(result), _describe_difference(result["difference"])]
-        )
+        return " ".join([differing, _describe_pitch(result), _describe_difference(result)])
     likelihood, posterior = (result[cost]["negative_costs"] for cost in COMPARED_COSTS)
     return (
         f"{differing} The trees' costs were negative {likelihood:.0%} of the time under "
@@ -46,8 +48,11 @@ def _describe_pitch(result: Mapping[str, Any]) -> str:
     ).format(*figures)
 
 
-def _describe_difference(difference: Mapping[str, Any]) -> str:
+def _describe_difference(result: Mapping[str, Any]) -> str:
     """Name the errors whose interval, for posterior minus likelihood, does not hold zero."""
+    if result["sentences"] < _MIN_SENTENCES:
+        return "These are too few sentences to tell a difference from chance."
+    difference = result["difference"]
     intervals = {
         label: difference["intervals"][name] or (0, 0) for name, label in ERROR_NAMES.items()
     }
