@@ -106,6 +106,16 @@ def test_a_reader_is_followed_through_an_introduction_a_repeat_and_a_long_skip(e
     ]
 
 
+def test_a_word_in_which_the_recording_ends_is_not_taken_for_said(english):
+    script, lines = made_up(english, 4)
+    sound, models, truth = performed(english, script, lines)
+    for word in (lines[3][0], lines[3][2]):
+        frames = np.flatnonzero(truth == word)
+        assert follow(models, sound.head(frames[-1] + 1), script).max() == word
+        said = follow(models, sound.head(frames[len(frames) // 3]), script)
+        assert pieces.phrases_of(said, script)[-1].piece.end == lines[3][0]
+
+
 def test_lengths_pair_most_sentences_with_their_sound(english):
     script, lines = made_up(english, 80)
     sound, _, truth = performed(english, script, [None, None, *lines[:20], *lines[22:60]])
@@ -124,6 +134,12 @@ def test_rough_cues_are_moved_into_the_pauses(english):
     seeds = seeds_by_cues(sound, read_script(Script(script.text, tuple(cues)), english))
     assert [set(truth[s.start : s.stop]) - {PAUSE} for s in seeds] == list(map(set, lines))
     assert [range(s.first, s.end) for s in seeds] == lines
+
+
+def test_a_script_of_one_word_has_its_omissions(english):
+    said = np.repeat([GARBAGE, PAUSE, 0], 50)
+    found = omissions("a", said, read_script(Script("Yes."), english), [], [])
+    assert [(each.start, each.text) for each in found] == [(0, ""), (1, "Yes.")]
 
 
 def test_a_long_sentence_is_cut_at_its_comma_and_words_that_touch_garbage_are_dropped(english):

@@ -24,7 +24,7 @@ from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.training.align import align_monophones
-from unitsel.training.checks.mismatch import Heard, find_mismatches
+from unitsel.training.checks.mismatch import LEAST_TAKES, Heard, find_mismatches
 from unitsel.training.cutting import pieces
 from unitsel.training.cutting.bootstrap import Reading, follow_all, steady_words
 from unitsel.training.cutting.follower import PAUSE, Models
@@ -167,6 +167,8 @@ def _checked(
         for start, stop, first, end in [pieces.joined(sentence)]
     ]
     heard = list(workers.map(partial(_heard, models), takes, "Aligning sentences", batch=32))
+    if len(heard) < LEAST_TAKES:
+        log.warning("Warning: under %d sentences are too few to find misread words.", LEAST_TAKES)
     mismatches, usual = find_mismatches(heard, len(models.monophones.means), workers)
     checked: list[tuple[list[Phrase], list[Piece]]] = [([], []) for _ in readings]
     for (n, sentence), mismatch in zip(sentences, mismatches, strict=True):

@@ -19,7 +19,7 @@ from unitsel.stats.gaussian import Gaussians
 from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways, best_path
 from unitsel.training.align import frame_moments
 from unitsel.training.cutting.script import Break, ScriptWords
-from unitsel.training.cutting.sound import LongSound
+from unitsel.training.cutting.sound import LongSound, runs_of
 from unitsel.training.lattice import STAY_PROBABILITY
 from unitsel.utterance import phone_names
 
@@ -142,7 +142,17 @@ class _Follower:
         assert path is not None, "garbage fits any frames"
         returns = np.count_nonzero((path[:-1] == _AWAY_NODE) & (path[1:] > _AWAY_NODE))
         total = scores[np.arange(len(path)), columns[path]].sum() + min(_LOG_DEPARTURE) * returns
-        return float(total), labels[path]
+        return float(total), self._without_unfinished_word(labels[path], path)
+
+    def _without_unfinished_word(self, labels: Ints, path: Ints) -> Ints:
+        """The labels, with GARBAGE for a last word that stops before its last phone."""
+        word = labels[-1]
+        if word >= 0:
+            start = runs_of(labels == word)[-1, 0]
+            states = min(len(self._phone_states[each]) for each in self._script.alternatives[word])
+            if len(np.unique(path[start:])) <= states - STATES:
+                labels[start:] = GARBAGE
+        return labels
 
     def _graph(self, words: list[int], place: int, is_reading: bool) -> tuple[Graph, Array, Ints]:
         """With each node's column of the scores, and its label."""

@@ -47,7 +47,7 @@ def omissions(
     is_kept = np.zeros(len(script), bool)
     for piece in kept:
         is_kept[piece.first : piece.end] = True
-    fates = np.where(said == GARBAGE, _FOREIGN, np.where(is_kept[said], _AGAIN, _UNCUT))
+    fates = np.where(said == GARBAGE, _FOREIGN, np.where(is_kept[said.clip(0)], _AGAIN, _UNCUT))
     for fate, pieces in ((_MISREAD, misread), (_KEPT, kept)):
         for piece in pieces:
             fates[piece.start : piece.stop] = fate
