@@ -17,7 +17,7 @@ from unitsel.text.english import arpabet
 from unitsel.training.align import align
 from unitsel.training.analyse import analyse
 from unitsel.training.build import open_corpus
-from unitsel.training.phone_classes import with_classes
+from unitsel.training.phone_classes import with_phone_classes
 from unitsel.training.takes import transcript_of
 from unitsel.training.tones.listeners import Listeners
 from unitsel.training.tones.rescore import Rescorer
@@ -26,7 +26,7 @@ from unitsel.training.tones.rescore import Rescorer
 CIPHER = {name: f"{n}ж" for n, name in enumerate(arpabet.PHONE_SET.names)} | {"pau": "sil"}
 
 
-def heard(voice, text, samples, rate):
+def align_text(voice, text, samples, rate):
     data = voice._data
     tracks = analyse(samples, rate, typical_hz=data.speaker.typical_hz).tracks
     transcript = transcript_of(text, data.language)
@@ -42,7 +42,7 @@ def share_classed_rightly(vowels, phones):
 @pytest.fixture(scope="module")
 def english_takes(small_corpus, voice):
     takes = read_corpus(small_corpus).takes
-    return [(take, heard(voice, take.text, *read_audio(take.audio))[1]) for take in takes]
+    return [(take, align_text(voice, take.text, *read_audio(take.audio))[1]) for take in takes]
 
 
 def spoken_phones(english_takes):
@@ -64,7 +64,7 @@ def test_labels_and_nothing_else(english_takes, voice, tmp_path):
     assert any(hums <= set(c) and hisses.isdisjoint(c) for c in phone_set.classes.values())
 
     def fit(text, speech):
-        found = heard(voice, text, speech.samples, speech.sample_rate)[1]
+        found = align_text(voice, text, speech.samples, speech.sample_rate)[1]
         return found.scores[found.context.is_speech].mean()
 
     phones = " ".join(CIPHER[name] for name in ["s", "iy", "m", "ow", "n", "ay", "s"])
@@ -83,7 +83,7 @@ def test_a_lexicon_with_no_stress_has_its_vowels_learnt(english_takes, small_cor
     (tmp_path / "lexicon").write_text("".join(sorted(rows)), encoding="utf-8")
     corpus, language = open_corpus(small_corpus, "xx", Choices(lexicon=tmp_path / "lexicon"))
     with start_workers(1, progress=False) as workers:
-        language = with_classes(language, corpus, workers, None)
+        language = with_phone_classes(language, corpus, workers, None)
     assert share_classed_rightly(language.phone_set.vowels, spoken_phones(english_takes)) > 0.85
     (word,) = next(language.read("conference")).words()
     assert len(word.syllables) in (2, 3)
@@ -107,7 +107,7 @@ def mandarin(shared, tmp_path_factory):
         shutil.copy(take.audio, folder)
         shutil.copy(take.audio.with_suffix(".txt"), folder)
     voice = unitsel.build(folder, folder / "zh.voice", language="zh", jobs=1)
-    aligned = [heard(voice, take.text, *read_audio(take.audio)) for take in takes]
+    aligned = [align_text(voice, take.text, *read_audio(take.audio)) for take in takes]
     examples = [found.example(tracks) for _, found, tracks in aligned[:110]]
     listeners = Listeners.train(examples, len(voice._data.phone_set.names))
     return voice, Rescorer(voice._data.hmms, voice._data.phone_set, listeners), aligned[110:]
@@ -120,8 +120,8 @@ def test_the_tones_of_new_sentences_are_heard(mandarin):
     for transcript, *_ in unseen[:10]:
         text = "".join(word.text for word in transcript.words)
         speech = voice.say(text)
-        _, found, tracks = heard(voice, text, speech.samples, speech.sample_rate)
-        tones = rescorer.listeners.hear_tones(found.example(tracks)).argmax(axis=1)
+        _, found, tracks = align_text(voice, text, speech.samples, speech.sample_rate)
+        tones = rescorer.classifiers.hear_tones(found.example(tracks)).argmax(axis=1)
         right += list(tones == syllables.marks(found.context, tonal=True))
     assert np.mean(right) > 0.52  # chance is 0.3
 
@@ -147,8 +147,8 @@ def test_wrong_tones_are_mended_or_named(mandarin):
         )
         found = align(data.hmms, data.phone_set, planted, tracks)
         assert list(found.utterance.words())[w].syllables == wrong
-        mended.append(list(rescorer.rescore(planted, found, tracks).utterance.words())[w])
-        mended[-1] = mended[-1].syllables == right
+        rescored = list(rescorer.rescore(planted, found, tracks).utterance.words())
+        mended.append(rescored[w].syllables == right)
         named.append(any(words[w].text in note for note in rescorer.disagreements(found, tracks)))
     assert np.mean(mended) > 0.3  # the first pass mends none
     assert np.mean(named) > 0.1

@@ -1,1 +1,1 @@
-"""From a corpus to a voice: scan, analyse, align, cluster, fit, pack."""
+"""From a corpus to a voice: scan, analyse, align, check, fit."""

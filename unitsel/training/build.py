@@ -17,26 +17,31 @@ from unitsel.text.phones_only import UNDETERMINED, PhonesOnly
 from unitsel.training.align import observations
 from unitsel.training.analyse import Analysis, with_one_polarity
 from unitsel.training.checks.coverage import Coverage, unknown_words
-from unitsel.training.checks.mismatch import Heard, find_mismatches
+from unitsel.training.checks.mismatch import TakeToCheck, find_mismatches
 from unitsel.training.checks.scan import scan
 from unitsel.training.cutting import cut_scripts
 from unitsel.training.fit import fit_voice
-from unitsel.training.given import LabelReader
-from unitsel.training.hmms import train_hmms
-from unitsel.training.phone_classes import with_classes
+from unitsel.training.hmms import UnalignedTake, train_hmms
+from unitsel.training.label_reader import LabelReader
+from unitsel.training.phone_classes import with_phone_classes
 from unitsel.training.takes import AlignedTake, ScannedTake, analyse_takes, survey_pitch
-from unitsel.training.tones.rescore import second_pass
+from unitsel.training.tones.rescore import rescore_tones
 from unitsel.utterance import Hertz
 from unitsel.voice.data import VoiceData
 from unitsel.voice.hmms import Hmms
 
 _TONES_SHOWN = 5
+# A sample of the texts, to see whether the language can read them.
+_SAMPLED_TEXTS, _SAMPLED_CHARACTERS = 20, 200
+_MIN_READ_SHARE = 0.25  # of the characters; a round bound
 
 log = logging.getLogger(__name__)
 
 
 @array_dataclass
 class AlignedCorpus:
+    """The result of every stage before the models are fitted."""
+
     takes: list[AlignedTake]
     hmms: Hmms
     typical_hz: Hertz
@@ -46,6 +51,7 @@ class AlignedCorpus:
 
 
 def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Corpus, Language]:
+    """List a corpus and load its language, or make one of the labels' symbols if none fits."""
     corpus = read_corpus(folder, choices)
     log.info("%s", corpus.summary())
     if language_code.lower() != UNDETERMINED or choices.lexicon:
@@ -65,6 +71,7 @@ def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Cor
 def build_voice(
     corpus: Corpus, language: Language, workers: Workers, *, credit: str, rate: int | None = None
 ) -> VoiceData:
+    """Align a corpus and fit a voice to it. `rate` is by default the takes' commonest."""
     aligned = align_corpus(corpus, language, workers, rate)
     if aligned.wrong_tones:
         warn_of(aligned.wrong_tones[:_TONES_SHOWN])
@@ -84,21 +91,26 @@ def build_voice(
 def align_corpus(
     corpus: Corpus, language: Language, workers: Workers, rate: int | None = None
 ) -> AlignedCorpus:
+    """Align every usable take, and log each one that is skipped or doubted."""
+    # 1. Cut long recordings, and look for all that is quickly found wrong.
     corpus = cut_scripts(corpus, language, workers)
-    language = with_classes(language, corpus, workers, rate)
-    found = scan(corpus, language, workers, rate)
-    skipped = list(found.skipped)
-    _report(skipped, len(found.takes), corpus)
-    warn_of([*found.warnings, *_gaps_in(found.takes, language)])
+    language = with_phone_classes(language, corpus, workers, rate)
+    scanned_corpus = scan(corpus, language, workers, rate)
+    skipped = list(scanned_corpus.skipped)
+    _report_skipped(skipped, len(scanned_corpus.takes), corpus)
+    warn_of([*scanned_corpus.warnings, *_coverage_warnings(scanned_corpus.takes, language)])
 
-    typical_hz = survey_pitch(found.takes, workers)
-    analysed = analyse_takes(found.takes, found.rate, typical_hz, workers, skipped)
-    _report(skipped, len(analysed), corpus)
-
+    # 2. Analyse the sound.
+    typical_hz = survey_pitch(scanned_corpus.takes, workers)
+    analysed = analyse_takes(
+        scanned_corpus.takes, scanned_corpus.rate, typical_hz, workers, skipped
+    )
+    _report_skipped(skipped, len(analysed), corpus)
     analyses = with_one_polarity([analysis for _, analysis in analysed])
+
+    # 3. Train the HMMs and align.
     hmms, alignments = train_hmms(
-        [scanned.transcript for scanned, _ in analysed],
-        [observations(analysis.tracks) for analysis in analyses],
+        [UnalignedTake(s.transcript, observations(analysis.tracks)) for s, analysis in analysed],
         language.phone_set,
         workers,
     )
@@ -110,12 +122,14 @@ def align_corpus(
             skipped.append(Problem(scanned.take.id, "too short for its text"))
         else:
             digest = scanned.recording.digest
-            barred = _with_noises(clipped, scanned, len(analysis.tracks.f0_hz))
+            barred = _bar_noises(clipped, scanned, len(analysis.tracks.f0_hz))
             takes.append(AlignedTake(scanned.take, digest, analysis, alignment, barred))
-    _report(skipped, len(takes), corpus)
-    takes, mismatched = _matching(takes, hmms, workers)
+    _report_skipped(skipped, len(takes), corpus)
+
+    # 4. Check the words against the sound, and in a tone language the tones.
+    takes, mismatched = _check_transcripts(takes, hmms, workers)
     transcripts = {scanned.take.id: scanned.transcript for scanned, _ in analysed}
-    takes, wrong_tones = second_pass(takes, transcripts, hmms, language.phone_set, workers)
+    takes, wrong_tones = rescore_tones(takes, transcripts, hmms, language.phone_set, workers)
     return AlignedCorpus(takes, hmms, typical_hz, language, mismatched, wrong_tones)
 
 
@@ -124,8 +138,8 @@ def warn_of(problems: list[Problem]) -> None:
         log.warning("Warning: %s", problem)
 
 
-def _gaps_in(takes: list[ScannedTake], language: Language) -> list[Problem]:
-    """In short what `unitsel check` tells at length."""
+def _coverage_warnings(takes: list[ScannedTake], language: Language) -> list[Problem]:
+    """Return short warnings of thin coverage and unknown words, which `check` lists in full."""
     words = (word for take in takes if not take.take.labels for word in take.transcript.words)
     reasons = [Coverage.of(takes, language.phone_set).shortfall()]
     if unknown := unknown_words(words, language):
@@ -134,12 +148,12 @@ def _gaps_in(takes: list[ScannedTake], language: Language) -> list[Problem]:
     return [Problem(WHOLE_CORPUS, reason) for reason in reasons if reason]
 
 
-def _matching(
+def _check_transcripts(
     takes: list[AlignedTake], hmms: Hmms, workers: Workers
 ) -> tuple[list[AlignedTake], list[AlignedTake]]:
-    """The takes that match their texts, if only in part, and those that do not."""
-    heard = [
-        Heard(
+    """Return the takes that match their texts, with doubted frames marked, and the others."""
+    to_check = [
+        TakeToCheck(
             take.alignment,
             observations(take.analysis.tracks),
             take.analysis.tracks.level_db,
@@ -147,7 +161,7 @@ def _matching(
         )
         for take in takes
     ]
-    mismatches, _ = find_mismatches(heard, len(hmms.monophones.means), workers)
+    mismatches, _ = find_mismatches(to_check, len(hmms.monophones.means), workers)
     kept, dropped = [], []
     for take, mismatch in zip(takes, mismatches, strict=True):
         if mismatch is None:
@@ -167,16 +181,21 @@ def _matching(
 
 
 def _has_only_foreign_labels(corpus: Corpus, language: Language) -> bool:
+    """Return whether most labels are in another phone set, and the texts cannot be read either."""
     labels = [take.labels for take in corpus.takes if take.labels]
-    if 2 * sum(map(LabelReader(labels, language.phone_set).knows, labels)) >= len(labels):
+    if LabelReader(labels, language.phone_set).knows_most:
         return False
-    text = " ".join(take.text[:200] for take in corpus.takes[:: len(corpus.takes) // 20 + 1])
+    sample = corpus.takes[:: len(corpus.takes) // _SAMPLED_TEXTS + 1]
+    text = " ".join(take.text[:_SAMPLED_CHARACTERS] for take in sample)
     spans = {word.span for sentence in language.read(text) for word in sentence.words()}
-    return 4 * sum(end - start for start, end in filter(None, spans)) <= len(text)
+    return sum(end - start for start, end in filter(None, spans)) <= _MIN_READ_SHARE * len(text)
 
 
 def _clipped_frames(takes: list[tuple[ScannedTake, Analysis]]) -> list[Bools | None]:
-    """Unless barring them would leave the voice with hardly a vowel."""
+    """Return each take's clipped frames, or None for a take that has none to bar.
+
+    If they are over half of the voiced frames, none is barred: too few vowels would be left.
+    """
     masks = [
         np.isin(np.arange(len(analysis.tracks.f0_hz)), frames)
         if (frames := scanned.recording.quality.clipped)
@@ -190,14 +209,16 @@ def _clipped_frames(takes: list[tuple[ScannedTake, Analysis]]) -> list[Bools | N
     return [None] * len(takes)
 
 
-def _with_noises(barred: Bools | None, take: ScannedTake, frames: int) -> Bools | None:
+def _bar_noises(barred: Bools | None, take: ScannedTake, frames: int) -> Bools | None:
+    """Add to the barred frames those that the take's labels mark as noise."""
     for start, end in take.noises:
         barred = np.zeros(frames, bool) if barred is None else barred
         barred[int(start * FRAME_RATE) : math.ceil(end * FRAME_RATE)] = True
     return barred
 
 
-def _report(skipped: list[Problem], remaining: int, corpus: Corpus) -> None:
+def _report_skipped(skipped: list[Problem], remaining: int, corpus: Corpus) -> None:
+    """Log the skipped takes and empty that list. Raises NoTakes if no take remains."""
     if not remaining:
         raise NoTakes("no take can be used. Mend these.", corpus.folder, skipped)
     for problem in skipped:

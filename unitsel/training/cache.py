@@ -23,19 +23,20 @@ from unitsel.utterance import Hertz
 KEPT_DAYS = 30  # since an entry was last used
 
 _VERSION = 1  # raise it if an analysis changes through code that `_code_digest` does not cover
-_CODE = ("training/analyse.py", "formats/audio.py", "dsp/*.py", "dsp/*.pyx", "dsp/*.pxd")
-_NOT_CODE = "psola|clipping|envelope"
+_SOURCES = ("training/analyse.py", "formats/audio.py", "dsp/*.py", "dsp/*.pyx", "dsp/*.pxd")
+_UNUSED_SOURCES = "psola|clipping|envelope"  # the files among those that no analysis runs
 
 
 def entry_for(digest: str, rate: int, typical_hz: Hertz) -> Path:
-    """Where the analysis of the sound with this digest is kept, on the machine that asks."""
+    """Return where this machine keeps the analysis of the sound with this digest."""
     return _folder() / f"{digest}-{rate}-{typical_hz:.2f}-{_code_digest()}"
 
 
 def load(entry: Path) -> Analysis | None:
+    """Read an entry and mark it as used. Returns None if it is missing or damaged."""
     try:
         analysis = container.read(entry, Analysis, version=_VERSION, mapped=False)
-    except UnitselError:  # missing or damaged
+    except UnitselError:
         return None
     with suppress(OSError):
         os.utime(entry)
@@ -43,7 +44,7 @@ def load(entry: Path) -> Analysis | None:
 
 
 def store(entry: Path, analysis: Analysis) -> str:
-    """Returns why it could not be stored, or nothing."""
+    """Write an entry. Returns why that failed, or an empty string."""
     try:
         container.write(entry, analysis, version=_VERSION, durable=False)
     except UnitselError as error:
@@ -67,9 +68,8 @@ def _folder() -> Path:
 
 @cache
 def _code_digest() -> str:
+    """Hash the source of the analysis, so that a change to it makes old entries unused."""
     package = Path(__file__).parent.parent
-    paths = sorted(
-        p for pattern in _CODE for p in package.glob(pattern) if not re.search(_NOT_CODE, p.name)
-    )
-    sources = b"".join(path.read_bytes() for path in paths)
+    paths = sorted(path for pattern in _SOURCES for path in package.glob(pattern))
+    sources = b"".join(p.read_bytes() for p in paths if not re.search(_UNUSED_SOURCES, p.name))
     return xxhash.xxh3_64_hexdigest(sources + f"{_VERSION} {np.__version__}".encode())

@@ -15,14 +15,15 @@ from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.template import TemplateProsody
 
 _MAX_PHONES = 120_000  # for the trees: about three hours of speech
+# Round bounds on the takes that are held out to choose weights on.
 _MAX_PHONES_ASIDE = 4_000
-_FEWEST_TAKES_ASIDE = 5
+_MIN_TAKES_ASIDE = 5
 
 Trainer = Callable[[Sequence[Example], PhoneSet], StoredGenerator | None]
 
 
 def _train_template(examples: Sequence[Example], phone_set: PhoneSet) -> TemplateProsody:
-    return TemplateProsody.train(_thinned(examples, _MAX_PHONES), phone_set)
+    return TemplateProsody.train(_subsample(examples, _MAX_PHONES), phone_set)
 
 
 # By `--prosody` name, the default first. A trainer returns None for a corpus that does not suit it.
@@ -48,9 +49,8 @@ def start_generators(
         joint = workers.start(partial(JointProsody.train, baseline))
         register = workers.start(partial(RegisterProsody.train, baseline))
         trained = {name: model for name, wait in waits.items() if (model := wait()) is not None}
-        if "latent" in trained and is_tonal(
-            examples
-        ):  # its tones are the clearest, so it goes first
+        if "latent" in trained and is_tonal(examples):
+            # Its tones are the clearest, so it becomes the default.
             trained = {"latent": trained["latent"], **trained}
         return {**trained, "state": baseline.state, "joint": joint(), "register": register()}
 
@@ -58,18 +58,15 @@ def start_generators(
 
 
 def set_aside(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
-    """The takes to learn from, and up to a tenth to choose weights on, if that is enough."""
-    aside = (
-        _thinned(examples[9::10], _MAX_PHONES_ASIDE)
-        if len(examples) >= 10 * _FEWEST_TAKES_ASIDE
-        else []
-    )
+    """Split the takes into a training set and, if they are enough, a held-out tenth."""
+    tenth = examples[9::10]
+    aside = _subsample(tenth, _MAX_PHONES_ASIDE) if len(tenth) >= _MIN_TAKES_ASIDE else []
     taken = set(map(id, aside))
-    return _thinned([e for e in examples if id(e) not in taken], _MAX_PHONES), aside
+    return _subsample([e for e in examples if id(e) not in taken], _MAX_PHONES), aside
 
 
-def _thinned(examples: Sequence[Example], phones: int) -> list[Example]:
-    """Evenly spaced takes, with about this many phones at most."""
+def _subsample(examples: Sequence[Example], phones: int) -> list[Example]:
+    """Return evenly spaced takes, with about this many phones at most."""
     share = phones / max(sum(len(example.state_frames) for example in examples), phones)
     count = max(int(share * len(examples)), 1)
     return [examples[n * len(examples) // count] for n in range(count)]

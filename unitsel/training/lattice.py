@@ -2,27 +2,30 @@
 
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from unitsel.arrays import Array, Ints, array_dataclass
 from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways
-from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word
+from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word, phone_names
 
-STAY_PROBABILITY = 0.7
+STAY_PROBABILITY = 0.7  # so a phone's three states last 100 ms on average
+# Round penalties, in nats, for a pause at no punctuation and for a less likely pronunciation.
+UNMARKED_PAUSE_LOG_WEIGHT = -10.0
+_ALTERNATIVE_LOG_WEIGHT = -6.0
 
 # The states of a pause, by where it is. Repeating one sets a least length, so that the closure of
-# a stop is not taken for a pause.
+# a stop is not taken for a pause. The pause is phone 0, so these are its phone states too.
 _OPENING, _CLOSING = (1, 2), (0, 1)
 _AT_PUNCTUATION, _BETWEEN_WORDS = (0, 1, 1, 2), (0, 1, 1, 1, 1, 1, 1, 2)
-_UNMARKED_PAUSE_LOG_WEIGHT = -10.0
-_ALTERNATIVE_LOG_WEIGHT = -6.0
+_SHORTEST_PAUSE = (1,)
 
 
 @array_dataclass
-class Given:
-    """What labels have settled: the pronunciations, the pauses and the borders of the phones."""
+class LabelledPhones:
+    """What timed labels have fixed: the pronunciations, the pauses and the phones' borders."""
 
     utterance: Utterance
     borders: Ints  # the first frame of each of `utterance.phones()`, and then the end
@@ -30,109 +33,126 @@ class Given:
 
 @array_dataclass
 class Transcript:
+    """The words of a take, and the ways in which they may be pronounced."""
+
     words: tuple[Word, ...]
     alternatives: tuple[tuple[Pronunciation, ...], ...]  # of each word, the likeliest first
-    given: Given | None = None
+    labelled: LabelledPhones | None = None
 
 
 @array_dataclass
 class Lattice:
+    """A graph, and what each of its nodes stands for. Each array is (nodes,)."""
+
     graph: Graph
-    phone_states: Ints  # (nodes,) phone * STATES + state
-    places: Ints  # (nodes, 3): the item (2w + 1 is word w; the rest are pauses), variant, state
+    phone_states: Ints  # phone * STATES + state
+    slots: Ints  # 2w + 1 for word w, and 2w for the pause before it
+    variants: Ints  # which of the word's alternatives
+
+
+class _Node(NamedTuple):
+    phone_state: int
+    slot: int
+    variant: int = 0
 
 
 def lattice_of(transcript: Transcript, phone_set: PhoneSet) -> Lattice:
-    if transcript.given:
-        return _given_lattice(transcript.given, phone_set)
+    """Build the words in order, each with all its pronunciations and an optional pause after it."""
+    if transcript.labelled:
+        return _labelled_lattice(transcript.labelled, phone_set)
     builder = GraphBuilder(STAY_PROBABILITY)
-    nodes: list[tuple[int, int, int, int]] = []
+    nodes: list[_Node] = []
 
-    def chain(ways: Ways, weight: float, states: list[tuple[int, int, int, int]]) -> Ways:
+    def chain(ways: Ways, weight: float, new_nodes: list[_Node]) -> Ways:
         ways = [(node, earlier + weight) for node, earlier in ways]
-        for _ in states:
+        for _ in new_nodes:
             ways = builder.add(ways)
-        nodes.extend(states)
+        nodes.extend(new_nodes)
         return ways
 
-    def optional_pause(ways: Ways, item: int, states: tuple[int, ...], weight: float) -> Ways:
-        return ways + chain(ways, weight, [(state, item, 0, state) for state in states])
+    def optional_pause(ways: Ways, slot: int, states: tuple[int, ...], weight: float = 0) -> Ways:
+        return ways + chain(ways, weight, [_Node(state, slot) for state in states])
 
-    ways = optional_pause([(START, 0.0)], 0, _OPENING, 0)
+    ways = optional_pause([(START, 0.0)], 0, _OPENING)
     for w, word in enumerate(transcript.words):
+        slot = 2 * w + 1
         ends: Ways = []
-        for variant, syllables in enumerate(transcript.alternatives[w]):
-            phones = [phone_set.index[phone.name] for s in syllables for phone in s.phones]
-            states = [
-                (phones[n // STATES] * STATES + n % STATES, 2 * w + 1, variant, n)
-                for n in range(STATES * len(phones))
-            ]
-            ends += chain(ways, _ALTERNATIVE_LOG_WEIGHT if variant else 0, states)
+        for variant, pronunciation in enumerate(transcript.alternatives[w]):
+            phones = [phone_set.index[name] for name in phone_names(pronunciation)]
+            word_nodes = [node for phone in phones for node in _phone_nodes(phone, slot, variant)]
+            ends += chain(ways, _ALTERNATIVE_LOG_WEIGHT if variant else 0, word_nodes)
         if w == len(transcript.words) - 1:
-            ways = optional_pause(ends, 2 * w + 2, _CLOSING, 0)
+            ways = optional_pause(ends, slot + 1, _CLOSING)
         elif word.ending > Ending.WORD:
-            ways = optional_pause(ends, 2 * w + 2, _AT_PUNCTUATION, 0)
+            ways = optional_pause(ends, slot + 1, _AT_PUNCTUATION)
         else:
-            ways = optional_pause(ends, 2 * w + 2, _BETWEEN_WORDS, _UNMARKED_PAUSE_LOG_WEIGHT)
-    table = np.array(nodes, np.int32)
-    return Lattice(builder.finish(ways), table[:, 0], table[:, 1:])
+            ways = optional_pause(ends, slot + 1, _BETWEEN_WORDS, UNMARKED_PAUSE_LOG_WEIGHT)
+    return Lattice(builder.finish(ways), *np.array(nodes, np.int32).T)
 
 
-def _given_lattice(given: Given, phone_set: PhoneSet) -> Lattice:
-    """One chain, in which each phone's states must keep within its borders."""
-    lengths = np.diff(given.borders)
-    nodes: list[tuple[int, int, int, int, int]] = []  # the phone's row, then as in a Lattice
-    row = words = 0
-
-    def add_pause(states: tuple[int, ...]) -> None:
-        states = states if lengths[row] >= len(states) else (1,) * bool(lengths[row])
-        nodes.extend((row, state, 2 * words, 0, state) for state in states)
-
-    add_pause(_OPENING)
-    for phrase in given.utterance.phrases:
-        for word in phrase.words:
-            for n, phone in enumerate(word.phones()):
-                row, phone_state = row + 1, phone_set.index[phone.name] * STATES
-                nodes += [
-                    (row, phone_state + s, 2 * words + 1, 0, n * STATES + s) for s in range(STATES)
-                ]
-            words += 1
-        row += 1
-        add_pause(_CLOSING if row == len(lengths) - 1 else tuple(range(STATES)))
-    table = np.array(nodes, np.int32)
-    return Lattice(chain_within(given.borders, table[:, 0]), table[:, 1], table[:, 2:])
-
-
-def chain_within(borders: Ints | None, rows: Array) -> Graph:
-    """A node after a node, each within the borders, if any, of its row's phone."""
+def chain_graph(node_phones: Array, borders: Ints | None) -> Graph:
+    """Build one chain of nodes. With `borders`, node n must keep within phone `node_phones[n]`."""
     builder, ways = GraphBuilder(STAY_PROBABILITY), [(START, 0.0)]
-    for _ in rows:
+    for _ in node_phones:
         ways = builder.add(ways)
     graph = builder.finish(ways)
     if borders is not None:
-        graph.windows[:, 0] = borders[rows]
-        inner = borders[rows + 1] < borders[-1]  # resampling may have added a frame at the end
-        graph.windows[inner, 1] = borders[rows + 1][inner]
+        starts, ends = borders[node_phones], borders[node_phones + 1]
+        is_inner = ends < borders[-1]  # resampling may have added a frame at the end
+        graph.windows[:, 0] = starts
+        graph.windows[is_inner, 1] = ends[is_inner]
     return graph
 
 
-def as_spoken(transcript: Transcript, lattice: Lattice, path: Ints) -> tuple[Utterance, Ints]:
-    """The pronunciations and pauses of a path, and the frames of its states, (phones, STATES)."""
-    frames = np.bincount(path, minlength=len(lattice.phone_states))
-    visited = np.column_stack([lattice.places, frames])[frames > 0].tolist()
-    items = {item: list(nodes) for item, nodes in groupby(visited, key=lambda node: node[0])}
+def read_path(transcript: Transcript, lattice: Lattice, path: Ints) -> tuple[Utterance, Ints]:
+    """Return a path's pronunciations and pauses, and its states' frames as (phones, STATES)."""
+    frames = np.bincount(path, minlength=len(lattice.phone_states)).tolist()
+    slots, phone_states = lattice.slots.tolist(), lattice.phone_states.tolist()
+    visited = (node for node, count in enumerate(frames) if count)
+    nodes_by_slot = {slot: list(nodes) for slot, nodes in groupby(visited, lambda n: slots[n])}
 
-    def pause_frames(item: int) -> list[int]:
-        nodes = items.get(item, [])
-        return [sum(n for *_, state, n in nodes if state == wanted) for wanted in range(STATES)]
+    def pause_frames(slot: int) -> list[int]:
+        by_state = [0] * STATES
+        for node in nodes_by_slot.get(slot, ()):
+            by_state[phone_states[node]] += frames[node]
+        return by_state
 
     phrases, words, state_frames = [], [], pause_frames(0)
     for w, word in enumerate(transcript.words):
-        nodes = items[2 * w + 1]
-        words.append(replace(word, syllables=transcript.alternatives[w][nodes[0][1]]))
-        state_frames += [node[3] for node in nodes]
-        if 2 * w + 2 in items or w == len(transcript.words) - 1:
+        slot = 2 * w + 1
+        nodes = nodes_by_slot[slot]
+        variant = int(lattice.variants[nodes[0]])
+        words.append(replace(word, syllables=transcript.alternatives[w][variant]))
+        state_frames += [frames[node] for node in nodes]
+        if slot + 1 in nodes_by_slot or w == len(transcript.words) - 1:
             phrases.append(Phrase(tuple(words)))
-            state_frames += pause_frames(2 * w + 2)
+            state_frames += pause_frames(slot + 1)
             words = []
     return Utterance(tuple(phrases)), np.array(state_frames, np.int32).reshape(-1, STATES)
+
+
+def _phone_nodes(phone: int, slot: int, variant: int = 0) -> list[_Node]:
+    return [_Node(phone * STATES + state, slot, variant) for state in range(STATES)]
+
+
+def _labelled_lattice(labelled: LabelledPhones, phone_set: PhoneSet) -> Lattice:
+    """Build one chain, in which each phone's states must keep within its borders."""
+    lengths = np.diff(labelled.borders)
+    by_phone: list[list[_Node]] = []  # for each of the utterance's phones, pauses included
+    slot = 0
+
+    def add_pause(states: tuple[int, ...]) -> None:
+        length = lengths[len(by_phone)]
+        if length < len(states):
+            states = _SHORTEST_PAUSE if length else ()
+        by_phone.append([_Node(state, slot) for state in states])
+
+    add_pause(_OPENING)
+    for phrase in labelled.utterance.phrases:
+        for word in phrase.words:
+            by_phone.extend(_phone_nodes(phone_set.index[p.name], slot + 1) for p in word.phones())
+            slot += 2
+        add_pause(_CLOSING if len(by_phone) == len(lengths) - 1 else tuple(range(STATES)))
+    node_phones = np.arange(len(by_phone)).repeat(list(map(len, by_phone)))
+    nodes = np.array([node for phone in by_phone for node in phone], np.int32)
+    return Lattice(chain_graph(node_phones, labelled.borders), *nodes.T)

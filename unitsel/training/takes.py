@@ -22,13 +22,13 @@ from unitsel.training import cache
 from unitsel.training.align import Alignment
 from unitsel.training.analyse import Analysis, analyse, typical_pitch, voiced_pitches
 from unitsel.training.checks.quality import Quality
-from unitsel.training.given import MAX_OVERHANG
+from unitsel.training.label_reader import MAX_OVERHANG
 from unitsel.training.lattice import Transcript
 from unitsel.utterance import Hertz, Pronunciation, Seconds
 
 MAX_TAKE_SECONDS = 120
 
-_SURVEYED_TAKES = 24
+_SURVEYED_TAKES = 24  # a round number, enough for a median to a quarter of an octave
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +41,7 @@ class Audio:
     stretch: Stretch | None
 
     def read(self) -> tuple[Floats, int]:
+        """Return the take's samples and their rate."""
         whole = audio_info(self.path).seconds
         start, end = (self.stretch.start, self.stretch.end) if self.stretch else (0, whole)
         if start > whole or whole + MAX_OVERHANG < end < float("inf"):
@@ -62,6 +63,8 @@ class Audio:
 
 @dataclass(frozen=True)
 class Recording:
+    """What the scan found of a take's sound."""
+
     audio: Audio
     rate: int
     seconds: Seconds
@@ -72,6 +75,8 @@ class Recording:
 
 @array_dataclass
 class ScannedTake:
+    """A take that has passed the scan, and is ready to be analysed."""
+
     take: Take  # with only the text and the labels that are used
     transcript: Transcript
     recording: Recording
@@ -80,12 +85,14 @@ class ScannedTake:
 
 @array_dataclass
 class AlignedTake:
+    """A take that is ready to be cut into units."""
+
     take: Take
     digest: str
     analysis: Analysis
     alignment: Alignment
     barred: Bools | None = None  # the frames, if any, that must never be heard
-    unclear: Bools | None = None  # those whose units are outliers
+    unclear: Bools | None = None  # the frames whose units are outliers
 
     @cached_property
     def example(self) -> Example:
@@ -99,6 +106,7 @@ class _Analysed(NamedTuple):
 
 
 def transcript_of(text: str, language: Language) -> Transcript:
+    """Read a text as words, with every pronunciation that each may have."""
     sentences = language.read(text) if text else ()
     words = tuple(word for utterance in sentences for word in utterance.words())
     return Transcript(words, tuple(tuple(language.alternatives(word)) for word in words))
@@ -109,7 +117,7 @@ def digest_of(samples: Floats, rate: int) -> str:
 
 
 def survey_pitch(takes: Sequence[ScannedTake], workers: Workers) -> Hertz:
-    """The speaker's usual pitch, from the first takes, so that adding more spares the cache."""
+    """Return the speaker's usual pitch. Only the first takes count, to keep the cache valid."""
     sample = [take.recording for take in takes[:_SURVEYED_TAKES]]
     return typical_pitch(workers.map(_pitches, sample, "", batch=4))
 
@@ -121,7 +129,7 @@ def analyse_takes(
     workers: Workers,
     skipped: list[Problem],
 ) -> list[tuple[ScannedTake, Analysis]]:
-    """Those that the cache lacks are computed. Unusable takes are added to `skipped`."""
+    """Analyse each take, or load it from the cache. Unusable takes are added to `skipped`."""
     job = partial(_analyse, rate, typical_hz)
     outcomes = list(workers.map(job, [take.recording for take in takes], "Analysing", batch=8))
     if cached := sum(outcome.was_cached for outcome in outcomes):
@@ -129,12 +137,17 @@ def analyse_takes(
     if fault := next((outcome.cache_fault for outcome in outcomes if outcome.cache_fault), ""):
         log.warning("The analyses will have to be made again next time. %s", fault)
     cache.drop_stale()
-    results = [(take, outcome.result) for take, outcome in zip(takes, outcomes, strict=True)]
-    skipped += [Problem(s.take.id, reason) for s, reason in results if isinstance(reason, str)]
-    return [(take, analysis) for take, analysis in results if isinstance(analysis, Analysis)]
+    analysed = []
+    for scanned, outcome in zip(takes, outcomes, strict=True):
+        if isinstance(outcome.result, str):
+            skipped.append(Problem(scanned.take.id, outcome.result))
+        else:
+            analysed.append((scanned, outcome.result))
+    return analysed
 
 
 def spoken_pronunciations(takes: Sequence[AlignedTake]) -> dict[str, Counter[Pronunciation]]:
+    """Count how often the speaker said each word in each way."""
     counts: dict[str, Counter[Pronunciation]] = defaultdict(Counter)
     for take in takes:
         for word in take.alignment.utterance.words():

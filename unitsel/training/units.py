@@ -1,4 +1,4 @@
-"""Cuts aligned takes into units, and files them under their senones."""
+"""MeasuredUnits aligned takes into units, and groups them by senone."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
@@ -17,14 +17,20 @@ from unitsel.voice.hmms import Hmms
 from unitsel.voice.inventory import EDGE_WIDTH, POOL_SIZE, Inventory, Units
 from unitsel.voice.spectra import FRAME_WIDTH, SpectrumCode
 
-_ROOM_FRAMES = 20
-_LOUDEST_ROOM_DB = SPEECH_LEVEL_DB - 12
-_OUTLIER_DEVIATIONS = 3.0
-_STEPS_PER_ROOT_DB = 11.0
+# A unit beside a pause may be played with some of it, up to shortly before any loud frame.
+_MAX_PAUSE_FRAMES = 20
+_LOUDEST_PAUSE_DB = SPEECH_LEVEL_DB - 12
+_GUARD_FRAMES = 2  # are left before a loud frame; as many next to the unit may be loud themselves
+
+_OUTLIER_DEVIATIONS = 3.0  # from the senone's mean, in pitch, duration or level
+_VARIANCE_FLOOR = 0.05  # of all the units' variance, for a senone that has few
+_PERIODICITY_SCALE = 6  # its weight beside the cepstra, which are in dB
+_STEPS_PER_ROOT_DB = 11.0  # sets the scale on which spectra are rounded to signed bytes
+_MAX_SURVEYED_TAKES = 500  # a round bound on the work
 
 
 @array_dataclass
-class Cuts:
+class MeasuredUnits:
     """What can be measured of units before any model is fitted. See `Units` for the fields."""
 
     spans: Longs
@@ -42,24 +48,30 @@ class Cuts:
     usable: Bools  # no part of it is barred or unclear
 
     @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
+    def concatenate(cls, parts: Sequence[Self]) -> Self:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
 def frame_features(tracks: Tracks) -> Floats:
-    return np.column_stack([tracks.cepstra_db[:, : FRAME_WIDTH - 1], 6 * tracks.periodicity])
+    """Return what the search compares spectra by, as (frames, FRAME_WIDTH)."""
+    periodicity = _PERIODICITY_SCALE * tracks.periodicity
+    return np.column_stack([tracks.cepstra_db[:, : FRAME_WIDTH - 1], periodicity])
 
 
 def fit_spectrum_code(takes: Sequence[AlignedTake]) -> SpectrumCode:
-    """Halfway to whitening: the low cepstra still count most, but do not drown the formants."""
-    frames = np.concatenate([frame_features(take.analysis.tracks) for take in takes[:500]])
+    """Fit the scale on which spectra are stored: 1 / √σ for each feature.
+
+    That is halfway to whitening: the low cepstra still count most, but do not drown the formants.
+    """
+    sample = takes[:_MAX_SURVEYED_TAKES]
+    frames = np.concatenate([frame_features(take.analysis.tracks) for take in sample])
     spread = np.maximum(frames.std(axis=0, dtype=float), 0.1)
     scale = (_STEPS_PER_ROOT_DB / np.sqrt(spread)).astype(np.float32)
     return SpectrumCode(frames.mean(axis=0, dtype=float).astype(np.float32), scale)
 
 
-def cut_take(take: AlignedTake, origin: int, hmms: Hmms, code: SpectrumCode) -> Cuts:
-    """The units of a take whose sound begins at sample `origin`."""
+def measure_units(take: AlignedTake, origin: int, hmms: Hmms, code: SpectrumCode) -> MeasuredUnits:
+    """Measure each spoken state of a take that begins at sample `origin` of the voice's sound."""
     example, rate = take.example, take.analysis.sound.rate
     context, borders = example.context, example.state_borders
     states = np.flatnonzero(context.is_speech.repeat(STATES))
@@ -68,35 +80,34 @@ def cut_take(take: AlignedTake, origin: int, hmms: Hmms, code: SpectrumCode) -> 
     features = frame_features(take.analysis.tracks)
 
     def at_edges(track: Floats) -> Floats:
-        """Astride the border, so that neighbours in the recording agree exactly."""
+        """Average the frames astride each border, so that neighbouring units agree exactly."""
         before, after = track[np.maximum(ends - 1, 0)], track[np.minimum(ends, len(track) - 1)]
         return np.asarray((before + after) / 2, np.float32)
 
     log_f0, level_db = (span_means(x, *ends.T) for x in (example.log_f0, example.level_db))
-    usable = _clear_of(take.barred, ends)
-    return Cuts(
+    is_allowed = _is_clear_of(take.barred, ends)
+    _, phone_states = context.by_state()
+    half_spectra = code.encode(span_means(features, halves[:, :-1], halves[:, 1:]))
+    edges = code.encode(at_edges(features))
+    return MeasuredUnits(
         spans=origin + ends.astype(np.int64) * rate // FRAME_RATE,
-        phone_states=context.by_state()[1][states].astype(np.int16),
-        continued=np.append((np.diff(states) == 1) & usable[1:], False),
-        pause_samples=(_room_frames(take)[states] * rate // FRAME_RATE).astype(np.int16),
-        spectra=code.encode(span_means(features, halves[:, :2], halves[:, 1:])).reshape(
-            len(ends), -1
-        ),
-        edges=np.pad(
-            code.encode(at_edges(features)), ((0, 0), (0, 0), (0, EDGE_WIDTH - FRAME_WIDTH))
-        ),
+        phone_states=phone_states[states].astype(np.int16),
+        continued=np.append((np.diff(states) == 1) & is_allowed[1:], False),
+        pause_samples=(_quiet_frames_beside(take)[states] * rate // FRAME_RATE).astype(np.int16),
+        spectra=half_spectra.reshape(len(ends), -1),
+        edges=np.pad(edges, ((0, 0), (0, 0), (0, EDGE_WIDTH - FRAME_WIDTH))),
         edge_log_f0=at_edges(example.log_f0),
         edge_db=at_edges(example.level_db),
         measures=phone_measures(example)[states // STATES],
         senones=hmms.senones_of(context)[states],
         scores=take.alignment.scores.ravel()[states],
         prosody=np.column_stack([log_f0, np.log(np.diff(ends), dtype=np.float32), level_db]),
-        usable=usable & _clear_of(take.unclear, ends),
+        usable=is_allowed & _is_clear_of(take.unclear, ends),
     )
 
 
-def _clear_of(frames: Bools | None, ends: Array) -> Bools:
-    """A cross-fade reads a little beyond a unit, so the frames beside it count too."""
+def _is_clear_of(frames: Bools | None, ends: Array) -> Bools:
+    """Return whether each unit avoids the marked frames, with one to spare for a cross-fade."""
     if frames is None:
         return np.ones(len(ends), bool)
     before = np.concatenate([[0], np.cumsum(frames)])
@@ -104,44 +115,52 @@ def _clear_of(frames: Bools | None, ends: Array) -> Bools:
     return np.asarray(before[first] == before[end])
 
 
-def _room_frames(take: AlignedTake) -> Array:
-    """For each state, the quiet frames of the pause before it and after it."""
+def _quiet_frames_beside(take: AlignedTake) -> Array:
+    """Return the quiet frames of any pause before each state and after it, as (states, 2)."""
     example = take.example
     borders = example.phone_borders
-    pause_samples = np.zeros((example.state_frames.size, 2), int)
+    before, after = np.zeros((2, example.state_frames.size), int)
     for pause in np.flatnonzero(~example.context.is_speech):
         levels = example.level_db[borders[pause] : borders[pause + 1]]
-        for state, side, outward in (
-            (pause * STATES - 1, 1, levels),
-            ((pause + 1) * STATES, 0, levels[::-1]),
-        ):
-            loud = np.flatnonzero(outward[2 : _ROOM_FRAMES + 4] >= _LOUDEST_ROOM_DB)
-            if 0 <= state < len(pause_samples):
-                pause_samples[state, side] = min(
-                    len(levels), _ROOM_FRAMES, *np.maximum(loud - 2, 0)
-                )
-    return pause_samples
+        previous_state, next_state = pause * STATES - 1, (pause + 1) * STATES
+        if previous_state >= 0:
+            after[previous_state] = _count_quiet_frames(levels)
+        if next_state < len(before):
+            before[next_state] = _count_quiet_frames(levels[::-1])
+    return np.column_stack([before, after])
 
 
-def make_inventory(cuts: Cuts, expected: Int8s, evidence: Floats, hmms: Hmms) -> Inventory:
-    """Outliers are in no pool; only the recording that they belong to can lead the search there."""
-    senone_count = hmms.tree.leaf_count
+def _count_quiet_frames(levels_db: Floats) -> int:
+    """Return how many frames of a pause may be played, given its levels going away from a unit."""
+    loud = np.flatnonzero(levels_db[_GUARD_FRAMES:] >= _LOUDEST_PAUSE_DB)
+    count = min(len(levels_db), _MAX_PAUSE_FRAMES)
+    return min(count, max(int(loud[0]) - _GUARD_FRAMES, 0)) if len(loud) else count
+
+
+def make_inventory(
+    measured: MeasuredUnits, expected: Int8s, evidence: Floats, hmms: Hmms
+) -> Inventory:
+    """Group the units by senone, in order of their HMM scores.
+
+    Outliers are in no group, so the search reaches one only from the unit recorded before it.
+    """
+    senones, prosody, senone_count = measured.senones, measured.prosody, hmms.tree.leaf_count
     best_scores = np.full(senone_count, -np.inf, np.float32)
-    np.maximum.at(best_scores, cuts.senones, cuts.scores)
-    misfit = (best_scores[cuts.senones] - cuts.scores) / hmms.senones.means.shape[1]
+    np.maximum.at(best_scores, senones, measured.scores)
+    misfit = (best_scores[senones] - measured.scores) / hmms.senones.means.shape[1]
     shared: Mapping[str, Array] = {
-        f.name: getattr(cuts, f.name) for f in fields(Units) if hasattr(cuts, f.name)
+        f.name: getattr(measured, f.name) for f in fields(Units) if hasattr(measured, f.name)
     }
-    target_features = np.column_stack([misfit, cuts.prosody[:, :2]])
+    log_f0, log_frames, _ = prosody.T
+    target_features = np.column_stack([misfit, log_f0, log_frames])
     units = Units(**shared, expected=expected, target_features=target_features, evidence=evidence)
 
-    sums = sum_by(cuts.senones, moments(cuts.prosody.astype(float)), senone_count)
-    means, variances = mean_and_variance(sums, 0.05 * cuts.prosody.var(axis=0) + 1e-9)
-    deviations = np.abs(cuts.prosody - means[cuts.senones]) / np.sqrt(variances[cuts.senones])
-    typical = np.flatnonzero((deviations.max(axis=1) <= _OUTLIER_DEVIATIONS) & cuts.usable)
-    members = typical[np.lexsort((misfit[typical], cuts.senones[typical]))].astype(np.int32)
-    sizes = np.bincount(cuts.senones[members], minlength=senone_count)
+    sums = sum_by(senones, moments(prosody.astype(float)), senone_count)
+    means, variances = mean_and_variance(sums, _VARIANCE_FLOOR * prosody.var(axis=0) + 1e-9)
+    deviations = np.abs(prosody - means[senones]) / np.sqrt(variances[senones])
+    typical = np.flatnonzero((deviations.max(axis=1) <= _OUTLIER_DEVIATIONS) & measured.usable)
+    members = typical[np.lexsort((misfit[typical], senones[typical]))].astype(np.int32)
+    sizes = np.bincount(senones[members], minlength=senone_count)
     starts = np.concatenate([[0], np.cumsum(sizes)], dtype=np.int32)
-    return Inventory(
-        units, members, starts, starts[hmms.tree.backed_off(sizes, at_least=POOL_SIZE)]
-    )
+    pools = starts[hmms.tree.backed_off(sizes, at_least=POOL_SIZE)]
+    return Inventory(units, members, starts, pools)

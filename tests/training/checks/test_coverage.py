@@ -6,11 +6,11 @@ from unitsel.recording.prompts import english
 from unitsel.text.language import load_language
 from unitsel.training.checks.coverage import (
     Coverage,
+    coverage_gain,
     propose,
     sentences_in,
     unknown_words,
     unwrapped,
-    worth,
 )
 
 FULL = "The road wound over the hills for many miles until it came to"
@@ -42,7 +42,7 @@ def test_the_lazy_choice_is_that_of_scoring_every_sentence_each_time():
     language, rows = load_language("en"), english().splitlines()[:120]
     left, have, expected = list(sentences_in("\n".join(rows), language)), Counter(), []
     for _ in range(40):
-        left.remove(best := max(left, key=lambda sentence: worth(sentence.sounds, have)))
+        left.remove(best := max(left, key=lambda sentence: coverage_gain(sentence.sounds, have)))
         have.update(best.sounds)
         expected.append(best.text)
     nothing = Coverage.of([], language.phone_set)

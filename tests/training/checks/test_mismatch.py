@@ -41,14 +41,23 @@ def built(copy_takes, tmp_path_factory):
 
 
 def heard_samples(data, name):
-    """Which samples of a take any search could reach, rooms included."""
+    """Which samples of a take any search could reach, with the pauses beside units."""
     units, number = data.inventory.units, data.sources.ids.index(name)
     reached = np.isin(np.arange(len(units)), data.inventory.members)
     reached[1:] |= units.continued[:-1]
     heard = np.zeros(len(data.sound.samples), bool)
-    for first, end in (units.spans + units.rooms * [-1, 1])[reached]:
+    for first, end in (units.spans + units.pause_samples * [-1, 1])[reached]:
         heard[max(first, 0) : end] = True
     return heard[data.sources.origins[number] : data.sources.origins[number + 1]]
+
+
+def test_right_words_are_not_doubted_for_their_rare_phones(voice):
+    data = voice._data
+    phones = data.inventory.units.phone_states // 3
+    is_rare = np.bincount(phones)[phones] < 3 * 12  # a phone has three units
+    is_member = np.isin(np.arange(len(phones)), data.inventory.members)
+    assert is_rare.sum() > 30
+    assert is_member[is_rare].mean() > 0.95
 
 
 def test_wrong_texts_are_named_and_left_out(built):
@@ -65,7 +74,7 @@ def test_a_word_that_was_never_said_is_named_and_only_its_units_are_kept_out(bui
     assert "'yellow'" in notes["t27"]
     units, first = data.inventory.units, data.sources.ids.index("t27")
     own = np.flatnonzero(data.sources.take_at(units.spans[:, 0]) == first)
-    phones = " ".join(data.phone_set.names[kind // 3] for kind in units.phone_states[own[::3]])
+    phones = " ".join(data.phone_set.names[state // 3] for state in units.phone_states[own[::3]])
     start = 3 * phones[: phones.index("y eh l ow")].count(" ")
     spans = units.spans[own[start : start + 12]] - data.sources.origins[first]
     heard = heard_samples(data, "t27")

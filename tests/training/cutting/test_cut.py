@@ -32,7 +32,8 @@ def chapter(small_corpus, tmp_path_factory):
     parts, lines = [], []
     for n, take in enumerate(takes):
         samples = np.pad(read_audio(take.audio)[0], 2400)
-        parts += [(np.pad(cough, 2400), None)] * (n == COUGHED)
+        if n == COUGHED:
+            parts.append((np.pad(cough, 2400), None))
         parts += [(samples, take.text)] * {SKIPPED: 0, REPEATED: 2}.get(n, 1)
         longest = max(re.findall(r"\w+", take.text), key=len)
         lines.append(take.text.replace(longest, "umbrella") if n == MISREAD else take.text)

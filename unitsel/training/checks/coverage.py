@@ -16,11 +16,12 @@ from unitsel.text.language import Language
 from unitsel.training.takes import ScannedTake
 from unitsel.utterance import PAUSE, Ending, Seconds, Word
 
-MAX_CANDIDATES = 50_000
+MAX_CANDIDATES = 50_000  # a round bound on the work
 RARE = 5  # instances of a phone
-ENOUGH_SECONDS = 600
+ENOUGH_SECONDS = 600  # for a voice that can be understood
 
 _READABLE_PHONES = range(10, 111)  # a sentence that can be read in one breath
+_TAKE_OVERHEAD = 20  # in sounds: a round allowance for starting and stopping a take
 _FULL_ROW = 55  # characters; prose is seldom wrapped narrower
 _SENTENCE_END = re.compile(r"[.!?:…。！？]\W{0,3}$")
 
@@ -31,6 +32,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Coverage:
+    """How much speech a corpus has, and how often it has each phone and diphone."""
+
     seconds: Seconds
     sounds: Sounds
     phone_set: PhoneSet
@@ -61,22 +64,22 @@ class Coverage:
 
     @property
     def possible_diphones(self) -> int:
-        """Every pair, pauses included, though no language uses them all."""
+        """The number of pairs of phones, pauses included, though no language uses them all."""
         return (len(self.phones) + 1) ** 2 - 1
 
     def shortfall(self) -> str:
-        """A warning, or nothing."""
-        lacks = [f"no `{' '.join(self.missing)}`"] * bool(self.missing)
+        """Return a warning if the speech is too little or lacks phones, or else nothing."""
+        lacks = []
         if self.seconds < ENOUGH_SECONDS:
-            lacks.insert(0, f"only {self.seconds / 60:.1f} minutes of speech")
-        return (
-            f"thin coverage: {', and '.join(lacks)}. "
-            "`unitsel check --propose FILE` chooses sentences to add."
-        ) * bool(lacks)
+            lacks.append(f"only {self.seconds / 60:.1f} minutes of speech")
+        if self.missing:
+            lacks.append(f"no `{' '.join(self.missing)}`")
+        remedy = "`unitsel check --propose FILE` chooses sentences to add."
+        return f"thin coverage: {', and '.join(lacks)}. {remedy}" if lacks else ""
 
 
 def unknown_words(words: Iterable[Word], language: Language) -> list[str]:
-    """Those whose pronunciation is a guess, in a language that has a lexicon."""
+    """Return the words whose pronunciation is a guess, in a language that has a lexicon."""
     if isinstance(language, Corrected):
         others = (word for word in words if not language.lexicon.variants(word.text))
         return unknown_words(others, language.language)
@@ -88,7 +91,7 @@ def unknown_words(words: Iterable[Word], language: Language) -> list[str]:
 
 @dataclass(frozen=True)
 class Sentence:
-    """Something to read aloud."""
+    """A sentence that a speaker might be asked to read."""
 
     text: str
     sounds: Sounds
@@ -99,32 +102,35 @@ class Chooser:
     """Finds the sentence that brings most that is scarce for its length.
 
     This is greedy set cover with diminishing returns, evaluated lazily (Minoux, 1978): a sentence's
-    worth only falls as the corpus grows, so one that still leads when scored again is the best.
+    gain only falls as the corpus grows, so one that still leads when scored again is the best.
     """
 
     def __init__(self, sentences: Iterable[Sentence]) -> None:
         self._heap = [(-math.inf, n, sentence) for n, sentence in enumerate(sentences)]
 
     def best(self, have: Sounds, done: Container[str]) -> Sentence | None:
-        """`done` holds the texts that are not wanted. Between calls, it and `have` only grow."""
+        """Return the best sentence whose text is not in `done`. That and `have` may only grow."""
         while self._heap:
             earlier, n, sentence = self._heap[0]
             if sentence.text in done:
                 heapq.heappop(self._heap)
-            elif (loss := -worth(sentence.sounds, have)) > earlier:
+            elif (loss := -coverage_gain(sentence.sounds, have)) > earlier:
                 heapq.heapreplace(self._heap, (loss, n, sentence))
             else:
                 return sentence
         return None
 
 
-def worth(sounds: Sounds, have: Sounds) -> float:
-    """What a sentence adds to a corpus, for each phone's worth of time that it takes to record."""
-    return sum((1 + have[sound]) ** -2 for sound in sounds) / (sounds.total() + 20)
+def coverage_gain(sounds: Sounds, have: Sounds) -> float:
+    """Return what a sentence adds to a corpus, for the time that it takes to record.
+
+    Each of its distinct sounds adds 1 / (1 + n)², where the corpus has that sound n times.
+    """
+    return sum((1 + have[sound]) ** -2 for sound in sounds) / (sounds.total() + _TAKE_OVERHEAD)
 
 
 def propose(text: str, coverage: Coverage, language: Language, count: int) -> list[str]:
-    """The easy sentences of a text that add most to a corpus, the best first."""
+    """Return the easy sentences of a text that add most to a corpus, the best first."""
     easy = (sentence for sentence in sentences_in(text, language) if sentence.is_easy)
     candidates = list(islice(easy, MAX_CANDIDATES))
     if len(candidates) == MAX_CANDIDATES:
@@ -138,10 +144,12 @@ def propose(text: str, coverage: Coverage, language: Language, count: int) -> li
 
 
 def sentences_in(text: str, language: Language) -> Iterator[Sentence]:
-    """Those of prose, of a list of phrases, or of `id|text` rows, each as it is written."""
+    """Yield the sentences of prose, of a list of phrases or of `id|text` rows, as written."""
     for row in unwrapped(text):
         sentences = [list(utterance.words()) for utterance in language.read(row)]
-        starts = [_start_of(words[0].span[0], row) for words in sentences[1:] if words[0].span]
+        starts = [
+            _sentence_start(words[0].span[0], row) for words in sentences[1:] if words[0].span
+        ]
         for words, (start, end) in zip(sentences, pairwise([0, *starts, len(row)]), strict=False):
             size = sum(len(word.phones()) for word in words)
             is_easy = size in _READABLE_PHONES and not unknown_words(words, language)
@@ -150,14 +158,15 @@ def sentences_in(text: str, language: Language) -> Iterator[Sentence]:
 
 
 def unwrapped(text: str) -> Iterator[str]:
-    """The rows of a text, with those that break a sentence joined up. `id|` is dropped."""
+    """Yield the rows of a text, with those that break a sentence joined up. `id|` is dropped."""
     runs: list[list[str]] = [[]]
     for line in re.sub(r"(?m)^[^\s|]+\|", "\n", text).split("\n"):
         row, run = " ".join(line.split()), runs[-1]
         is_full = run and len(run[-1]) >= _FULL_ROW and not _SENTENCE_END.search(run[-1])
         if run and not (row and (is_full or row[0].islower())):
             runs.append([])
-        runs[-1] += [row] * bool(row)
+        if row:
+            runs[-1].append(row)
     for run in filter(None, runs):
         # A list of phrases has rows that start with a small letter too.
         opens_prose = not run[0][0].islower() or len(run[0]) >= _FULL_ROW
@@ -165,10 +174,14 @@ def unwrapped(text: str) -> Iterator[str]:
 
 
 def sounds_in(words: Iterable[Word]) -> Sounds:
+    """Count the phones and the diphones of words that are read with a pause at punctuation."""
     names = [PAUSE]
     for word in words:
-        names += [phone.name for phone in word.phones()] + [PAUSE] * (word.ending >= Ending.COMMA)
-    names += [PAUSE] * (names[-1] != PAUSE)
+        names += [phone.name for phone in word.phones()]
+        if word.ending >= Ending.COMMA:
+            names.append(PAUSE)
+    if names[-1] != PAUSE:
+        names.append(PAUSE)
     return Counter([*((name,) for name in names if name != PAUSE), *pairwise(names)])
 
 
@@ -176,7 +189,7 @@ def phone_count(sounds: Sounds) -> int:
     return sum(count for sound, count in sounds.items() if len(sound) == 1)
 
 
-def _start_of(first_word: int, row: str) -> int:
-    """Where a sentence starts, with the quote or the bracket that opens it."""
+def _sentence_start(first_word: int, row: str) -> int:
+    """Return where a sentence starts, with the quote or the bracket that opens it."""
     start = row.rfind(" ", max(first_word - 3, 0), first_word) + 1 or first_word
     return len(row[:start].rstrip("“‘「『（《"))

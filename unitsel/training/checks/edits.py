@@ -1,8 +1,8 @@
 """Scores each word of a take by how much better its sound would fit another text.
 
-The states near the word are aligned again with and without an edit: the word taken out, or one of
-the speaker's commonest syllables put in beside it. A word that stands for another is found by its
-goodness of pronunciation (Witt and Young, 2000). All scores are in log posterior.
+The states near the word are aligned again with and without an edit: the word deleted, or one of
+the speaker's commonest syllables inserted beside it. A substituted word is found by its goodness
+of pronunciation (Witt and Young, 2000). All scores are sums of log posteriors, in nats.
 """
 
 from collections import Counter
@@ -21,41 +21,66 @@ from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways, best_path
 from unitsel.training.align import Alignment
 from unitsel.training.analyse import SPEECH_LEVEL_DB
 
-_SYLLABLES, _LONGEST_SYLLABLE = 40, 3
-_REACH = 2 * STATES  # of the states on each side of an edit that may make room
+# These were set by trial, on faults planted by tools/wrong_transcripts.py.
+_INSERTED_SYLLABLES = 40  # how many of the commonest are tried
+_MAX_INSERTED_PHONES = 3
+_CONTEXT_STATES = 2 * STATES  # on each side of an edit, which are aligned again with it
+_INSERTION_GAIN_PER_DB = 0.85  # a quiet insertion gains less, so that a breath is not a word
+_DURATION_WEIGHT = 0.4  # on the squared z-score of each state's log duration
+_LOG_DURATION_VARIANCE_FLOOR = 0.1
+_LOWEST_INSERTION_GAIN = -20.0
+_LOWEST_EXCESS_LOSS = -10.0
+
+# A word that was said as written loses under 1 nat a frame, and seldom 2.
+_USUAL_LOSS_PER_FRAME, _HIGH_LOSS_PER_FRAME = 1, 2
 _SILENCE = np.array([1], np.int32)  # the middle state of a pause
-_GAIN_PER_DB = 0.85  # a breath is no word
-_ODD_LENGTH_COST = 0.4  # for each variance of a state's log duration
-_NO_GAIN = -20.0
-_NO_STRAIN = -10.0
+
+Span = tuple[int, int]  # a word's first state, and the state after its last
 
 
-class States(NamedTuple):
-    """The little of an alignment that a worker needs."""
+class AlignedStates(NamedTuple):
+    """The part of an `Alignment` that the check needs, which is cheap to send to a worker."""
 
-    phone_states: Ints  # of each state
-    frames: Ints  # likewise
-    words: list[tuple[int, int]]  # the first state of each, and its end
+    phone_states: Ints  # (states,)
+    frames: Ints  # (states,) how long each lasts
+    words: list[Span]
 
     @classmethod
     def of(cls, alignment: Alignment) -> Self:
-        rows = alignment.context.rows
-        firsts, lasts = (
-            np.flatnonzero(alignment.context.is_speech & (rows[:, column] == 0)) * STATES
-            for column in (Column.PHONES_BEFORE_IN_WORD, Column.PHONES_AFTER_IN_WORD)
-        )
-        words = list(zip(firsts.tolist(), (lasts + STATES).tolist(), strict=True))
+        rows, is_speech = alignment.context.rows, alignment.context.is_speech
+        first_phones = np.flatnonzero(is_speech & (rows[:, Column.PHONES_BEFORE_IN_WORD] == 0))
+        last_phones = np.flatnonzero(is_speech & (rows[:, Column.PHONES_AFTER_IN_WORD] == 0))
+        firsts, ends = first_phones * STATES, (last_phones + 1) * STATES
+        words = list(zip(firsts.tolist(), ends.tolist(), strict=True))
         return cls(phone_states_of(rows[:, Column.PHONE]), alignment.state_frames.ravel(), words)
 
+    def frame_states(self) -> Ints:
+        """Return the phone state of each frame."""
+        return self.phone_states.repeat(self.frames)
+
+    def borders(self) -> Array:
+        """Return the first frame of each state, and then the number of frames."""
+        return np.asarray(np.r_[0, np.cumsum(self.frames)])
+
     def word_frames(self) -> Array:
-        """The first frame of each word and its end, (words, 2)."""
-        return np.asarray(np.r_[0, np.cumsum(self.frames)][np.array(self.words)])
+        """Return the first frame and the end of each word, as (words, 2)."""
+        return np.asarray(self.borders()[np.array(self.words)])
 
 
-class Gains(NamedTuple):
-    unspoken: Doubles  # (words,) if the word is taken out
-    misread: Doubles  # (words,) if its frames may be any states
-    unwritten: Doubles  # (words + 1,) if a syllable is put in before the word
+class EditGains(NamedTuple):
+    """How much better the sound fits the text after each edit of it, in nats."""
+
+    deletion: Doubles  # (words,) if the word is taken out
+    substitution: Doubles  # (words,) if its frames may be any states
+    insertion: Doubles  # (words + 1,) if a syllable is put in before the word, or at the end
+
+
+class _Site(NamedTuple):
+    """The place of an edit: the phone states on each side, and the frames that they span."""
+
+    before: Ints
+    after: Ints
+    frames: slice
 
 
 class _Fit(NamedTuple):
@@ -64,73 +89,86 @@ class _Fit(NamedTuple):
     middle_score: float
 
 
-class Editor:
+class EditScorer:
+    """Scores edits with one speaker's state durations and commonest syllables."""
+
     def __init__(self, alignments: Sequence[Alignment], phone_state_count: int) -> None:
         self._syllables = _commonest_syllables(alignments)
-        phone_states, frames = np.concatenate([States.of(each)[:2] for each in alignments], axis=1)
-        sums = sum_by(
-            phone_states, moments(np.log(np.maximum(frames, 1))[:, None]), phone_state_count
-        )
-        self._log_frames, self._variances = (x[:, 0] for x in mean_and_variance(sums, 0.1))
+        takes = [AlignedStates.of(alignment) for alignment in alignments]
+        phone_states = np.concatenate([take.phone_states for take in takes])
+        log_frames = np.log(np.maximum(np.concatenate([take.frames for take in takes]), 1))
+        sums = sum_by(phone_states, moments(log_frames[:, None]), phone_state_count)
+        means, variances = mean_and_variance(sums, _LOG_DURATION_VARIANCE_FLOOR)
+        self._mean_log_frames, self._log_frame_variances = means[:, 0], variances[:, 0]
 
-    def gains(self, states: States, scores: Floats, level_db: Floats) -> Gains:
-        """`scores` are the log posteriors of the take's frames."""
-        phone_states, borders = states.phone_states, np.r_[0, np.cumsum(states.frames)].tolist()
-        words = [(0, 0), *states.words, (len(phone_states), len(phone_states))]
+    def gains(self, states: AlignedStates, scores: Floats, level_db: Floats) -> EditGains:
+        """Score every edit of a take whose log posteriors are `scores`, (frames, phone states)."""
+        phone_states, borders = states.phone_states, states.borders().tolist()
+        padded = [(0, 0), *states.words, (len(phone_states), len(phone_states))]
 
-        def around(left: tuple[int, int], right: tuple[int, int]) -> tuple[Ints, Ints, slice]:
-            first, end = max(left[0], left[1] - _REACH), min(right[1], right[0] + _REACH)
-            return (
-                phone_states[first : left[1]],
-                phone_states[right[0] : end],
-                slice(borders[first], borders[end]),
-            )
+        def site_between(left: Span, right: Span) -> _Site:
+            (left_first, left_end), (right_first, right_end) = left, right
+            first = max(left_first, left_end - _CONTEXT_STATES)
+            end = min(right_end, right_first + _CONTEXT_STATES)
+            frames = slice(borders[first], borders[end])
+            return _Site(phone_states[first:left_end], phone_states[right_first:end], frames)
 
-        unspoken, misfits, lengths = np.zeros((3, len(states.words)))
+        # 1. Align each word's surroundings with the word and without it.
+        deletion, losses, lengths = np.zeros((3, len(states.words)))
         for n, (first, end) in enumerate(states.words):
-            before, after, span = around(words[n], words[n + 2])
-            kept = self._fit(before, [phone_states[first:end]], after, scores[span])
-            removed = self._fit(before, [], after, scores[span])
-            assert kept and removed, "these states have fitted these frames before"
-            unspoken[n] = removed.score - kept.score
-            misfits[n], lengths[n] = -kept.middle_score, kept.middle.stop - kept.middle.start
+            site = site_between(padded[n], padded[n + 2])
+            kept = self._fit(site, [phone_states[first:end]], scores)
+            deleted = self._fit(site, [], scores)
+            assert kept and deleted, "these states have fitted these frames before"
+            deletion[n] = deleted.score - kept.score
+            losses[n], lengths[n] = -kept.middle_score, kept.middle.stop - kept.middle.start
 
-        unwritten = np.full(len(words) - 1, _NO_GAIN)
-        for n, neighbours in enumerate(pairwise(words)):
-            before, after, span = around(*neighbours)
-            filled = self._fit(before, self._syllables, after, scores[span])
-            if filled and (empty := self._fit(before, [], after, scores[span])):
-                loudness = _GAIN_PER_DB * (level_db[span][filled.middle].mean() - SPEECH_LEVEL_DB)
-                unwritten[n] = max(filled.score - empty.score + loudness, _NO_GAIN)
-        # A word that the text lacks is taken up by a neighbour, which then fits badly too.
-        strains = np.pad(np.maximum(misfits - lengths, _NO_STRAIN), 1, constant_values=_NO_STRAIN)
-        unwritten += np.maximum(strains[:-1], strains[1:])
-        # A word that was said as written loses under 1 a frame, and seldom 2.
-        return Gains(unspoken, misfits - 2 * lengths, unwritten)
+        # 2. Align each gap between words with a syllable in it and without one.
+        insertion = np.full(len(padded) - 1, _LOWEST_INSERTION_GAIN)
+        for n, neighbours in enumerate(pairwise(padded)):
+            site = site_between(*neighbours)
+            filled = self._fit(site, self._syllables, scores)
+            if filled and (empty := self._fit(site, [], scores)):
+                relative_db = level_db[site.frames][filled.middle].mean() - SPEECH_LEVEL_DB
+                gain = filled.score - empty.score + _INSERTION_GAIN_PER_DB * relative_db
+                insertion[n] = max(gain, _LOWEST_INSERTION_GAIN)
 
-    def _fit(self, before: Ints, choices: list[Ints], after: Ints, scores: Floats) -> _Fit | None:
-        """The best path through one of the `choices`, if any. Odd lengths count against it."""
-        phone_states = np.concatenate([before, _SILENCE, *choices, _SILENCE[: len(choices)], after])
-        path = best_path(
-            _graph(len(before), tuple(map(len, choices)), len(after)), scores, phone_states
-        )
+        # 3. A word that the text lacks is absorbed by a neighbour, so add that neighbour's loss.
+        excess = np.maximum(losses - _USUAL_LOSS_PER_FRAME * lengths, _LOWEST_EXCESS_LOSS)
+        excess = np.pad(excess, 1, constant_values=_LOWEST_EXCESS_LOSS)
+        insertion += np.maximum(excess[:-1], excess[1:])
+        return EditGains(deletion, losses - _HIGH_LOSS_PER_FRAME * lengths, insertion)
+
+    def _fit(self, site: _Site, choices: list[Ints], scores: Floats) -> _Fit | None:
+        """Align a site with the best of `choices` in it, or with nothing if there are none.
+
+        Unusual state durations lower the score. Returns None if the frames are too few.
+        """
+        before, after, scores = site.before, site.after, scores[site.frames]
+        middle_states = [_SILENCE, *choices, _SILENCE] if choices else [_SILENCE]
+        phone_states = np.concatenate([before, *middle_states, after])
+        graph = _edit_graph(len(before), tuple(map(len, choices)), len(after))
+        path = best_path(graph, scores, phone_states)
         if path is None:
             return None
         frames = np.bincount(path, minlength=len(phone_states))
-        spoken = (frames > 0) & (phone_states >= STATES)
-        offsets = np.log(frames[spoken]) - self._log_frames[phone_states[spoken]]
-        oddness = (offsets**2 / self._variances[phone_states[spoken]]).sum()
+        is_spoken = (frames > 0) & (phone_states >= STATES)
+        spoken = phone_states[is_spoken]
+        offsets = np.log(frames[is_spoken]) - self._mean_log_frames[spoken]
+        duration_cost = _DURATION_WEIGHT * (offsets**2 / self._log_frame_variances[spoken]).sum()
         fits = scores[np.arange(len(path)), phone_states[path]]
-        middle = slice(
-            *np.searchsorted(path, [len(before) + 1, len(phone_states) - len(after) - 1])
-        )
-        return _Fit(fits.sum() - _ODD_LENGTH_COST * oddness, middle, fits[middle].sum())
+        middle_nodes = [len(before) + 1, len(phone_states) - len(after) - 1]
+        middle = slice(*np.searchsorted(path, middle_nodes))
+        return _Fit(fits.sum() - duration_cost, middle, fits[middle].sum())
 
 
 @lru_cache(maxsize=4096)
-def _graph(before: int, choices: tuple[int, ...], after: int) -> Graph:
-    """Chains of so many states, with a pause allowed between them."""
-    builder = GraphBuilder(0.5)
+def _edit_graph(before: int, choices: tuple[int, ...], after: int) -> Graph:
+    """Build `before` states, one of `choices` and `after` states, with optional pauses between.
+
+    Each argument counts the states of a chain.
+    """
+    builder = GraphBuilder(stay_probability=0.5)
 
     def chain(ways: Ways, count: int) -> Ways:
         for _ in range(count):
@@ -146,9 +184,11 @@ def _graph(before: int, choices: tuple[int, ...], after: int) -> Graph:
 
 
 def _commonest_syllables(alignments: Sequence[Alignment]) -> list[Ints]:
-    counts = Counter(
-        context.rows[first : min(end, first + _LONGEST_SYLLABLE), Column.PHONE].tobytes()
-        for context in (alignment.context for alignment in alignments)
-        for first, _, end in context.syllables.tolist()
-    )
-    return [phone_states_of(np.frombuffer(s, np.uint8)) for s, _ in counts.most_common(_SYLLABLES)]
+    """Return the phone states of each of the commonest syllables, cut to its first few phones."""
+    counts: Counter[bytes] = Counter()
+    for alignment in alignments:
+        phones = alignment.context.rows[:, Column.PHONE]
+        for first, _, end in alignment.context.syllables.tolist():
+            counts[phones[first:end][:_MAX_INSERTED_PHONES].tobytes()] += 1
+    commonest = counts.most_common(_INSERTED_SYLLABLES)
+    return [phone_states_of(np.frombuffer(syllable, np.uint8)) for syllable, _ in commonest]

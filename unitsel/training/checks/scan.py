@@ -1,10 +1,10 @@
 """The first look at a corpus: all that can be found wrong with it before any slow step."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.text.symbols import listed
 from unitsel.training.checks.quality import NOISY_DB, quality_of
-from unitsel.training.given import LabelReader
+from unitsel.training.label_reader import LabelReader
 from unitsel.training.takes import (
     MAX_TAKE_SECONDS,
     Audio,
@@ -32,14 +32,18 @@ from unitsel.utterance import Seconds
 
 MAX_TEXT_CHARACTERS = 10_000
 
-_MOST_PHONES_A_SECOND = 33  # each of a phone's three states takes a frame
-_TAKES_TO_CORRELATE = 30
+_MAX_PHONES_A_SECOND = 33  # each of a phone's three states takes a frame
+# Round bounds. Lengths are compared only if the takes are this many, and vary by this share.
+_MIN_CORRELATED_TAKES, _MIN_VARIATION = 30, 0.2
+_MIN_CORRELATION = 0.3
 # What Kaldi and the Montreal Forced Aligner write for a word that they lack, or for a noise.
 _NOISE = re.compile(r"(spn|nsn)(_[bies])?|[<[](unk|noise|spoken_noise)[]>]", re.IGNORECASE)
 
 
 @array_dataclass
 class Scan:
+    """The takes that can be used, and what is wrong with the corpus."""
+
     takes: list[ScannedTake]
     rate: int  # of the voice
     skipped: list[Problem]
@@ -47,12 +51,12 @@ class Scan:
 
 
 def scan(corpus: Corpus, language: Language, workers: Workers, rate: int | None = None) -> Scan:
-    """`rate` is the voice's; the commonest is taken if it is not given."""
+    """Read every take's sound and text. `rate` is the voice's, by default the commonest."""
     if rate is not None and not LOWEST_RATE <= rate <= HIGHEST_RATE:
         raise UnitselError(f"the sample rate is {rate}. Give {LOWEST_RATE} to {HIGHEST_RATE} Hz.")
     places = [Audio(take.audio.absolute(), take.stretch) for take in corpus.takes]
     workers.require_shared(places[0].path)
-    recordings = workers.map(_inspect, places, "Checking recordings", batch=32)
+    recordings = workers.map(_inspect_or_explain, places, "Checking recordings", batch=32)
     takes, skipped, warnings = [], list(corpus.skipped), list(corpus.warnings)
     reader = _label_reader(corpus, language, warnings)
     for take, recording in zip(corpus.takes, recordings, strict=True):
@@ -60,21 +64,19 @@ def scan(corpus: Corpus, language: Language, workers: Workers, rate: int | None 
             if isinstance(recording, str):
                 raise UnitselError(recording)
             scanned = _with_transcript(take, recording, language, reader, warnings)
-            takes.append(replace(scanned, noises=_noises(take)))
+            takes.append(replace(scanned, noises=_noise_times(take)))
         except UnitselError as error:
             skipped.append(Problem(take.id, str(error)))
-    rates = Counter(take.recording.rate for take in takes).most_common(1) or [(LOWEST_RATE, 0)]
-    usual_rate = rates[0][0]
+    usual_rate = mode(take.recording.rate for take in takes) if takes else LOWEST_RATE
     rate = rate or min(max(usual_rate, LOWEST_RATE), HIGHEST_RATE)
     for scanned in takes:
-        warnings += [
-            Problem(scanned.take.id, f) for f in _flaws(scanned.recording, usual_rate, rate)
-        ]
-    warnings += _unrelated_lengths(takes)
+        flaws = _describe_flaws(scanned.recording, usual_rate, rate)
+        warnings += [Problem(scanned.take.id, flaw) for flaw in flaws]
+    warnings += _check_lengths_agree(takes)
     return Scan(takes, rate, sorted(skipped, key=lambda problem: problem.id), warnings)
 
 
-def _inspect(audio: Audio) -> Recording | str:
+def _inspect_or_explain(audio: Audio) -> Recording | str:
     try:
         samples, rate = audio.read()
     except UnitselError as error:
@@ -86,8 +88,8 @@ def _inspect(audio: Audio) -> Recording | str:
     )
 
 
-def _noises(take: Take) -> tuple[tuple[Seconds, Seconds], ...]:
-    """Labels without times do not say where, so the whole take is suspect."""
+def _noise_times(take: Take) -> tuple[tuple[Seconds, Seconds], ...]:
+    """Return the spans that are labelled as noise: the whole take, if the labels have no times."""
     segments = take.labels.segments if take.labels else ()
     return tuple(
         (segment.start, segment.end or MAX_TAKE_SECONDS)
@@ -96,26 +98,32 @@ def _noises(take: Take) -> tuple[tuple[Seconds, Seconds], ...]:
     )
 
 
-def _unrelated_lengths(takes: list[ScannedTake]) -> list[Problem]:
-    """The check of a build takes most texts to be right. This one notices when none is."""
+def _check_lengths_agree(takes: list[ScannedTake]) -> list[Problem]:
+    """Warn if longer texts do not have longer recordings.
+
+    The check of transcripts assumes that most are right, and so cannot notice when none is.
+    """
     seconds = np.array([take.recording.seconds for take in takes])
     phones = np.array([sum(len(word.phones()) for word in t.transcript.words) for t in takes])
-    if len(takes) < _TAKES_TO_CORRELATE or min(x.std() / x.mean() for x in (seconds, phones)) < 0.2:
+    if len(takes) < _MIN_CORRELATED_TAKES:
+        return []
+    variation = min(lengths.std() / lengths.mean() for lengths in (seconds, phones))
+    if variation < _MIN_VARIATION or np.corrcoef(seconds, phones)[0, 1] >= _MIN_CORRELATION:
         return []
     reason = "longer texts do not have longer recordings. Check that each text is its take's."
-    return [Problem(WHOLE_CORPUS, reason)] if np.corrcoef(seconds, phones)[0, 1] < 0.3 else []
+    return [Problem(WHOLE_CORPUS, reason)]
 
 
 def _label_reader(
     corpus: Corpus, language: Language, warnings: list[Problem]
 ) -> LabelReader | None:
-    """None if the labels are in another phone set, and the texts will do without them."""
+    """Return the labels' reader, or None if they are in another phone set and texts will do."""
     all_labels = [take.labels for take in corpus.takes if take.labels]
     reader = LabelReader(all_labels, language.phone_set)
     if not reader.unknown:
         return reader
     problem = f"the labels have symbols that `{language.code}` lacks: {listed(reader.unknown)}."
-    if 2 * sum(map(reader.knows, all_labels)) >= len(all_labels):
+    if reader.knows_most:
         warnings.append(Problem(WHOLE_CORPUS, problem))
         return reader
     if corpus.insists_on_labels or not any(take.text for take in corpus.takes):
@@ -135,6 +143,7 @@ def _with_transcript(
     reader: LabelReader | None,
     warnings: list[Problem],
 ) -> ScannedTake:
+    """Make a take's transcript of its labels or its text. Raises UnitselError if it is unfit."""
     if len(take.text) > MAX_TEXT_CHARACTERS:
         raise UnitselError(f"its text is over {MAX_TEXT_CHARACTERS:,} characters. Cut it up.")
     if isinstance(language, PhonesOnly) and not take.labels:
@@ -151,13 +160,13 @@ def _with_transcript(
         warnings.append(Problem(take.id, f"aligned from its text, as its labels have {unknown}."))
     if not transcript.words:
         raise UnitselError("its text has no words to speak")
-    phones = sum(len(syllable.phones) for word in transcript.words for syllable in word.syllables)
-    if phones > _MOST_PHONES_A_SECOND * recording.seconds:
+    phones = sum(len(word.phones()) for word in transcript.words)
+    if phones > _MAX_PHONES_A_SECOND * recording.seconds:
         raise UnitselError(f"too short for its text: {phones} phones in {recording.seconds:.2f} s")
     return ScannedTake(replace(take, labels=None), transcript, recording)
 
 
-def _flaws(recording: Recording, usual_rate: int, rate: int) -> Sequence[str]:
+def _describe_flaws(recording: Recording, usual_rate: int, rate: int) -> Sequence[str]:
     flaws, quality = [], recording.quality
     if recording.rate not in (usual_rate, rate):
         flaws.append(f"recorded at {recording.rate} Hz, and resampled to {rate} Hz.")

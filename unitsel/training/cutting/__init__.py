@@ -3,19 +3,21 @@
 1. `sound` measures a recording, and `script` reads its text.
 2. `seeds` guesses where some sentences are, from pauses and lengths or from subtitles.
 3. `bootstrap` trains HMMs on the guess, and `follower` goes through the recording with them.
-4. `pieces` cuts in the pauses, and the check of every build finds the words that were misread.
+4. `excerpts` cuts in the pauses, and the check of every build finds the words that were misread.
+5. `omissions` lists what was left out.
 """
 
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from unitsel.arrays import Floats, Ints
+from unitsel.arrays import Floats
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import audio_info
@@ -24,14 +26,21 @@ from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.training.align import align_monophones
-from unitsel.training.checks.mismatch import LEAST_TAKES, Heard, find_mismatches
-from unitsel.training.cutting import pieces
-from unitsel.training.cutting.bootstrap import Reading, follow_all, steady_words
-from unitsel.training.cutting.follower import PAUSE, Models
-from unitsel.training.cutting.omissions import Omission, omissions
-from unitsel.training.cutting.pieces import Phrase, Piece
-from unitsel.training.cutting.script import ScriptWords, read_script
-from unitsel.training.cutting.sound import LongSound, measure
+from unitsel.training.checks.mismatch import MIN_CHECKED_TAKES, TakeToCheck, find_mismatches
+from unitsel.training.cutting.bootstrap import FollowedRecording, LongRecording, follow_all
+from unitsel.training.cutting.excerpts import (
+    Excerpt,
+    PauseGroup,
+    drop_fragments,
+    drop_repeats,
+    excerpt_of,
+    find_pause_groups,
+    group_sentences,
+)
+from unitsel.training.cutting.follower import ReaderModel
+from unitsel.training.cutting.omissions import Omission, list_omissions
+from unitsel.training.cutting.script import read_script
+from unitsel.training.cutting.sound import LongSound, measure_sound
 from unitsel.training.lattice import Transcript
 from unitsel.training.takes import MAX_TAKE_SECONDS
 from unitsel.utterance import Seconds
@@ -39,15 +48,15 @@ from unitsel.utterance import Seconds
 MAX_RECORDING_HOURS = 24
 MAX_SCRIPT_CHARACTERS = 2_000_000  # about 35 hours of reading
 
-_LEAST_SCRIPT_CHARACTERS = 100  # shorter texts are not worth opening their recordings for
-_LEAST_FOLLOWED = 0.4  # of the speech or of the script
-_WORST_USUAL_MISFIT = 2.5  # a right script of one minute has under 2
+_MIN_SCRIPT_CHARACTERS = 100  # shorter texts are not worth opening their recordings for
+_MIN_FOLLOWED_SHARE = 0.4  # of the speech or of the script
+_MAX_MEDIAN_MISFIT = 2.5  # a right script of one minute has under 2
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Cut:
+class CutRecording:
     """What became of one long recording."""
 
     whole: Take
@@ -63,14 +72,21 @@ class Cut:
         )
 
 
+class _CheckedGroups(NamedTuple):
+    """The pause groups of one recording, by whether they were said as written."""
+
+    right: list[PauseGroup]
+    misread: list[Excerpt]
+
+
 def cut_scripts(corpus: Corpus, language: Language, workers: Workers) -> Corpus:
-    """The corpus with its long recordings in pieces, and a warning for each part left out."""
-    long = long_takes(corpus, MAX_TAKE_SECONDS) if not isinstance(language, PhonesOnly) else []
+    """Return the corpus with its long recordings cut, and a warning for each part left out."""
+    long = [] if isinstance(language, PhonesOnly) else long_takes(corpus, MAX_TAKE_SECONDS)
     if not long:
         return corpus
     cuts, failures = cut_takes(long, language, workers)
-    ids = {take.id for take in long}
-    takes = [take for take in corpus.takes if take.id not in ids]
+    long_ids = {take.id for take in long}
+    takes = [take for take in corpus.takes if take.id not in long_ids]
     takes += [take for cut in cuts for take in cut.takes]
     skipped = (*failures, *corpus.skipped)
     if not takes:
@@ -83,49 +99,32 @@ def cut_scripts(corpus: Corpus, language: Language, workers: Workers) -> Corpus:
 
 
 def long_takes(corpus: Corpus, longest: Seconds) -> list[Take]:
+    """Return the takes to cut: whole files that last over `longest` or come with a script."""
+
     def is_long(take: Take) -> bool:
-        with suppress(UnitselError):  # the scan will name it
-            return len(take.text) >= _LEAST_SCRIPT_CHARACTERS and (
-                audio_info(take.audio).seconds > longest
-            )
+        if len(take.text) >= _MIN_SCRIPT_CHARACTERS:
+            with suppress(UnitselError):  # the scan will name it
+                return audio_info(take.audio).seconds > longest
         return False
 
-    return [
-        take for take in corpus.takes if not take.stretch and (is_script(take) or is_long(take))
-    ]
+    whole_files = (take for take in corpus.takes if not take.stretch)
+    return [take for take in whole_files if is_script(take) or is_long(take)]
 
 
 def cut_takes(
     takes: Sequence[Take], language: Language, workers: Workers
-) -> tuple[list[Cut], list[Problem]]:
-    """What could be cut, and why the rest could not."""
-    paths = [take.audio.absolute() for take in takes]
-    workers.require_shared(paths[0])
-    sounds = workers.map(_measure, paths, "Measuring long recordings")
-    scripts: dict[Script, ScriptWords] = {}  # chapters may share the text of their book
-    readable, readings, failures = [], [], []
-    for take, sound in zip(takes, sounds, strict=True):
-        script = take.script or Script(take.text)
-        if len(script.text) > MAX_SCRIPT_CHARACTERS:
-            sound = f"its script is over {MAX_SCRIPT_CHARACTERS:,} characters. Split it up."
-        elif script not in scripts:
-            scripts[script] = read_script(script, language)
-        if isinstance(sound, str) or not scripts[script]:
-            reason = sound if isinstance(sound, str) else "its script has no words to speak"
-            failures.append(Problem(take.id, reason))
-        else:
-            readable.append(take)
-            readings.append(Reading(sound, scripts[script]))
-
-    learnt = follow_all(readings, language.phone_set, workers) if readings else None
-    found = [n for n, said in enumerate(learnt[1] if learnt else ()) if _fits(said, readings[n])]
+) -> tuple[list[CutRecording], list[Problem]]:
+    """Cut long takes. Returns those that could be cut, and why the rest could not."""
+    readable, recordings, failures = _read_recordings(takes, language, workers)
     cuts = []
-    if learnt and found:
-        said = [learnt[1][n] for n in found]
-        checked = _checked(learnt[0], [readings[n] for n in found], said, workers)
-        for n, labels, (right, misread) in zip(found, said, checked, strict=True):
-            cuts.append(_cut(readable[n], labels, readings[n].script, right, misread))
-    cuts = [cut for cut in cuts if cut.takes]
+    if recordings and (result := follow_all(recordings, language.phone_set, workers)):
+        model, followed = result
+        matching = [n for n, recording in enumerate(followed) if _matches_script(recording)]
+        checked = _check_words(model, [followed[n] for n in matching], workers)
+        for n, groups in zip(matching, checked, strict=True):
+            cut = _cut_recording(readable[n], followed[n], groups)
+            if cut.takes:
+                cuts.append(cut)
     done = {cut.whole.id for cut in cuts}
     reason = (
         "its script is not what is said in it, or too little of it could be found. Check that they "
@@ -134,76 +133,107 @@ def cut_takes(
     return cuts, failures + [Problem(take.id, reason) for take in readable if take.id not in done]
 
 
-def _measure(path: Path) -> LongSound | str:
+def _read_recordings(
+    takes: Sequence[Take], language: Language, workers: Workers
+) -> tuple[list[Take], list[LongRecording], list[Problem]]:
+    """Return the takes that can be read, their sounds and scripts, and why the rest cannot."""
+    paths = [take.audio.absolute() for take in takes]
+    workers.require_shared(paths[0])
+    sounds = workers.map(_measure_or_explain, paths, "Measuring long recordings")
+    words_of = cache(partial(read_script, language=language))  # chapters may share a book's text
+    readable, recordings, failures = [], [], []
+    for take, sound in zip(takes, sounds, strict=True):
+        script = take.script or Script(take.text)
+        if len(script.text) > MAX_SCRIPT_CHARACTERS:
+            reason = f"its script is over {MAX_SCRIPT_CHARACTERS:,} characters. Split it up."
+            failures.append(Problem(take.id, reason))
+        elif isinstance(sound, str):
+            failures.append(Problem(take.id, sound))
+        elif not words_of(script):
+            failures.append(Problem(take.id, "its script has no words to speak"))
+        else:
+            readable.append(take)
+            recordings.append(LongRecording(sound, words_of(script)))
+    return readable, recordings, failures
+
+
+def _measure_or_explain(path: Path) -> LongSound | str:
     try:
         if audio_info(path).seconds > 3600 * MAX_RECORDING_HOURS:
             raise UnitselError(f"lasts over {MAX_RECORDING_HOURS} hours. Split it up.", path)
-        return measure(path)
+        return measure_sound(path)
     except UnitselError as error:
         return str(error)
 
 
-def _fits(said: Ints, reading: Reading) -> bool:
-    """Either may hold much more than the other, as a book holds more than one chapter."""
-    steady = said[steady_words(said, reading.script)]
-    of_speech = len(steady) / max(int(np.count_nonzero(said != PAUSE)), 1)
-    return max(of_speech, len(np.unique(steady)) / len(reading.script)) >= _LEAST_FOLLOWED
+def _matches_script(recording: FollowedRecording) -> bool:
+    """Return whether enough of the speech, or enough of the script, was followed.
+
+    Either may hold much more than the other, as a book holds more than one chapter.
+    """
+    reliable = recording.frame_words[recording.is_reliable()]
+    share_of_speech = len(reliable) / max(recording.count_speech_frames(), 1)
+    share_of_script = len(np.unique(reliable)) / len(recording.script)
+    return max(share_of_speech, share_of_script) >= _MIN_FOLLOWED_SHARE
 
 
-def _checked(
-    models: Models, readings: list[Reading], said: list[Ints], workers: Workers
-) -> list[tuple[list[Phrase], list[Piece]]]:
-    """For each recording, the phrases that were said as written, and those that were not."""
-    sentences = [
-        (n, sentence)
-        for n, (labels, (_, script)) in enumerate(zip(said, readings, strict=True))
-        for sentence in pieces.sentences_of(pieces.phrases_of(labels, script), script)
-        if (piece := pieces.joined(sentence)).stop - piece.start <= MAX_TAKE_SECONDS * FRAME_RATE
-    ]
-    takes = [
-        (script.transcript(first, end), sound.observed[start:stop], sound.level_db[start:stop])
-        for n, sentence in sentences
-        for sound, script in [readings[n]]
-        for start, stop, first, end in [pieces.joined(sentence)]
-    ]
-    heard = list(workers.map(partial(_heard, models), takes, "Aligning sentences", batch=32))
-    if len(heard) < LEAST_TAKES:
-        log.warning("Warning: under %d sentences are too few to find misread words.", LEAST_TAKES)
-    mismatches, usual = find_mismatches(heard, len(models.monophones.means), workers)
-    checked: list[tuple[list[Phrase], list[Piece]]] = [([], []) for _ in readings]
-    for (n, sentence), mismatch in zip(sentences, mismatches, strict=True):
-        for phrase in sentence:
-            first, end = (word - sentence[0].piece.first for word in phrase.piece[2:])
-            if usual > _WORST_USUAL_MISFIT or (mismatch and mismatch.wrong[first:end].any()):
-                checked[n][1].append(phrase.piece)
+def _check_words(
+    model: ReaderModel, recordings: list[FollowedRecording], workers: Workers
+) -> list[_CheckedGroups]:
+    """Run the check of transcripts on the sentences of all the recordings together."""
+    if not recordings:
+        return []
+    checked = [_CheckedGroups([], []) for _ in recordings]
+    sentences, takes = [], []
+    for (sound, script, frame_words), result in zip(recordings, checked, strict=True):
+        for sentence in group_sentences(find_pause_groups(frame_words, script), script):
+            excerpt = excerpt_of(sentence)
+            if excerpt.frame_count <= MAX_TAKE_SECONDS * FRAME_RATE:
+                sentences.append((sentence, result))
+                transcript, frames = script.transcript(excerpt.words), excerpt.frames
+                takes.append((transcript, sound.observed[frames], sound.level_db[frames]))
+    if len(takes) < MIN_CHECKED_TAKES:
+        log.warning("Warning: under %d sentences, misread words are not found.", MIN_CHECKED_TAKES)
+    job = partial(_align_sentence, model)
+    aligned = list(workers.map(job, takes, "Aligning sentences", batch=32))
+    mismatches, median_misfit = find_mismatches(aligned, len(model.monophones.means), workers)
+
+    for (sentence, result), mismatch in zip(sentences, mismatches, strict=True):
+        offset = sentence[0].excerpt.first_word
+        for group in sentence:
+            words = slice(group.excerpt.first_word - offset, group.excerpt.end_word - offset)
+            if median_misfit > _MAX_MEDIAN_MISFIT or (mismatch and mismatch.wrong[words].any()):
+                result.misread.append(group.excerpt)
             else:
-                checked[n][0].append(phrase)
+                result.right.append(group)
     return checked
 
 
-def _heard(models: Models, take: tuple[Transcript, Floats, Floats]) -> Heard:
+def _align_sentence(model: ReaderModel, take: tuple[Transcript, Floats, Floats]) -> TakeToCheck:
     transcript, observed, level_db = take
-    alignment = align_monophones(models.monophones, models.phone_set, transcript, observed)
+    alignment = align_monophones(model.monophones, model.phone_set, transcript, observed)
     assert alignment, "these words have fitted these frames before"
-    return Heard(alignment, observed, level_db)
+    return TakeToCheck(alignment, observed, level_db)
 
 
-def _cut(
-    whole: Take, said: Ints, script: ScriptWords, right: list[Phrase], misread: list[Piece]
-) -> Cut:
-    sentences = pieces.sentences_of(pieces.best_readings(right, script), script)
-    kept = list(map(pieces.joined, pieces.without_scraps(sentences, script)))
+def _cut_recording(
+    whole: Take, recording: FollowedRecording, groups: _CheckedGroups
+) -> CutRecording:
+    script = recording.script
+    kept = drop_fragments(group_sentences(drop_repeats(groups.right, script), script), script)
+    digits = max(len(str(len(kept))), 4)
     takes = []
-    for number, piece in enumerate(kept, 1):
-        start, end = piece.start / FRAME_RATE, piece.stop / FRAME_RATE
+    for number, excerpt in enumerate(kept, 1):
+        start, end = excerpt.start_frame / FRAME_RATE, excerpt.end_frame / FRAME_RATE
         takes.append(
             Take(
-                f"{whole.id}-{number:0{max(len(str(len(kept))), 4)}d}",
+                f"{whole.id}-{number:0{digits}d}",
                 whole.audio,
-                script.written(piece.first, piece.end),
+                script.text_of(excerpt.first_word, excerpt.end_word),
                 Stretch(whole.id, start, end),
                 whole.labels and whole.labels.between(start, end),
             )
         )
-    words = sum(piece.end - piece.first for piece in kept)
-    return Cut(whole, takes, omissions(whole.id, said, script, kept, misread), len(script), words)
+    omissions = list_omissions(whole.id, recording.frame_words, script, kept, groups.misread)
+    kept_words = sum(excerpt.word_count for excerpt in kept)
+    return CutRecording(whole, takes, omissions, len(script), kept_words)

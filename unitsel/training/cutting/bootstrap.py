@@ -1,4 +1,7 @@
-"""Learns the reader's HMMs from the recordings themselves, by guessing, training and following."""
+"""Learns the reader's HMMs from the recordings themselves, by guessing, training and following.
+
+Only a pilot is used for this: the first minutes of some of the recordings.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,166 +15,212 @@ from unitsel.dsp.features import FRAME_RATE
 from unitsel.parallel.workers import Workers
 from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.hmm import best_path
-from unitsel.training.cutting.follower import PAUSE, Models, follow, runs_in
-from unitsel.training.cutting.manners import manner_hmms
-from unitsel.training.cutting.pieces import Piece, joined, phrases_of, sentences_of
+from unitsel.training.cutting.broad_classes import broad_class_hmms
+from unitsel.training.cutting.excerpts import (
+    Excerpt,
+    excerpt_of,
+    find_pause_groups,
+    group_sentences,
+)
+from unitsel.training.cutting.follower import IN_PAUSE, ReaderModel, follow, word_runs
 from unitsel.training.cutting.script import ScriptWords
 from unitsel.training.cutting.seeds import seeds_by_cues, seeds_by_lengths, seeds_by_proportion
 from unitsel.training.cutting.sound import LongSound
-from unitsel.training.hmms import retrain
+from unitsel.training.hmms import UnalignedTake, retrain_monophones
 from unitsel.training.lattice import Transcript, lattice_of
 
 _PILOT_FRAMES = 12 * 60 * FRAME_RATE  # monophones gain little from more
-_LEAST_PILOT_FRAMES = 2 * 60 * FRAME_RATE  # of one recording, for its pauses to find their place
-_MOST_ROUNDS = 6
-_LEAST_PROGRESS = 0.02  # of the share that is followed, in a round
+_MIN_PILOT_FRAMES = 2 * 60 * FRAME_RATE  # of one recording, for its pauses to find their place
+_MAX_ROUNDS = 6  # a round bound
+_MIN_PROGRESS = 0.02  # in the share of the speech that is followed, for another round
 _WELL_FOLLOWED = 0.85  # of the speech; with less, the next kind of seed is tried
-_CALIBRATING_PIECES = 60
-_MEMORABLE_FRAMES = 90 * FRAME_RATE
-_MOST_OF_BACKWARDS = 0.82  # right words lose about 0.6 of what they lose backwards; others, all
-_STEADY_PHONES = 60  # in a row; the wrong script is seldom followed so far
+_MAX_CALIBRATION_TAKES = 60  # a round bound
+_MEMORABLE_FRAMES = 90 * FRAME_RATE  # see `_is_memorised`
+_MAX_LOSS_RATIO = 0.82  # right words lose about 0.6 of what they lose backwards; others, all
+_RELIABLE_RUN_PHONES = 60  # the wrong script is seldom followed so far
 
 
-class Reading(NamedTuple):
+class LongRecording(NamedTuple):
+    """A recording to be cut, with its script."""
+
     sound: LongSound
     script: ScriptWords
 
 
-class _Lesson(NamedTuple):
-    transcript: Transcript
-    observed: Floats
+class FollowedRecording(NamedTuple):
+    """A long recording, with the word of its script that is said in each frame."""
+
+    sound: LongSound
+    script: ScriptWords
+    frame_words: Ints
+
+    def is_reliable(self) -> Bools:
+        """Return for each frame whether it is in a long run of words in the script's order."""
+        least = min(_RELIABLE_RUN_PHONES, self.script.phone_count / 2)
+        is_reliable = np.zeros(len(self.frame_words), bool)
+        for frames, phone_count in word_runs(self.frame_words, self.script):
+            is_reliable[frames] = phone_count >= least
+        return is_reliable
+
+    def count_speech_frames(self) -> int:
+        return int(np.count_nonzero(self.frame_words != IN_PAUSE))
+
+
+class _Attempt(NamedTuple):
+    model: ReaderModel
+    frame_words: list[Ints]  # of each pilot
+    followed_share: float  # of the pilots' speech, that is reliable
 
 
 def follow_all(
-    readings: Sequence[Reading], phone_set: PhoneSet, workers: Workers
-) -> tuple[Models, list[Ints]] | None:
-    """The best models that could be learnt, if any, and what they find said in each recording."""
-    step = len(readings) * _LEAST_PILOT_FRAMES // _PILOT_FRAMES or 1
-    is_small = sum(len(sound) for sound, _ in readings) <= _PILOT_FRAMES
-    chosen = readings if is_small else readings[::step]
-    frames = _PILOT_FRAMES if is_small else _PILOT_FRAMES // len(chosen)
-    pilots = [Reading(sound.head(frames), script) for sound, script in chosen]
-
-    best, best_share = None, -1.0
-    for seeds in _seeds(chosen, pilots):
-        learnt = _learn(pilots, seeds, phone_set, workers)
-        if learnt and (share := _followed_share(pilots, learnt[1])) > best_share:
-            best, best_share = learnt, share
-        if best_share >= _WELL_FOLLOWED:
-            break
-    is_timed = all(script.cues for _, script in pilots)
-    if best is None or (not is_timed and _is_memorised(pilots, best[1], phone_set)):
-        return None
+    recordings: Sequence[LongRecording], phone_set: PhoneSet, workers: Workers
+) -> tuple[ReaderModel, list[FollowedRecording]] | None:
+    """Learn a model and follow each recording with it. Returns None if none can be learnt."""
+    # 1. Choose the pilots.
+    is_small = sum(len(sound) for sound, _ in recordings) <= _PILOT_FRAMES
     if is_small:
-        return best
-    return best[0], list(workers.map(partial(_follow, best[0]), readings, "Following the scripts"))
+        chosen = pilots = recordings
+    else:
+        chosen = recordings[:: max(len(recordings) * _MIN_PILOT_FRAMES // _PILOT_FRAMES, 1)]
+        frames = _PILOT_FRAMES // len(chosen)
+        pilots = [LongRecording(sound.head(frames), script) for sound, script in chosen]
+
+    # 2. Train from each kind of seed, until one leads far enough.
+    best = None
+    for seeds in _kinds_of_seed(chosen, pilots):
+        attempt = _train_from_seeds(pilots, seeds, phone_set, workers)
+        if attempt and (best is None or attempt.followed_share > best.followed_share):
+            best = attempt
+        if best and best.followed_share >= _WELL_FOLLOWED:
+            break
+    if best is None:
+        return None
+    followed = _pair_up(pilots, best.frame_words)
+    is_timed = all(script.cues for _, script in pilots)
+    if not is_timed and _is_memorised(followed, phone_set):
+        return None
+
+    # 3. Follow the whole of every recording, unless the pilots were that already.
+    if not is_small:
+        job = partial(_follow, best.model)
+        followed = _pair_up(recordings, list(workers.map(job, recordings, "Following the scripts")))
+    return best.model, followed
 
 
-def steady_words(said: Ints, script: ScriptWords) -> Bools:
-    """For each frame, whether it holds a word of a long run that was read without a departure."""
-    is_steady = np.zeros(len(said), bool)
-    for frames, phones in runs_in(said, script):
-        is_steady[frames] = phones >= min(_STEADY_PHONES, script.phones_before[-1] / 2)
-    return is_steady
-
-
-def _seeds(readings: Sequence[Reading], pilots: list[Reading]) -> Iterator[list[list[Piece]]]:
-    """Each kind of first guess for the pilots, the surest kind first."""
+def _kinds_of_seed(
+    wholes: Sequence[LongRecording], pilots: Sequence[LongRecording]
+) -> Iterator[list[list[Excerpt]]]:
+    """Yield each kind of first guess for the pilots, the surest kind first."""
     if any(script.cues for _, script in pilots):
         yield [seeds_by_cues(*pilot) for pilot in pilots]
     yield [seeds_by_lengths(*pilot) for pilot in pilots]
     yield [
-        [seed for seed in seeds_by_proportion(*reading) if seed.stop <= len(pilot.sound)]
-        for reading, pilot in zip(readings, pilots, strict=True)
+        [seed for seed in seeds_by_proportion(*whole) if seed.end_frame <= len(pilot.sound)]
+        for whole, pilot in zip(wholes, pilots, strict=True)
     ]
 
 
-def _learn(
-    pilots: Sequence[Reading], seeds: list[list[Piece]], phone_set: PhoneSet, workers: Workers
-) -> tuple[Models, list[Ints]] | None:
+def _train_from_seeds(
+    pilots: Sequence[LongRecording],
+    seeds: list[list[Excerpt]],
+    phone_set: PhoneSet,
+    workers: Workers,
+) -> _Attempt | None:
     """Train and follow by turns, until little more is followed."""
-    monophones = manner_hmms([sound for sound, _ in pilots], phone_set)
-    learnt, pieces, share = None, seeds, -1.0
-    for _ in workers.counted(range(_MOST_ROUNDS), _MOST_ROUNDS, "Learning the reader's sounds"):
-        lessons = _lessons(pilots, pieces)
-        if not lessons:
-            break
-        transcripts, observed = zip(*lessons, strict=True)
-        monophones = retrain(
-            monophones, transcripts, observed, phone_set, workers, is_rough=not learnt
-        )
-        models = Models(monophones, phone_set)
-        # Garbage lies halfway between the right words and wrong ones.
-        halfway = float(np.median(_fits(models, lessons), axis=1).mean())
-        models = replace(models, garbage_score=halfway)
-        said = list(workers.map(partial(_follow, models), pilots, ""))
-        learnt, earlier, share = (models, said), share, _followed_share(pilots, said)
-        if share < earlier + _LEAST_PROGRESS:
-            break
-        pieces = [_pieces(each, script) for each, (_, script) in zip(said, pilots, strict=True)]
-    return learnt
-
-
-def _follow(models: Models, reading: Reading) -> Ints:
-    return follow(models, *reading)
-
-
-def _pieces(said: Ints, script: ScriptWords) -> list[Piece]:
-    is_steady = steady_words(said, script)
-    pieces = map(joined, sentences_of(phrases_of(said, script), script))
-    return [piece for piece in pieces if is_steady[piece.start : piece.stop].any()]
-
-
-def _followed_share(readings: Sequence[Reading], said: Sequence[Ints]) -> float:
-    pairs = zip(said, readings, strict=True)
-    steady = sum(np.count_nonzero(steady_words(each, script)) for each, (_, script) in pairs)
-    return float(steady / max(sum(np.count_nonzero(each != PAUSE) for each in said), 1))
-
-
-def _lessons(readings: Sequence[Reading], pieces: Sequence[list[Piece]]) -> list[_Lesson]:
-    return [
-        _Lesson(script.transcript(first, end), sound.observed[start:stop])
-        for (sound, script), own in zip(readings, pieces, strict=True)
-        for start, stop, first, end in own
+    monophones = broad_class_hmms([pilot.sound for pilot in pilots], phone_set)
+    takes = [
+        _take_of(pilot, seed) for pilot, own in zip(pilots, seeds, strict=True) for seed in own
     ]
+    attempt = None
+    for _ in workers.counted(range(_MAX_ROUNDS), _MAX_ROUNDS, "Learning the reader's sounds"):
+        if not takes:
+            break
+        monophones = retrain_monophones(monophones, takes, phone_set, workers, is_rough=not attempt)
+        model = ReaderModel(monophones, phone_set)
+        # Garbage lies halfway between the right words and wrong ones.
+        halfway = float(np.median(_score_both_ways(model, takes), axis=1).mean())
+        model = replace(model, garbage_score=halfway)
+        frame_words = list(workers.map(partial(_follow, model), pilots, ""))
+        followed = _pair_up(pilots, frame_words)
+        earlier, attempt = attempt, _Attempt(model, frame_words, _followed_share(followed))
+        if earlier and attempt.followed_share < earlier.followed_share + _MIN_PROGRESS:
+            break
+        takes = _reliable_takes(followed)
+    return attempt
 
 
-def _is_memorised(pilots: Sequence[Reading], said: list[Ints], phone_set: PhoneSet) -> bool:
-    """HMMs can learn a minute of speech by heart, under any words at all.
+def _follow(model: ReaderModel, recording: LongRecording) -> Ints:
+    return follow(model, *recording)
 
-    So little is believed only if models that are trained on one half of it prefer the words of the
-    other half to the same words backwards.
+
+def _pair_up(
+    recordings: Sequence[LongRecording], frame_words: Sequence[Ints]
+) -> list[FollowedRecording]:
+    pairs = zip(recordings, frame_words, strict=True)
+    return [FollowedRecording(sound, script, labels) for (sound, script), labels in pairs]
+
+
+def _followed_share(recordings: Sequence[FollowedRecording]) -> float:
+    reliable = sum(np.count_nonzero(recording.is_reliable()) for recording in recordings)
+    speech = sum(recording.count_speech_frames() for recording in recordings)
+    return float(reliable / max(speech, 1))
+
+
+def _take_of(recording: LongRecording | FollowedRecording, excerpt: Excerpt) -> UnalignedTake:
+    transcript = recording.script.transcript(excerpt.words)
+    return UnalignedTake(transcript, recording.sound.observed[excerpt.frames])
+
+
+def _reliable_takes(recordings: Sequence[FollowedRecording]) -> list[UnalignedTake]:
+    """Return the sentences that are, at least in part, in a long run of words."""
+    takes = []
+    for recording in recordings:
+        is_reliable = recording.is_reliable()
+        groups = find_pause_groups(recording.frame_words, recording.script)
+        for excerpt in map(excerpt_of, group_sentences(groups, recording.script)):
+            if is_reliable[excerpt.frames].any():
+                takes.append(_take_of(recording, excerpt))
+    return takes
+
+
+def _is_memorised(pilots: Sequence[FollowedRecording], phone_set: PhoneSet) -> bool:
+    """Return whether the script was followed only because the HMMs have overfitted it.
+
+    HMMs can learn a minute of speech by heart, under any words at all. So little is believed only
+    if models that are trained on one half of it prefer the words of the other half to the same
+    words backwards.
     """
-    pieces = [_pieces(each, script) for each, (_, script) in zip(said, pilots, strict=True)]
-    lessons = _lessons(pilots, pieces)
-    if sum(len(lesson.observed) for lesson in lessons) > _MEMORABLE_FRAMES:
+    takes = _reliable_takes(pilots)
+    if sum(len(take.observed) for take in takes) > _MEMORABLE_FRAMES:
         return False
-    if len(lessons) < 2:
+    if len(takes) < 2:
         return True
-    rough = manner_hmms([sound for sound, _ in pilots], phone_set)
-    halves, fits = (lessons[::2], lessons[1::2]), []
-    for taught, tested in zip(halves, halves[::-1], strict=True):
-        transcripts, observed = zip(*taught, strict=True)
-        monophones = retrain(rough, transcripts, observed, phone_set, Workers(), is_rough=True)
-        fits.append(_fits(Models(monophones, phone_set), tested))
-    own, backwards = np.hstack(fits).mean(axis=1)
-    return bool(own < _MOST_OF_BACKWARDS * backwards)
+    rough = broad_class_hmms([pilot.sound for pilot in pilots], phone_set)
+    even, odd, scores = takes[::2], takes[1::2], []
+    for training, held_out in ((even, odd), (odd, even)):
+        monophones = retrain_monophones(rough, training, phone_set, Workers(), is_rough=True)
+        scores.append(_score_both_ways(ReaderModel(monophones, phone_set), held_out))
+    forwards, backwards = np.hstack(scores).mean(axis=1)
+    return bool(forwards < _MAX_LOSS_RATIO * backwards)  # both are negative
 
 
-def _fits(models: Models, lessons: list[_Lesson]) -> Doubles:
-    """The mean score of speech under its own words, and under them backwards; (2, lessons)."""
-    fits = []
-    for transcript, observed in lessons[:: len(lessons) // _CALIBRATING_PIECES + 1]:
-        scores, pair = models.scores(observed), []
-        for words in (
-            transcript,
-            Transcript(transcript.words[::-1], transcript.alternatives[::-1]),
-        ):
-            lattice = lattice_of(words, models.phone_set)
-            if (path := best_path(lattice.graph, scores, lattice.phone_states)) is not None:
-                phone_states = lattice.phone_states[path]
-                pair.append(
-                    scores[np.arange(len(path)), phone_states][phone_states >= STATES].mean()
-                )
-        fits += [pair] * (len(pair) == 2)
-    return np.array(fits or [[0, 0]], float).T
+def _score_both_ways(model: ReaderModel, takes: list[UnalignedTake]) -> Doubles:
+    """Score some takes under their own words, and under the same backwards, as (2, takes)."""
+    pairs = []
+    for transcript, observed in takes[:: len(takes) // _MAX_CALIBRATION_TAKES + 1]:
+        scores = model.scores(observed)
+        backwards = Transcript(transcript.words[::-1], transcript.alternatives[::-1])
+        pair = [_mean_speech_score(t, scores, model.phone_set) for t in (transcript, backwards)]
+        if None not in pair:
+            pairs.append(pair)
+    return np.array(pairs or [[0, 0]], float).T
+
+
+def _mean_speech_score(transcript: Transcript, scores: Floats, phone_set: PhoneSet) -> float | None:
+    """Return the mean score of the frames aligned to phones, or None if the words do not fit."""
+    lattice = lattice_of(transcript, phone_set)
+    path = best_path(lattice.graph, scores, lattice.phone_states)
+    if path is None:
+        return None
+    phone_states = lattice.phone_states[path]
+    return float(scores[np.arange(len(path)), phone_states][phone_states >= STATES].mean())

@@ -16,13 +16,13 @@ from unitsel.training.takes import Audio
 
 
 def check_empty(folder: Path) -> None:
-    """Takes of an earlier cut would be mixed with the new, and their texts may have been mended."""
+    """Refuse a folder in use: an earlier cut's takes, perhaps corrected, would mix with the new."""
     if folder.is_file() or any(not path.name.startswith(".") for path in folder.glob("*")):
         raise UnitselError("is already in use. Name a new or an empty folder.", folder)
 
 
 def write_takes(takes: Sequence[Take], folder: Path) -> tuple[dict[str, Take], list[Problem]]:
-    """The takes by the names that they were given, and those that could not be read."""
+    """Write the takes. Returns them by their file names, and those that could not be read."""
     written, problems, used = {}, [], set[str]()
     for take in takes:
         try:

@@ -1,1 +1,1 @@
-"""Hearing tones, and aligning again by them."""
+"""Classifies the tones that were spoken, and aligns again by them."""

@@ -1,4 +1,4 @@
-"""Two small networks that hear a syllable's tone and the kind of boundary after it: Chen, §4.2."""
+"""Two small networks that classify a syllable's tone and the boundary after it: Chen, §4.2."""
 
 from collections.abc import Sequence
 from typing import Self
@@ -13,21 +13,24 @@ from unitsel.prosody.latent.durations import SyllableDurations
 from unitsel.prosody.latent.training import is_tonal
 from unitsel.stats.network import Network, train_network
 
-_LONGEST_PAUSE_FRAMES = 30
-_LEAST_PROBABILITY = 0.01  # a squared-error network says little about smaller ones
+_MAX_PAUSE_FRAMES = 30  # a round bound; the ends of a take count as such a pause
+_MIN_PROBABILITY = 0.01  # a squared-error network says little about smaller ones
 
 
 @array_dataclass
 class Classifier:
+    """A network trained by squared error to give 1 for the right class and 0 for the others."""
+
     mean: Doubles
     spread: Doubles
     network: Network
 
     @classmethod
     def train(cls, features: Array, classes: Array, count: int) -> Self:
+        """Train on rows of features and their classes. The sizes and rates were set by trial."""
         mean, spread = features.mean(axis=0), features.std(axis=0) + 1e-6
         network = train_network(
-            _inputs(features, mean, spread),
+            _network_inputs(features, mean, spread),
             (classes[:, None] == np.arange(count)).astype(np.float32),
             hidden=(96,),
             steps=int(np.clip(len(classes) / 2, 600, 8000)),
@@ -37,14 +40,16 @@ class Classifier:
         return cls(mean, spread, network)
 
     def probabilities(self, features: Array) -> Doubles:
-        """The outputs over their sum: equation 11."""
-        outputs = self.network(_inputs(features, self.mean, self.spread)).astype(float)
-        outputs = outputs.clip(_LEAST_PROBABILITY, 1)
+        """Return the outputs divided by their sum: equation 11."""
+        outputs = self.network(_network_inputs(features, self.mean, self.spread)).astype(float)
+        outputs = outputs.clip(_MIN_PROBABILITY, 1)
         return np.asarray(outputs / outputs.sum(axis=1, keepdims=True))
 
 
 @array_dataclass
 class Listeners:
+    """One speaker's tone classifier, boundary classifier and model of syllable durations."""
+
     tones: Classifier
     boundaries: Classifier
     lengths: SyllableDurations
@@ -54,53 +59,53 @@ class Listeners:
         tonal = is_tonal(examples)
         lengths = SyllableDurations.train(examples, phone_count, tonal=tonal)
         tones = np.concatenate([syllables.marks(e.context, tonal=tonal) for e in examples])
-        kinds = np.concatenate([syllables.boundaries(e.context)[:-1] for e in examples])
-        sounds = np.concatenate([tone_features(e) for e in examples])
-        gaps = np.concatenate([boundary_features(e, lengths) for e in examples])
-        if not len(kinds):  # every take is one syllable
-            gaps, kinds = np.zeros((1, gaps.shape[1])), np.zeros(1, np.int32)
+        boundaries = np.concatenate([syllables.boundaries(e.context)[:-1] for e in examples])
+        tone_rows = np.concatenate([_tone_features(e) for e in examples])
+        boundary_rows = np.concatenate([_boundary_features(e, lengths) for e in examples])
+        if not len(boundaries):  # every take is one syllable
+            boundary_rows, boundaries = np.zeros((1, boundary_rows.shape[1])), np.zeros(1, np.int32)
         return cls(
-            Classifier.train(sounds, tones, tones.max() + 1),
-            Classifier.train(gaps, kinds, len(syllables.BOUNDARIES)),
+            Classifier.train(tone_rows, tones, tones.max() + 1),
+            Classifier.train(boundary_rows, boundaries, len(syllables.BOUNDARIES)),
             lengths,
         )
 
     def hear_tones(self, example: Example) -> Doubles:
-        """(syllables, tones): the probability of each, by its number."""
-        return self.tones.probabilities(tone_features(example))
+        """Return the probability of each tone, by its number, as (syllables, tones)."""
+        return self.tones.probabilities(_tone_features(example))
 
     def hear_boundaries(self, example: Example) -> Doubles:
-        """(syllables - 1, BOUNDARIES)."""
-        return self.boundaries.probabilities(boundary_features(example, self.lengths))
+        """Return the probability of each kind of boundary, as (syllables - 1, BOUNDARIES)."""
+        return self.boundaries.probabilities(_boundary_features(example, self.lengths))
 
 
-def tone_features(example: Example) -> Doubles:
-    """The paper's 18, with pitch measured from the take's median.
+def _tone_features(example: Example) -> Doubles:
+    """Return the paper's 18 features, with pitch measured from the take's median.
 
     They are the pitch, its slope and the energy of each third, and of the nearest third of both
     neighbours; the pauses on both sides; and the duration.
     """
-    thirds = _thirds(example)
+    thirds = _rhyme_thirds(example)
     lengths, pauses = syllables.syllable_frames(example.context, example.phone_borders)
-    after = np.minimum(pauses, _LONGEST_PAUSE_FRAMES)
-    after[-1] = _LONGEST_PAUSE_FRAMES
+    after = np.minimum(pauses, _MAX_PAUSE_FRAMES)
+    after[-1] = _MAX_PAUSE_FRAMES
     previous, following = np.roll(thirds[:, 2], 1, axis=0), np.roll(thirds[:, 0], -1, axis=0)
     previous[0], following[-1] = thirds[0, 0], thirds[-1, 2]
     own = thirds.reshape(len(thirds), -1)
     return np.column_stack([own, previous, following, np.roll(after, 1), after, np.log(lengths)])
 
 
-def boundary_features(example: Example, lengths: SyllableDurations) -> Doubles:
-    """The pause, the jumps in mean pitch and energy, and the lengthening of the syllable before."""
+def _boundary_features(example: Example, lengths: SyllableDurations) -> Doubles:
+    """Return each boundary's pause, its jumps in pitch and level, and the lengthening before it."""
     context, borders = example.context, example.phone_borders
     pauses = syllables.syllable_frames(context, borders)[1][:-1]
-    jumps = np.diff(_thirds(example).mean(axis=1)[:, ::2], axis=0)
+    log_f0, _, level_db = _rhyme_thirds(example).mean(axis=1).T
     lengthening = np.log(lengths.lengthening(context, borders))[:-1]
-    return np.column_stack([np.log1p(pauses), jumps, lengthening])
+    return np.column_stack([np.log1p(pauses), np.diff(log_f0), np.diff(level_db), lengthening])
 
 
-def _thirds(example: Example) -> Doubles:
-    """(syllables, 3, 3): the mean log F0, its slope and the level of each third of the rhyme."""
+def _rhyme_thirds(example: Example) -> Doubles:
+    """Return (syllables, 3, 3): for each third of a rhyme, its mean log F0, slope and level."""
     rhymes = example.phone_borders[example.context.syllables[:, 1:]]
     cuts = rhymes[:, :1] + np.diff(rhymes) * np.linspace(0, 1, 7)
     sixths = span_means(example.log_f0, cuts[:, :-1], cuts[:, 1:]).astype(float)
@@ -110,7 +115,7 @@ def _thirds(example: Example) -> Doubles:
     return np.stack([(early + late) / 2, (late - early).clip(-0.2, 0.2), levels], axis=2)
 
 
-def _inputs(features: Array, mean: Doubles, spread: Doubles) -> Array:
-    """The network takes no negative input, so each feature is given as its two halves."""
+def _network_inputs(features: Array, mean: Doubles, spread: Doubles) -> Array:
+    """Standardise, and split each feature by its sign, as the network takes no negative input."""
     standard = ((features - mean) / spread).clip(-4, 4)
     return np.hstack([standard.clip(0), (-standard).clip(0)], dtype=np.float32)

@@ -29,7 +29,7 @@ from unitsel.training.tones.listeners import Listeners
 from unitsel.utterance import Ending, Phrase, Utterance, Word
 from unitsel.voice.hmms import Hmms
 
-MIN_SYLLABLES = 1000  # fewer are too few to learn the tones from
+_MIN_SYLLABLES = 1000  # fewer are too few to learn the tones from
 
 # In nats. Frames are far from independent, so their densities count for little.
 _ACOUSTIC_WEIGHT = 0.1
@@ -37,13 +37,17 @@ _DURATION_WEIGHT = 0.5
 _OTHER_READING_COST = 2.5  # than the first pass chose, which has already weighed the phones
 _UNMARKED_PAUSE_COST = 2.0
 
-_MAX_TAKES_LEARNT = 3000
+_MAX_TAKES_LEARNT = 3000  # a round bound on the work
+# A pause is tried where this many frames near a word's end are quiet, and must last as long.
 _SHORTEST_PAUSE_FRAMES = 6
+_NEAR_FRAMES = 8
 _QUIET_DB = SPEECH_LEVEL_DB - 20
-_SURE, _UNHEARD = 0.7, 0.05  # the probabilities at which a tone is said to disagree
+_SURE_PAUSE_FRAMES = 3 * _SHORTEST_PAUSE_FRAMES  # one that lasts so long is never taken out
+# A tone is named if another is likelier than the first of these, and it is under the second.
+_SURE, _UNHEARD = 0.7, 0.05
 
 
-class _Way(NamedTuple):
+class _Hypothesis(NamedTuple):
     """One way that a take may have been spoken."""
 
     words: tuple[Word, ...]
@@ -52,47 +56,50 @@ class _Way(NamedTuple):
 
 class _Scored(NamedTuple):
     score: float
-    way: _Way
+    hypothesis: _Hypothesis
     alignment: Alignment
     example: Example
-    tones: Doubles  # as heard
+    tones: Doubles  # (syllables, tones) the classifier's probabilities
 
 
 @array_dataclass
 class Rescorer:
+    """Improves alignments by a greedy search, one word at a time from left to right."""
+
     hmms: Hmms
     phone_set: PhoneSet
-    listeners: Listeners
+    classifiers: Listeners
 
     def rescore(self, transcript: Transcript, alignment: Alignment, tracks: Tracks) -> Alignment:
-        """The same alignment, unless some change to it is better."""
+        """Return the alignment with every change of reading or pause that raises its score."""
         phrases = alignment.utterance.phrases
         pauses = [n == len(p.words) for p in phrases for n in range(1, len(p.words) + 1)]
-        way = _Way(tuple(alignment.utterance.words()), tuple(pauses))
-        best = self._scored(way, way, alignment, alignment.example(tracks))
-        for w in range(len(way.words)):
-            for other in [*_readings(best, w, transcript), *_pausings(best, w)]:
-                if moved := self._aligned(other, best, tracks):
+        first = _Hypothesis(tuple(alignment.utterance.words()), tuple(pauses))
+        best = self._score(first, first, alignment, alignment.example(tracks))
+        for w in range(len(first.words)):
+            for other in [*_other_readings(best, w, transcript), *_other_pauses(best, w)]:
+                if moved := self._align(other, best, tracks):
                     example = replace(
                         best.example, context=moved.context, state_frames=moved.state_frames
                     )
-                    rival = self._scored(way, other, moved, example)
+                    rival = self._score(first, other, moved, example)
                     best = rival if rival.score > best.score else best
         return best.alignment
 
     def disagreements(self, alignment: Alignment, tracks: Tracks) -> list[str]:
-        """A note for each syllable that is clearly spoken in another tone than its own."""
-        heard = iter(self.listeners.hear_tones(alignment.example(tracks)))
+        """Return a note for each syllable that is clearly spoken in another tone than its own."""
+        heard = iter(self.classifiers.hear_tones(alignment.example(tracks)))
         return [
-            f"syllable {n} of {word.text} sounds like tone {odds.argmax()}, not {syllable.tone}"
+            f"syllable {n} of {word.text} sounds like tone {chances.argmax()}, not {syllable.tone}"
             for word in alignment.utterance.words()
-            for n, (syllable, odds) in enumerate(zip(word.syllables, heard, strict=False), 1)
-            if odds.max() > _SURE and odds.take(syllable.tone, mode="clip") < _UNHEARD
+            for n, (syllable, chances) in enumerate(zip(word.syllables, heard, strict=False), 1)
+            if chances.max() > _SURE and chances.take(syllable.tone, mode="clip") < _UNHEARD
         ]
 
-    def _aligned(self, way: _Way, current: _Scored, tracks: Tracks) -> Alignment | None:
-        ends = [n for n, pause in enumerate(way.pauses, 1) if pause]
-        phrases = (Phrase(way.words[a:b]) for a, b in zip([0, *ends], ends, strict=False))
+    def _align(self, hypothesis: _Hypothesis, current: _Scored, tracks: Tracks) -> Alignment | None:
+        """Align a hypothesis. Returns None if it does not fit, or adds too short a pause."""
+        ends = [n for n, pause in enumerate(hypothesis.pauses, 1) if pause]
+        phrases = (Phrase(hypothesis.words[a:b]) for a, b in zip([0, *ends], ends, strict=False))
         utterance = Utterance(tuple(phrases))
         context = context_of(utterance, self.phone_set)
         present = np.ones((len(context.rows), STATES), np.int32)
@@ -101,41 +108,46 @@ class Rescorer:
             return None
         frames, scores = align_senones(self.hmms, context, present, observations(tracks))
         shortest = frames[~context.is_speech][1:-1].sum(axis=1).min(initial=_SHORTEST_PAUSE_FRAMES)
-        if sum(way.pauses) > sum(current.way.pauses) and shortest < _SHORTEST_PAUSE_FRAMES:
+        adds_pause = sum(hypothesis.pauses) > sum(current.hypothesis.pauses)
+        if adds_pause and shortest < _SHORTEST_PAUSE_FRAMES:
             return None
         return Alignment(utterance, context, frames, scores)
 
-    def _scored(self, first: _Way, way: _Way, alignment: Alignment, example: Example) -> _Scored:
-        context, listeners = alignment.context, self.listeners
-        tones = listeners.hear_tones(example)
-        durations = listeners.lengths.log_likelihoods(context, example.phone_borders)
-        readings = zip(way.words, first.words, strict=True)
-        unmarked = [p and w.ending == Ending.WORD for w, p in zip(*way, strict=True)][:-1]
+    def _score(
+        self, first: _Hypothesis, hypothesis: _Hypothesis, alignment: Alignment, example: Example
+    ) -> _Scored:
+        """Score a hypothesis by equation 8, less the cost of its differences from the `first`."""
+        context, classifiers = alignment.context, self.classifiers
+        tones = classifiers.hear_tones(example)
+        durations = classifiers.lengths.log_likelihoods(context, example.phone_borders)
+        readings = zip(hypothesis.words, first.words, strict=True)
+        gaps = zip(hypothesis.words[:-1], hypothesis.pauses[:-1], strict=True)
+        unmarked = [has_pause and word.ending == Ending.WORD for word, has_pause in gaps]
         score = (
             _ACOUSTIC_WEIGHT * float(np.sum(alignment.state_frames * alignment.scores))
             + _log_probability(tones, syllables.marks(context, tonal=True))
-            + _log_probability(listeners.hear_boundaries(example), syllables.boundaries(context))
+            + _log_probability(classifiers.hear_boundaries(example), syllables.boundaries(context))
             + _DURATION_WEIGHT * durations.sum()
             - _OTHER_READING_COST * sum(word != chosen for word, chosen in readings)
             - _UNMARKED_PAUSE_COST * sum(unmarked)
         )
-        return _Scored(score, way, alignment, example, tones)
+        return _Scored(score, hypothesis, alignment, example, tones)
 
 
-def second_pass(
+def rescore_tones(
     takes: Sequence[AlignedTake],
     transcripts: Mapping[str, Transcript],
     hmms: Hmms,
     phone_set: PhoneSet,
     workers: Workers,
 ) -> tuple[list[AlignedTake], list[Problem]]:
-    """The takes rescored, and the tones that still disagree. `transcripts` are by a take's id."""
+    """Return the takes rescored, and the tones that still disagree. `transcripts` are by id."""
     examples = [take.example for take in takes[:: len(takes) // _MAX_TAKES_LEARNT + 1]]
-    if not is_tonal(examples) or sum(len(e.context.syllables) for e in examples) < MIN_SYLLABLES:
+    if not is_tonal(examples) or sum(len(e.context.syllables) for e in examples) < _MIN_SYLLABLES:
         return list(takes), []
     rescorer = Rescorer(hmms, phone_set, Listeners.train(examples, len(phone_set.names)))
     parts = [(transcripts[t.take.id], t.alignment, t.analysis.tracks) for t in takes]
-    results = list(workers.map(partial(_rescored, rescorer), parts, "Rescoring", batch=64))
+    results = list(workers.map(partial(_rescore_take, rescorer), parts, "Rescoring", batch=64))
     pairs = list(zip(takes, results, strict=True))
     return (
         [replace(take, alignment=alignment) for take, (alignment, _) in pairs],
@@ -143,23 +155,24 @@ def second_pass(
     )
 
 
-def _rescored(
+def _rescore_take(
     rescorer: Rescorer, take: tuple[Transcript, Alignment, Tracks]
 ) -> tuple[Alignment, list[str]]:
     transcript, alignment, tracks = take
-    if not transcript.given:
+    if not transcript.labelled:
         alignment = rescorer.rescore(transcript, alignment, tracks)
     return alignment, rescorer.disagreements(alignment, tracks)
 
 
 def _log_probability(heard: Doubles, classes: Sequence[int] | Array) -> float:
+    """Return the summed log probability of each row's class."""
     rows = np.arange(len(heard))
     return float(np.log(heard[rows, np.minimum(classes[: len(rows)], heard.shape[1] - 1)]).sum())
 
 
-def _readings(current: _Scored, w: int, transcript: Transcript) -> Iterator[_Way]:
-    """A reading with the same phones is tried only if its tones are the likelier."""
-    words, pauses = current.way
+def _other_readings(current: _Scored, w: int, transcript: Transcript) -> Iterator[_Hypothesis]:
+    """Yield word w's other readings. One with the same phones must have likelier tones."""
+    words, pauses = current.hypothesis
     own = words[w]
     heard = current.tones[sum(len(word.syllables) for word in words[:w]) :][: len(own.syllables)]
 
@@ -169,18 +182,22 @@ def _readings(current: _Scored, w: int, transcript: Transcript) -> Iterator[_Way
     for reading in transcript.alternatives[w]:
         other = replace(own, syllables=reading)
         if other.phones() != own.phones() or (len(reading) == len(heard) and fit(other) > fit(own)):
-            yield _Way((*words[:w], other, *words[w + 1 :]), pauses)
+            yield _Hypothesis((*words[:w], other, *words[w + 1 :]), pauses)
 
 
-def _pausings(current: _Scored, w: int) -> Iterator[_Way]:
-    """Without the pause after this word if it is short; with one if there is quiet there."""
-    words, pauses = current.way
+def _other_pauses(current: _Scored, w: int) -> Iterator[_Hypothesis]:
+    """Yield the hypothesis less a short pause after word w, or with one where it is quiet."""
+    words, pauses = current.hypothesis
     if w == len(words) - 1:
         return
     example = current.example
     last = list(accumulate(len(word.syllables) for word in words))[w] - 1
-    row = example.context.syllables[last, 2]
+    *_, row = example.context.syllables[last]  # of the phone after the word
     start, end = example.phone_borders[row : row + 2]
-    quiet = np.sum(example.level_db[max(start - 8, 0) : start + 8] < _QUIET_DB)
-    if end - start < 3 * _SHORTEST_PAUSE_FRAMES if pauses[w] else quiet >= _SHORTEST_PAUSE_FRAMES:
-        yield _Way(words, (*pauses[:w], not pauses[w], *pauses[w + 1 :]))
+    if pauses[w]:
+        is_doubtful = end - start < _SURE_PAUSE_FRAMES
+    else:
+        near_db = example.level_db[max(start - _NEAR_FRAMES, 0) : start + _NEAR_FRAMES]
+        is_doubtful = np.sum(near_db < _QUIET_DB) >= _SHORTEST_PAUSE_FRAMES
+    if is_doubtful:
+        yield _Hypothesis(words, (*pauses[:w], not pauses[w], *pauses[w + 1 :]))

@@ -30,7 +30,7 @@ def scanned(copy_takes, tmp_path, english):
     return scanned
 
 
-def spelt(found):
+def words_and_phones(found):
     words = found.takes[0].transcript.words
     return [f"{word.text}: {' '.join(phone.name for phone in word.phones())}" for word in words]
 
@@ -39,24 +39,24 @@ def spelt(found):
 def test_labels_take_the_words_and_stress_of_their_text(scanned, symbols):
     found = scanned("Hello?", symbols)
     (word,) = found.takes[0].transcript.words
-    assert spelt(found) == ["hello: hh ax l ow"]
+    assert words_and_phones(found) == ["hello: hh ax l ow"]
     assert ([s.stress for s in word.syllables], word.ending.name) == ([0, 1], "QUESTION")
 
 
 def test_labels_keep_what_was_really_said(scanned):
     found = scanned("The last prince.", "dh ax l aa s pau p r ih n t s")
-    assert spelt(found) == ["the: dh ax", "last: l aa s", "prince: p r ih n t s"]
-    assert len(found.takes[0].transcript.given.utterance.phrases) == 2
+    assert words_and_phones(found) == ["the: dh ax", "last: l aa s", "prince: p r ih n t s"]
+    assert len(found.takes[0].transcript.labelled.utterance.phrases) == 2
 
 
 def test_labels_of_other_words_are_used_alone(scanned):
     found = scanned("Goodbye.", "hh ax l ow")
-    assert (found.takes[0].take.text, len(spelt(found))) == ("", 2)
+    assert (found.takes[0].take.text, len(words_and_phones(found))) == ("", 2)
     assert "not the phones of its text" in found.warnings[0].reason
 
 
 def test_labels_a_little_too_long_are_clamped_and_far_too_long_are_skipped(scanned):
-    borders = scanned("Hello", "pau hh ax l ow", 1.012).takes[0].transcript.given.borders
+    borders = scanned("Hello", "pau hh ax l ow", 1.012).takes[0].transcript.labelled.borders
     assert borders.tolist() == [0, 20, 40, 61, 81, 100, 100]
     assert (
         "last 2.00 s, but the sound 1.00 s" in scanned("Hello", "hh ax l ow", 2).skipped[0].reason
@@ -65,7 +65,7 @@ def test_labels_a_little_too_long_are_clamped_and_far_too_long_are_skipped(scann
 
 def test_a_phone_too_short_for_its_states_is_widened(scanned):
     symbols = "pau " * 48 + "hh ax l ow" + " pau" * 48
-    borders = scanned("Hello", symbols).takes[0].transcript.given.borders
+    borders = scanned("Hello", symbols).takes[0].transcript.labelled.borders
     assert borders.tolist() == [0, 44, 47, 50, 53, 56, 100]
 
 
