@@ -20,7 +20,7 @@ import soundfile
 from click.testing import CliRunner
 
 from unitsel.cli import cli
-from unitsel.formats.output import FORMATS
+from unitsel.formats.output import AUDIO_FORMATS
 from unitsel.voice.bans import fingerprint
 from unitsel.voice.data import open_voice
 
@@ -167,7 +167,7 @@ def test_the_quick_commands_run_and_write_what_they_name(page, folder):
             Path(redirected).write_bytes(result.stdout_bytes)
         if "-o" in arguments and (output := arguments[arguments.index("-o") + 1]) != "-":
             assert Path(output).exists()
-            if Path(output).suffix in FORMATS["wav"].suffixes:
+            if Path(output).suffix in AUDIO_FORMATS["wav"].suffixes:
                 assert abs(soundfile.read(output)[0]).max() > 0.05
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.linear import profile, slow_runs
 from tools.long_runs import CHARACTERS, Case, cases, readers
-from unitsel.text.english.rules import _ORDER
+from unitsel.text.english.rules import RULE_SETS
 
 SHORT, LONG = 500, 2000
 MOST_GROWTH = 8  # linear work grows 4 times from one to the other, and quadratic work 16 times
@@ -70,9 +70,9 @@ def test_a_reader_is_linear(makers, name):
 
 
 def test_a_quadratic_pattern_in_a_reader_is_caught(makers, monkeypatch):
-    monkeypatch.setattr("unitsel.text.document._BLANK_LINE", r"\s+\n\n")
+    monkeypatch.setattr("unitsel.text.documents.blocks._BLANK_LINE", r"\s+\n\n")
     found = faults(*makers["documents"](), tried=[])
-    assert found == [("unitsel.text.document", r"\s+\n\n", "\t\n\r ")]
+    assert found == [("unitsel.text.documents.blocks", r"\s+\n\n", "\t\n\r ")]
 
 
 def test_a_quadratic_loop_is_caught():
@@ -113,4 +113,6 @@ def is_bounded(pattern):
 def test_no_english_rule_can_scan_a_run():
     """Rules are tried at each place in a text, so a repeat with no limit would be quadratic."""
     assert is_bounded(r"\*[+*]{1,9}+") and not any(map(is_bounded, [r"\d+", "[a]*?", "a{2,}"]))
-    assert [rule.source for rules in _ORDER for rule in rules if not is_bounded(rule.source)] == []
+    assert [
+        rule.source for rules in RULE_SETS for rule in rules if not is_bounded(rule.source)
+    ] == []

@@ -12,20 +12,25 @@ from pathlib import Path
 import click
 
 from unitsel.formats.audio import audio_info
-from unitsel.formats.corpus import Choices, Take
+from unitsel.formats.corpus import CorpusOptions, Take
 from unitsel.text.language import Language
 from unitsel.training.build import open_corpus
-from unitsel.training.checks.coverage import Chooser, Sentence, Sounds, sounds_in
+from unitsel.training.checks.coverage import (
+    CandidateSentence,
+    SentenceChooser,
+    SoundCounts,
+    count_sounds,
+)
 from unitsel.training.takes import transcript_of
 
 
 def chosen(takes: Sequence[Take], language: Language) -> Iterator[Take]:
     by_text = {take.text: take for take in takes}
-    chooser = Chooser(
-        Sentence(text, sounds_in(transcript_of(text, language).words), is_easy=True)
+    chooser = SentenceChooser(
+        CandidateSentence(text, count_sounds(transcript_of(text, language).words), is_easy=True)
         for text in by_text
     )
-    have: Sounds = Counter()
+    have: SoundCounts = Counter()
     done = set()
     while sentence := chooser.best(have, done):
         have.update(sentence.sounds)
@@ -41,7 +46,7 @@ def chosen(takes: Sequence[Take], language: Language) -> Iterator[Take]:
 @click.option("--seed", default=0, help="Of the random order.")
 @click.option("--language", "code", default="en")
 def main(folder: Path, output: Path, order: str, minutes: float, seed: int, code: str) -> None:
-    corpus, language = open_corpus(folder, code, Choices(labels=False))
+    corpus, language = open_corpus(folder, code, CorpusOptions(labels=False))
     takes = list(corpus.takes)
     if order == "random":
         random.Random(seed).shuffle(takes)

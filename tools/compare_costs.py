@@ -82,7 +82,7 @@ def with_oversized_trees(voice: VoiceData, examples: list[Example], factor: int)
 
 
 def figures_row(takes: list[Tallies]) -> list[str]:
-    figures = tally.pooled(takes)
+    figures = tally.pool_figures(takes)
     return [
         f"{figures[name]:.{tables.FIGURE_FORMATS[name].decimals}f}" for name in TABULATED_FIGURES
     ]
@@ -215,7 +215,7 @@ class Experiment:
             takes = tune.measure_weights(
                 self.equal_voice, self.delivery(cost), weights, self.tuning_takes
             )
-            objective = tune.objective(tally.pooled(takes))
+            objective = tune.objective(tally.pool_figures(takes))
             rows.append([cost, f"{weight:g}", *figures_row(takes), f"{objective:.2f}"])
         yield ResultTable("The trees' common weight", rows)
 

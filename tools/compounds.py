@@ -8,12 +8,12 @@ from collections.abc import Callable
 import click
 from letter_to_sound import split_cmudict, tenth_option, unstressed
 
+from unitsel.text.english.affixes import pronounce_by_affix
 from unitsel.text.english.dictionary import Entries, flatten
-from unitsel.text.english.endings import derive
 from unitsel.text.english.new_words import pronounce_new, stress_by_suffix
 from unitsel.text.english.tagger import load_tagger
-from unitsel.text.letter_to_sound import LetterToSound
-from unitsel.text.lexicon import Symbols
+from unitsel.text.lexicons.letter_to_sound import LetterToSound
+from unitsel.text.lexicons.lexicon import Symbols
 
 
 def with_primary_stress(symbols: Symbols) -> Symbols:
@@ -37,7 +37,11 @@ def main(tenth: int) -> None:
 
     model = LetterToSound.train(flatten(entries))
     for name, is_ordinary in (("ordinary words", True), ("names and others", False)):
-        words = [w for w in hidden if tagger.knows(w) == is_ordinary and not derive(w, look_up)]
+        words = [
+            w
+            for w in hidden
+            if tagger.knows(w) == is_ordinary and not pronounce_by_affix(w, look_up)
+        ]
         by_parts = {w: guess for w in words if (guess := pronounce_new(w, look_up, tagger))}
         by_letters = {w: model.pronounce(w) for w in by_parts}
         click.echo(f"{name}: {len(by_parts)} of {len(words)} are taken apart")

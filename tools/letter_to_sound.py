@@ -7,8 +7,8 @@ import click
 
 from unitsel.storage.container import stored_bytes
 from unitsel.text.english.dictionary import Entries, cmudict_path, flatten, read_entries
-from unitsel.text.letter_to_sound import LetterToSound
-from unitsel.text.lexicon import Symbols
+from unitsel.text.lexicons.letter_to_sound import LetterToSound
+from unitsel.text.lexicons.lexicon import Symbols
 
 tenth_option = click.option(
     "--tenth", type=click.IntRange(0, 9), default=0, help="Which to hold out; tune on 1."

@@ -21,15 +21,15 @@ import click
 from unitsel.errors import UnitselError
 from unitsel.formats.labels import parse_labels
 from unitsel.server.app import make_app
-from unitsel.server.arriving import ArrivingText
 from unitsel.server.limits import Limits
 from unitsel.server.service import Service
-from unitsel.server.voices import Served, Voices
+from unitsel.server.streamed_text import StreamedText
+from unitsel.server.voices import ServedVoice, ServedVoices
 from unitsel.speechd.messages import Writer, nodes_of
 from unitsel.speechd.settings import Settings
 from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import Language, load_language
-from unitsel.text.ssml.documents import may_open_document
+from unitsel.text.ssml.detection import may_open_ssml_document
 from unitsel.text.ssml.parser import written_characters
 
 # From one length to the next, linear work grows 4 times and quadratic work 16 times.
@@ -104,7 +104,7 @@ class Case(NamedTuple):
 
 def readers(voice_path: Path) -> dict[str, Callable[[], Reader]]:
     """A maker for each reader, by name. Some need an extra or a program, so none is made yet."""
-    served = Served.open(voice_path)
+    served = ServedVoice.open(voice_path)
     voice, english = served.voice, served.data.language
     rows = READINGS.read_text(encoding="utf-8").splitlines()
     sentences = [row.partition("\t")[0] for row in rows if "\t" in row]
@@ -168,19 +168,19 @@ def _plain(language: Language) -> Callable[[str], object]:
 
 def _arrive(language: Language, text: str) -> None:
     """Take the text in small chunks, as a Wyoming session does."""
-    arriving, is_held, chunk_characters = ArrivingText(language), True, 20
+    arriving, is_held, chunk_characters = StreamedText(language), True, 20
     for start in range(0, len(text), chunk_characters):
         arriving.add(text[start : start + chunk_characters])
-        is_held = is_held and may_open_document(arriving.waiting)
-        if arriving.may_hold_two and not is_held:
+        is_held = is_held and may_open_ssml_document(arriving.waiting)
+        if arriving.may_have_second_sentence and not is_held:
             arriving.take_finished()
-        _ = arriving.may_be_whole
+        _ = arriving.ends_with_stop
     arriving.take_all()
 
 
-def _http(served: Served) -> Callable[[str], object]:
+def _http(served: ServedVoice) -> Callable[[str], object]:
     """Hands a request to the application, with no socket and with nothing to speak."""
-    app = make_app(Service(Voices([served]), Limits(), 1), api_key=None, local=True)
+    app = make_app(Service(ServedVoices([served]), Limits(), 1), api_key=None, local=True)
 
     async def post(request: str) -> None:
         head, _, body = request.encode().partition(b"\n\n")

@@ -16,11 +16,11 @@ from unitsel.dsp.resampling import resample
 from unitsel.evaluation.plotting import new_figure, save_figure
 from unitsel.formats.corpus import read_corpus
 from unitsel.prosody.latent import syllables
-from unitsel.prosody.latent.training import Labelling, Observed, is_tonal
+from unitsel.prosody.latent.training import Labelling, SyllableObservations, is_tonal
 from unitsel.training.align import align
 from unitsel.training.analyse import analyse
 from unitsel.training.takes import Audio, transcript_of
-from unitsel.training.tones.listeners import Listeners
+from unitsel.training.tones.classifiers import ToneClassifiers
 from unitsel.training.tones.rescore import Rescorer
 from unitsel.utterance import Utterance
 
@@ -59,24 +59,30 @@ def format_accuracy(truth, guesses):
     return f"{np.mean(truth == guesses):.1%} ({'; '.join(each)})"
 
 
-def classify_tones(listeners, examples):
+def classify_tones(classifiers, examples):
     """The tone of each syllable by its text, and by the classifier."""
-    truth = np.concatenate([syllables.marks(e.context, tonal=True) for e in examples])
-    return truth, np.concatenate([listeners.hear_tones(e).argmax(axis=1) for e in examples])
+    truth = np.concatenate([syllables.tones_or_stresses(e.context, tonal=True) for e in examples])
+    return truth, np.concatenate(
+        [classifiers.tone_probabilities(e).argmax(axis=1) for e in examples]
+    )
 
 
 def report_patterns(model, examples):
     """Train the latent model's labels again, print what they explain, and return them."""
-    labelling = Labelling(Observed.of(examples, tonal=is_tonal(examples)))
+    labelling = Labelling(SyllableObservations.of(examples, tonal=is_tonal(examples)))
     history = labelling.optimise()
     print(f"log likelihood of {len(labelling.states)} syllables, by pass: {np.array(history)}")
     covariances = {"before": np.cov(labelling.observed.pitch.T), "after": labelling.covariance()}
     for name, covariance in covariances.items():
         covariance = covariance * SEMITONES_PER_LOG**2
         print(f"covariance {name}, determinant {np.linalg.det(covariance):.2g}\n{covariance}")
-    print("duration by tone or stress, from 0:", model.lengths.by_mark[: len(model.by_tone)])
-    print("by place in the word", syllables.WORD_PLACES, model.lengths.by_word_place)
-    print("by place in the phrase", syllables.PHRASE_PLACES, model.lengths.by_phrase_place)
+    print("duration by tone or stress, from 0:", model.duration_model.by_tone[: len(model.by_tone)])
+    print("by place in the word", syllables.WORD_POSITIONS, model.duration_model.by_word_position)
+    print(
+        "by place in the phrase",
+        syllables.PHRASE_POSITIONS,
+        model.duration_model.by_phrase_position,
+    )
     return labelling
 
 
@@ -157,15 +163,15 @@ def report_planted_tones(rescorer, takes):
     print(f"{count} wrong tones with no alternative: {named} named")
 
 
-def report_tones(voice, listeners, natural, texts):
+def report_tones(voice, classifiers, natural, texts):
     """How many tones the classifier finds in the recordings, and under each generator."""
-    truth, guesses = classify_tones(listeners, examples_of(natural))
+    truth, guesses = classify_tones(classifiers, examples_of(natural))
     print("tones, natural:", format_accuracy(truth, guesses))
     natural_rate = np.mean(truth == guesses)
     for prosody in voice.info()["prosody"]:
         speeches = ((text, voice.say(text, prosody=prosody)) for text in texts)
         takes = (align_take(voice._data, text, s.samples, s.sample_rate) for text, s in speeches)
-        truth, guesses = classify_tones(listeners, examples_of(filter(None, takes)))
+        truth, guesses = classify_tones(classifiers, examples_of(filter(None, takes)))
         share = np.mean(truth == guesses) / natural_rate
         print(f"tones, {prosody}: {share:.0%} of natural, {format_accuracy(truth, guesses)}")
 
@@ -185,15 +191,15 @@ def main(train, test, voice_name, plot, first):
     if plot:
         plot_patterns(labelling, plot)
 
-    listeners = Listeners.train(examples, len(data.phone_set.names))
+    classifiers = ToneClassifiers.train(examples, len(data.phone_set.names))
     natural = align_recordings(data, held_out)
     unseen = examples_of(natural)
     truth = np.concatenate([syllables.boundaries(e.context)[:-1] for e in unseen])
-    guesses = np.concatenate([listeners.hear_boundaries(e).argmax(axis=1) for e in unseen])
+    guesses = np.concatenate([classifiers.boundary_probabilities(e).argmax(axis=1) for e in unseen])
     print("boundaries", syllables.BOUNDARIES, format_accuracy(truth, guesses))
     if is_tonal(examples):
-        report_tones(voice, listeners, natural, [take.text for take in held_out])
-        rescorer = Rescorer(data.hmms, data.phone_set, listeners)
+        report_tones(voice, classifiers, natural, [take.text for take in held_out])
+        rescorer = Rescorer(data.hmms, data.phone_set, classifiers)
         report_planted_readings(data, rescorer, natural)
         report_false_alarms(rescorer, natural)
         report_planted_tones(rescorer, natural)

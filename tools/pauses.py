@@ -42,7 +42,7 @@ def main(voice: Path, folder: Path, part: str, show: bool) -> None:
         for sentence in data.read(text):
             for phrase in sentence.phrases:
                 syllables = sum(len(word.syllables) for word in phrase.words)
-                counts["stretches over a breath"] += syllables > data.phrasing.longest
+                counts["stretches over a breath"] += syllables > data.phrasing.breath_syllables
             for before, after in added_pauses(sentence):
                 is_name = text[before].isupper() and text[after].isupper()
                 is_amount = any(start <= before and after < end for start, end in amounts)

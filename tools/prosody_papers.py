@@ -28,7 +28,7 @@ from unitsel.parallel.pool import start_workers
 from unitsel.parallel.workers import Workers
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.prosody.clauses import specification
-from unitsel.prosody.clusters import Clusters
+from unitsel.prosody.context_gaussians import ContextGaussians
 from unitsel.prosody.example import Example, spoken_rows
 from unitsel.prosody.generator import Generator
 from unitsel.prosody.joint import JointProsody
@@ -36,9 +36,9 @@ from unitsel.prosody.register import RegisterProsody
 from unitsel.prosody.state import Baseline, StateProsody
 from unitsel.prosody.stored import StoredGenerator
 from unitsel.prosody.template import clauses_of
-from unitsel.stats.goodness import chi_squares
+from unitsel.stats.goodness_of_fit import chi_squares
 from unitsel.storage.container import stored_bytes
-from unitsel.training.generators import set_aside, start_generators
+from unitsel.training.generators import split_held_out, start_generators
 
 RMSE, CORRELATION = "f0_rmse_hz", "f0_corr"
 PHONE, SYLLABLE = "phone_duration_rmse_ms", "syllable_duration_rmse_ms"
@@ -65,7 +65,7 @@ class Study:
     def against_state(self, generator: Generator, names: Sequence[str]) -> list[str]:
         """Each figure, then its change from the baseline with a paired 95% interval."""
         own = self.tallies(generator)
-        figures = tally.pooled(own)
+        figures = tally.pool_figures(own)
         change = tally.summarise(own, minus=self.tallies(self.generators["state"]))
         return [
             cell
@@ -97,7 +97,7 @@ def choice(study: Study) -> Iterator[ResultTable]:
     yield ResultTable(f"The generators on {len(tuning)} tuning takes", rows)
 
 
-def gamma_share(model: Clusters, rows: Bytes, frames: Array) -> str:
+def gamma_share(model: ContextGaussians, rows: Bytes, frames: Array) -> str:
     """In how many leaves a gamma distribution has a lower χ² than a Gaussian."""
     leaves = model.tree.leaves(rows)
     tests = []
@@ -109,14 +109,14 @@ def gamma_share(model: Clusters, rows: Bytes, frames: Array) -> str:
     return f"{better / max(len(tests), 1):.1%} of {len(tests)}"
 
 
-def count_leaves(*models: Clusters) -> str:
+def count_leaves(*models: ContextGaussians) -> str:
     return f"{sum(model.tree.leaf_count for model in models):,}"
 
 
 def qian(study: Study) -> Iterator[ResultTable]:
     """Tables I, III, IV and V of Qian and others, on modelling longer units with the states."""
     joint = study.generators["joint"]
-    learnt, aside = set_aside(study.train)
+    learnt, aside = split_held_out(study.train)
     yield qian_gamma_table(joint, learnt)
     yield qian_leaves_table(joint)
     yield qian_duration_table(study, joint, aside)
@@ -128,7 +128,7 @@ def qian_gamma_table(joint: JointProsody, learnt: list[Example]) -> ResultTable:
     syllable_rows = np.concatenate([e.context.syllable_rows for e in learnt])
     syllable_frames = np.concatenate([e.syllable_frames for e in learnt])
     shares = [
-        gamma_share(joint.state.frames, rows, frames),
+        gamma_share(joint.state.duration_model, rows, frames),
         gamma_share(joint.longer_durations.phones, rows, frames.sum(axis=1)),
         gamma_share(joint.longer_durations.syllables, syllable_rows, syllable_frames),
     ]
@@ -141,7 +141,7 @@ def qian_leaves_table(joint: JointProsody) -> ResultTable:
     state, durations, pitch = joint.state, joint.longer_durations, joint.longer_pitch
     rows = [
         ["", "duration", "F0"],
-        ["state", count_leaves(state.frames), count_leaves(state.log_f0)],
+        ["state", count_leaves(state.duration_model), count_leaves(state.log_f0)],
         ["phone / syllable", count_leaves(durations.phones), count_leaves(*pitch.syllables)],
         ["syllable / phrase", count_leaves(durations.syllables), count_leaves(pitch.phrases)],
     ]
@@ -150,7 +150,7 @@ def qian_leaves_table(joint: JointProsody) -> ResultTable:
 
 def qian_duration_table(study: Study, joint: JointProsody, aside: list[Example]) -> ResultTable:
     """Each row has the weights that do best on the takes set aside, and their errors on TEST."""
-    errors = joint.longer_durations.search(joint.state.frames, aside)
+    errors = joint.longer_durations.grid_search(joint.state.duration_model, aside)
     rows = [["", "α", "β", "phone ms", "change", "syllable ms", "change"]]
     rows.append(["state", "0", "0", *study.against_state(joint.state, (PHONE, SYLLABLE))])
     for gamma, family in ((False, "Gaussian"), (True, "gamma")):
@@ -166,7 +166,7 @@ def qian_duration_table(study: Study, joint: JointProsody, aside: list[Example])
 
 def qian_pitch_table(study: Study, joint: JointProsody, aside: list[Example]) -> ResultTable:
     """Each row has the weights that do best on the takes set aside, and their errors on TEST."""
-    correlations = joint.longer_pitch.search(joint.state, aside)
+    correlations = joint.longer_pitch.grid_search(joint.state, aside)
     rows = [["", "α", "β", "RMSE Hz", "change", "correlation", "change"]]
     rows.append(["state", "0", "0", *study.against_state(joint.state, (RMSE, CORRELATION))])
     for label, max_beta in (("+syllable", 0), ("+syllable+phrase", np.inf)):
@@ -178,7 +178,7 @@ def qian_pitch_table(study: Study, joint: JointProsody, aside: list[Example]) ->
 
 def zou(study: Study) -> Iterator[ResultTable]:
     """The learning curves of Zou and others: F0 errors with and without the register."""
-    learnt, aside = set_aside(study.train)
+    learnt, aside = split_held_out(study.train)
     # Shuffled, because the first takes of a corpus are one sitting, with a pitch of its own.
     Random(0).shuffle(learnt)
     sizes = list(range(100, min(len(learnt), 900) + 1, 100)) or [len(learnt)]
@@ -191,7 +191,8 @@ def zou(study: Study) -> Iterator[ResultTable]:
         takes = study.tallies(state), study.tallies(register)
         before, after = map(tally.pooled, takes)
         pairs = [
-            (tally.pooled([old]), tally.pooled([new])) for old, new in zip(*takes, strict=True)
+            (tally.pool_figures([old]), tally.pool_figures([new]))
+            for old, new in zip(*takes, strict=True)
         ]
         closer = sum(new[RMSE] < old[RMSE] for old, new in pairs)
         more_alike = sum(new[CORRELATION] > old[CORRELATION] for old, new in pairs)
@@ -239,7 +240,7 @@ def coverage(study: Study) -> Iterator[ResultTable]:
     rows = [["cost limit", "clauses matched", HEADINGS[RMSE], HEADINGS[CORRELATION]]]
     for limit in (0, 0.25, 0.5, 0.75, 1):
         matched = [template.clauses.nearest(one, limit=limit) is not None for one in wanted]
-        figures = score_generator(replace(template, limit=limit), study.test)
+        figures = score_generator(replace(template, cost_threshold=limit), study.test)
         cells = [format_value(figures, name) for name in (RMSE, CORRELATION)]
         rows.append([f"{limit:g}", f"{np.mean(matched):.0%}", *cells])
     stored = len(template.clauses.borders) - 1
@@ -287,7 +288,7 @@ def main(voice: str, train: Path, test: Path, folder: Path, only: tuple[str, ...
     folder.mkdir(parents=True, exist_ok=True)
     with start_workers(1) as workers:
         corpora = [[r.example for r in read_references(data, c, workers)] for c in (train, test)]
-        if not set_aside(corpora[0])[1]:
+        if not split_held_out(corpora[0])[1]:
             raise click.ClickException(f"{train} has too few takes to set any aside.")
         study = Study(*corpora, data.phone_set, folder)
         for name in only or PARTS:

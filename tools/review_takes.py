@@ -14,11 +14,11 @@ from scipy.signal import butter, sosfilt
 from unitsel.arrays import Floats
 from unitsel.dsp.resampling import resample
 from unitsel.formats.audio import read_audio
-from unitsel.formats.corpus import Choices
+from unitsel.formats.corpus import CorpusOptions
 from unitsel.recording.endpointing import Capture
 from unitsel.recording.review import COMPARED_TAKES, TakeMeasures, review
 from unitsel.training.build import open_corpus
-from unitsel.training.checks.coverage import phone_count, sounds_in
+from unitsel.training.checks.coverage import count_sounds, phone_count
 from unitsel.training.takes import transcript_of
 
 ROOM_DB = -70  # the noise of a quiet room
@@ -93,12 +93,12 @@ CHANGES: dict[str, Change] = {
 @click.option("--language", "code", default="en")
 @click.option("--first", default=200, help="How many takes to use.")
 def main(folder: Path, code: str, first: int) -> None:
-    corpus, language = open_corpus(folder, code, Choices(labels=False))
+    corpus, language = open_corpus(folder, code, CorpusOptions(labels=False))
     earlier: list[TakeMeasures] = []
     faults = {name: Counter[str]() for name in CHANGES}
     for take in corpus.takes[:first]:
         samples, rate = read_audio(take.audio)
-        phones = phone_count(sounds_in(transcript_of(take.text, language).words))
+        phones = phone_count(count_sounds(transcript_of(take.text, language).words))
         compared = earlier[-COMPARED_TAKES:]
         for name, change in CHANGES.items():
             reviewed = review(make_capture(samples, rate, change), phones, compared)

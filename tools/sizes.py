@@ -19,7 +19,7 @@ import click
 import numpy as np
 
 import unitsel
-from unitsel.cli.shrink import bytes_of
+from unitsel.cli.shrink import parse_size
 from unitsel.dsp import features
 from unitsel.dsp.lpc import LSF_STEP, lpc_from_lsf
 from unitsel.dsp.resampling import resample
@@ -118,7 +118,7 @@ def plot_scores(rows: list[dict], peers: tuple[Peer, ...], path: Path) -> None:
         for axes, (key, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
             axes.semilogx(megabytes, [row[key] for row in rows], "o-")
             for name, size, wer, mos in peers:
-                place = bytes_of(size) / 1e6, wer if key == "wer" else mos
+                place = parse_size(size) / 1e6, wer if key == "wer" else mos
                 axes.plot(*place, "s", color="grey")
                 axes.annotate(
                     name, place, (-6, 0), textcoords="offset points", ha="right", va="center"
@@ -162,7 +162,7 @@ def main(voice, listing, work, sizes, judge, first, plot, peers) -> None:
     work.mkdir(parents=True, exist_ok=True)
     whole, rows = open_voice(voice), {}
     longest = max((text for _, text in read_sentences(listing)), key=len)
-    for size in sorted(sizes, key=bytes_of):
+    for size in sorted(sizes, key=parse_size):
         path = work / f"{size}.voice"
         rows[path] = shrink_once(voice, size, path) | codec_figures(whole, open_voice(path))
     rows[voice] = rows[path]["before"] | {"coding": "none"}  # each row tells of the whole voice too

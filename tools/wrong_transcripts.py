@@ -12,7 +12,7 @@ import click
 import numpy as np
 
 from unitsel.formats.audio import audio_info
-from unitsel.formats.corpus import Choices, Corpus, Stretch
+from unitsel.formats.corpus import Corpus, CorpusOptions, Stretch
 from unitsel.parallel.pool import start_workers
 from unitsel.training.build import align_corpus, build_voice, open_corpus
 
@@ -69,7 +69,7 @@ class NamedTakes(logging.Handler):
 @click.option("--seed", default=0)
 @click.option("--jobs", type=int)
 def main(folder: Path, output: Path | None, seed: int, jobs: int | None) -> None:
-    corpus, language = open_corpus(folder, "en", Choices(labels=False))
+    corpus, language = open_corpus(folder, "en", CorpusOptions(labels=False))
     corpus, ids_by_fault = plant_faults(corpus, seed)
     logging.getLogger("unitsel").addHandler(named := NamedTakes())
     with start_workers(jobs, progress=True) as workers:

@@ -13,7 +13,7 @@ from unitsel.synthesis.beeps import with_beeps
 from unitsel.synthesis.delivery import Delivery, Options
 from unitsel.synthesis.engine import Engine, SpokenUtterance
 from unitsel.synthesis.frontend import FrontEnd, require_speech, write_labels
-from unitsel.text.user_lexicon import UserLexicon
+from unitsel.text.lexicons.user_lexicon import UserLexicon
 from unitsel.utterance import Utterance
 from unitsel.voice.data import VoiceData, open_voice
 
@@ -186,13 +186,13 @@ def build(
     result does not depend on it. `scheduler` is the address of a Dask cluster to use instead.
     `credit` is stored in the voice. Skipped takes are logged as warnings.
     """
-    from unitsel.formats.corpus import Choices
+    from unitsel.formats.corpus import CorpusOptions
     from unitsel.parallel.pool import start_workers
     from unitsel.training.build import build_voice, open_corpus
 
     path = Path(output)
     check_writable(path)
-    choices = Choices(
+    choices = CorpusOptions(
         layout,
         labels if isinstance(labels, bool) else Path(labels),
         label_format,

@@ -11,7 +11,7 @@ import numpy as np
 from unitsel.arrays import Floats
 from unitsel.costs.weights import SUB_COSTS
 from unitsel.dsp.resampling import resample
-from unitsel.formats.output import format_of, rate_for, save_audio
+from unitsel.formats.output import format_of, output_rate, save_audio
 from unitsel.phonetics.phones import STATES
 from unitsel.synthesis.engine import SpokenUtterance
 from unitsel.utterance import PAUSE, Hertz, Seconds, Utterance
@@ -134,7 +134,7 @@ class Speech:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a sound file of the kind that its suffix names, at a rate which that kind has."""
-        rate = rate_for(format_of(Path(path)), self.sample_rate)
+        rate = output_rate(format_of(Path(path)), self.sample_rate)
         save_audio(Path(path), [resample(self.samples, self.sample_rate, rate)], rate)
 
     def _timed_pieces(self) -> Iterator[tuple[SpokenUtterance, list[list[float]]]]:

@@ -80,7 +80,7 @@ def test_lpc_finds_known_resonances():
 @pytest.mark.parametrize("rate", [8000, 16_000, 48_000])
 def test_lsfs_are_the_roots_of_p_and_q(rate):
     x = vowel(130, seconds=0.2, rate=rate)[0]
-    a = lpc.fit_lpc(x, np.array([rate // 10]), rate=rate, order=lpc.order_for(rate))
+    a = lpc.fit_lpc(x, np.array([rate // 10]), rate=rate, order=lpc.order_for_rate(rate))
     padded = np.append(a[0], 0)
     angles = np.angle(np.concatenate([np.roots(padded + s * padded[::-1]) for s in (1, -1)]))
     truth = np.sort(angles[(angles > 1e-6) & (angles < np.pi - 1e-6)])

@@ -4,7 +4,7 @@ from scipy.signal import freqz, lfilter, welch
 
 from tests.signals import resonator, snr_db, sound_of, vowel
 from unitsel.dsp import excitation
-from unitsel.dsp.excitation import NOISE_BANDS, NOISE_KNOTS, Frames
+from unitsel.dsp.excitation import NOISE_BANDS, NOISE_KNOTS, EpochFrames
 from unitsel.dsp.lpc import LSF_STEP, lsf_from_lpc
 
 RATE = 16_000
@@ -13,7 +13,7 @@ RATE = 16_000
 def steady_frames(marks):
     lsfs = lsf_from_lpc(resonator((600, 1400, 2600), RATE, 200)[None]) / LSF_STEP
     periods = np.diff(marks, append=2 * marks[-1] - marks[-2])
-    return Frames(marks, periods, np.rint(lsfs).astype(np.int16).repeat(len(marks), axis=0))
+    return EpochFrames(marks, periods, np.rint(lsfs).astype(np.int16).repeat(len(marks), axis=0))
 
 
 def plain_voice(length, frames, harmonics, gains):
@@ -46,7 +46,7 @@ def test_the_kernel_sums_the_harmonics_below_nyquist():
 def test_a_gliding_vowel_comes_back_from_its_harmonics(hertz):
     sound = sound_of(vowel(*hertz)[0], hertz[0])
     samples, marks = sound.samples.astype(np.float32), sound.marks
-    frames = Frames(marks[:-1], np.diff(marks), sound.lsfs[:-1])
+    frames = EpochFrames(marks[:-1], np.diff(marks), sound.lsfs[:-1])
     harmonics = excitation.measure_harmonics(samples, frames, 60)
     gains = np.abs(harmonics).max(axis=1).astype(float) / 127
     out = np.zeros_like(samples)

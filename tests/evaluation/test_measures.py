@@ -58,18 +58,20 @@ def playback(voice, references):
 
 
 def test_a_recording_is_no_distance_from_itself(voice, references, playback):
-    found = tally.pooled([spoken_tallies(voice._data, playback, references[0])])
+    found = tally.pool_figures([spoken_tallies(voice._data, playback, references[0])])
     assert found["mcd_db"] < 0.5
     assert found["f0_rmse_hz"] < 0.5
     assert found["syllable_duration_rmse_ms"] < 1e-6
-    assert tally.pooled([dtw_tallies(voice._data, playback, references[0])])["mcd_dtw_db"] < 0.5
+    assert (
+        tally.pool_figures([dtw_tallies(voice._data, playback, references[0])])["mcd_dtw_db"] < 0.5
+    )
 
 
 def test_distortion_is_the_spread_in_decibels_of_a_known_filter(voice, references, playback):
     tilted = replace(playback, samples=lfilter([1, -0.6], 1, playback.samples).astype(np.float32))
     hertz = 700 * (10 ** (features.band_centres_mel() / 2595) - 1)
     response_db = 20 * np.log10(np.abs(freqz([1, -0.6], worN=hertz, fs=16000)[1]))
-    found = tally.pooled([spoken_tallies(voice._data, tilted, references[0])])
+    found = tally.pool_figures([spoken_tallies(voice._data, tilted, references[0])])
     assert found["mcd_db"] == pytest.approx(response_db.std(), rel=0.1)
 
 
@@ -85,7 +87,7 @@ def test_a_step_of_level_at_a_join_is_measured(voice, references, playback):
         samples=(buzz * np.where(late, 0.2, 0.1)).astype(np.float32),
         path=replace(playback.path, joins=joins),
     )
-    found = tally.pooled([spoken_tallies(voice._data, stepped, references[0])])
+    found = tally.pool_figures([spoken_tallies(voice._data, stepped, references[0])])
     assert found["joins_per_second"] == pytest.approx(1 / np.diff(playback.seconds).sum())
     assert found["join_level_db"] == pytest.approx(6.02, abs=0.3)
     assert found["join_spectrum_db"] < 0.5
@@ -96,7 +98,7 @@ def test_pitch_is_measured_on_the_sound(voice, references):
     def error(semitones):
         speak, delivery = voice._engine.speak, Delivery(pitch=semitones)
         takes = [spoken_tallies(voice._data, speak(r.utterance, delivery), r) for r in references]
-        return tally.pooled(takes)["f0_rmse_hz"]
+        return tally.pool_figures(takes)["f0_rmse_hz"]
 
     assert error(7) > 1.5 * error(0)
 

@@ -18,7 +18,7 @@ def takes_of(xs, ys):
 
 def test_figures_are_those_of_all_frames_together():
     x, y = np.concatenate(X), np.concatenate(Y)
-    assert tally.pooled(takes_of(X, Y)) == pytest.approx(
+    assert tally.pool_figures(takes_of(X, Y)) == pytest.approx(
         {"mean": x.mean(), "rms": np.sqrt(np.mean(x**2)), "r": np.corrcoef(x, y)[0, 1]}
     )
 

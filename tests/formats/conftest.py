@@ -1,6 +1,6 @@
 import pytest
 
-from unitsel.formats.corpus import Choices, read_corpus
+from unitsel.formats.corpus import CorpusOptions, read_corpus
 
 
 @pytest.fixture
@@ -11,6 +11,6 @@ def read(tmp_path):
         for name, content in (texts | dict.fromkeys(recordings, b"")).items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_corpus(tmp_path, Choices(**choices))
+        return read_corpus(tmp_path, CorpusOptions(**choices))
 
     return read

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from praatio.utilities.textgrid_io import parseTextgridStr
 
 from unitsel.errors import UnitselError
-from unitsel.formats.labels import label_format, parse_labels, read_labels, utterance_of
+from unitsel.formats.labels import label_format, parse_labels, read_labels, utterance_from_labels
 from unitsel.formats.labels.textgrid import read_tiers, write_textgrid
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.storage.textfile import read_text
@@ -42,7 +42,7 @@ FILES = [
 
 
 def utterance_from(text, phone_set=PHONE_SET):
-    return utterance_of(parse_labels(text, "x.lab")[0], phone_set)
+    return utterance_from_labels(parse_labels(text, "x.lab")[0], phone_set)
 
 
 def transcription(syllables):
@@ -105,7 +105,7 @@ def test_an_mlf_holds_many_with_their_words():
     )
     first, second = parse_labels(text, "all.mlf")
     assert (first.name, first.seconds, second.name, second.seconds) == ("a", 0.09, "café", 0)
-    assert [word.text for word in utterance_of(second, PHONE_SET).words()] == ["café"]
+    assert [word.text for word in utterance_from_labels(second, PHONE_SET).words()] == ["café"]
 
 
 def test_another_phone_set_keeps_its_own_names():
@@ -189,7 +189,7 @@ def test_real_textgrids_agree_with_another_library(shared):
     ],
 )
 def test_real_files(shared, name, seconds, start):
-    utterance = utterance_of(*read_labels(shared / "formats" / name), PHONE_SET)
+    utterance = utterance_from_labels(*read_labels(shared / "formats" / name), PHONE_SET)
     assert transcription(s for word in utterance.words() for s in word.syllables).startswith(start)
     assert sum(phone.seconds for phone in utterance.phones()) == pytest.approx(seconds)
 
@@ -204,4 +204,4 @@ def test_real_files(shared, name, seconds, start):
 )
 def test_real_files_that_english_cannot_say(shared, name, message):
     with pytest.raises(UnitselError, match=message):
-        utterance_of(*read_labels(shared / "formats" / name), PHONE_SET)
+        utterance_from_labels(*read_labels(shared / "formats" / name), PHONE_SET)

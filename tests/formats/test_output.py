@@ -8,7 +8,7 @@ import soundfile
 from tests.signals import snr_db, vowel
 from unitsel import UnitselError
 from unitsel.formats import wav
-from unitsel.formats.output import FORMATS, encode, rate_for, save_audio, write_stream
+from unitsel.formats.output import AUDIO_FORMATS, encode, output_rate, save_audio, write_stream
 
 RATE = 8000
 SOUND = vowel(120, 180, seconds=6, rate=RATE)[0]
@@ -16,10 +16,10 @@ CHUNKS = np.split(SOUND, [16_001, 32_000])
 
 
 def decoded(data, form):
-    kind = FORMATS[form]
+    kind = AUDIO_FORMATS[form]
     if kind.coding in ("AAC", "G722"):
         with av.open(io.BytesIO(data), format="g722" if form == "g722" else None) as file:
-            assert file.streams.audio[0].rate == rate_for(form, RATE)
+            assert file.streams.audio[0].rate == output_rate(form, RATE)
             samples = np.concatenate([frame.to_ndarray()[0] for frame in file.decode(audio=0)])
         return np.pad(samples / 32768, (0, 50)) if form == "g722" else samples
     raw = {"samplerate": RATE, "channels": 1, "format": "RAW", "subtype": kind.coding}
@@ -37,18 +37,18 @@ def snr_of_copy_db(samples):
     return snr_db(SOUND, samples[delay:][: len(SOUND)])
 
 
-@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize("form", AUDIO_FORMATS)
 def test_a_file_holds_the_sound(form, tmp_path):
-    path = tmp_path / f"a{FORMATS[form].suffixes[0].upper()}"
-    save_audio(path, CHUNKS, rate_for(form, RATE))
+    path = tmp_path / f"a{AUDIO_FORMATS[form].suffixes[0].upper()}"
+    save_audio(path, CHUNKS, output_rate(form, RATE))
     least = {"wav": 60, "flac": 60, "pcm": 60, "ulaw": 30, "alaw": 30}.get(form, 12)
     assert snr_of_copy_db(decoded(path.read_bytes(), form)) > least
 
 
-@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize("form", AUDIO_FORMATS)
 def test_a_stream_flows_before_its_end(form, tmp_path):
     waiting = list(CHUNKS)
-    pieces = encode((waiting.pop(0) for _ in CHUNKS), rate_for(form, RATE), form)
+    pieces = encode((waiting.pop(0) for _ in CHUNKS), output_rate(form, RATE), form)
     data = next(pieces)
     assert len(waiting) == 2
     data += b"".join(pieces)
@@ -91,10 +91,14 @@ def test_a_stream_into_a_file_is_that_file_unless_it_appends(tmp_path, form):
 
 
 def test_rates():
-    assert [rate_for(form, 22_050) for form in ("sln", "sln16", "sln44")] == [8000, 16_000, 44_100]
-    assert [rate_for(form, 22_050) for form in ("wav", "opus", "alaw")] == [22_050, 24_000, 8000]
+    assert [output_rate(form, 22_050) for form in ("sln", "sln16", "sln44")] == [
+        8000,
+        16_000,
+        44_100,
+    ]
+    assert [output_rate(form, 22_050) for form in ("wav", "opus", "alaw")] == [22_050, 24_000, 8000]
     with pytest.raises(UnitselError, match="Use 8000"):
-        rate_for("ulaw", 16_000, 16_000)
+        output_rate("ulaw", 16_000, 16_000)
 
 
 @pytest.mark.parametrize("name", ["a.mp3", "a.wav", "a.m4a"])
@@ -109,7 +113,7 @@ def test_a_failure_leaves_no_file(tmp_path, name):
 
 
 def test_flac_has_high_rates_only_in_tens(tmp_path):
-    save_audio(tmp_path / "a.flac", CHUNKS, rate_for("flac", RATE, 70_010))
+    save_audio(tmp_path / "a.flac", CHUNKS, output_rate("flac", RATE, 70_010))
     assert soundfile.info(tmp_path / "a.flac").samplerate == 70_010
     with pytest.raises(UnitselError, match="multiple of 10"):
-        rate_for("flac", RATE, 70_001)
+        output_rate("flac", RATE, 70_001)

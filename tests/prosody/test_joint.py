@@ -10,7 +10,7 @@ import scipy.stats
 
 from tests.prosody.speaker import PHONE_SET, corpus, sentence, true_frames
 from unitsel.phonetics.context import Column
-from unitsel.prosody.clusters import Clusters
+from unitsel.prosody.context_gaussians import ContextGaussians
 from unitsel.prosody.joint import JointProsody
 from unitsel.prosody.joint.durations import DurationProblem, DurationWeights
 from unitsel.prosody.joint.pitch import PitchWeights
@@ -36,7 +36,7 @@ def test_mdl_finds_the_real_split_and_no_other():
     rows = np.concatenate([e.context.syllable_rows for e in TRAINING])
     values = np.random.default_rng(0).normal(size=(len(rows), 2)) + 4 * rows[:, [Column.STRESS]]
     values[::2, 1] = np.nan
-    model = Clusters.train(rows, values, PHONE_SET)
+    model = ContextGaussians.train(rows, values, PHONE_SET)
     assert model.tree.leaf_count == 2
     means = model.gaussians.means[model.tree.leaves(rows)]
     assert np.abs(means - 4 * rows[:, [Column.STRESS]]).max() < 0.3
@@ -138,7 +138,7 @@ def test_the_search_leans_on_longer_units_when_the_states_know_nothing(state):
         means = np.ones_like(model.gaussians.means) * model.gaussians.means.mean(axis=0)
         return replace(model, gaussians=replace(model.gaussians, means=means))
 
-    poor = replace(state, frames=blind(state.frames), log_f0=blind(state.log_f0))
+    poor = replace(state, duration_model=blind(state.duration_model), log_f0=blind(state.log_f0))
     baseline = Baseline(poor, TRAINING, DEVELOPMENT, PHONE_SET)
     joint = JointProsody.train(baseline)
     assert joint.duration_weights.phone >= 2 and joint.pitch_weights.syllable >= 8

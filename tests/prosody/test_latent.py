@@ -10,7 +10,7 @@ from unitsel.errors import UnitselError
 from unitsel.phonetics.context import context_of
 from unitsel.prosody.latent import COARTICULATION_STATES, EDGE, LatentProsody, syllables
 from unitsel.prosody.latent.durations import fit_factors
-from unitsel.prosody.latent.training import Labelling, Observed, train_latent
+from unitsel.prosody.latent.training import Labelling, SyllableObservations, train_latent
 from unitsel.storage import container
 from unitsel.utterance import Ending, Phrase, Utterance
 
@@ -43,7 +43,7 @@ def test_roles_come_from_words_and_punctuation():
 
 @pytest.mark.parametrize("count", [1, 60])
 def test_no_step_lowers_the_likelihood(count):
-    labelling = Labelling(Observed.of(examples(count), tonal=True))
+    labelling = Labelling(SyllableObservations.of(examples(count), tonal=True))
     history = [labelling.log_likelihood()]
     for step in labelling.steps() * 6:
         step()
@@ -53,7 +53,7 @@ def test_no_step_lowers_the_likelihood(count):
 
 
 def test_the_coarticulation_states_are_the_best_of_all_sequences():
-    labelling = Labelling(Observed.of(examples(80, words=2, sizes=(2,)), tonal=True))
+    labelling = Labelling(SyllableObservations.of(examples(80, words=2, sizes=(2,)), tonal=True))
     whitener, junctures = labelling._whitener(), labelling._juncture_scores()
     labelling._relabel_coarticulation()
 
@@ -79,10 +79,12 @@ def test_it_recovers_the_tones_and_predicts_new_sentences(model):
 
 
 def test_it_recovers_the_duration_factors(model):
-    lengths = model.lengths
-    by_tone = lengths.by_mark[1:5] / lengths.by_mark[1]
+    lengths = model.duration_model
+    by_tone = lengths.by_tone[1:5] / lengths.by_tone[1]
     np.testing.assert_allclose(by_tone, [TONE_FRAMES[t] for t in (1, 2, 3, 4)], atol=0.04)
-    assert lengths.by_phrase_place[2] / lengths.by_phrase_place[1] == pytest.approx(1.4, abs=0.06)
+    assert lengths.by_phrase_position[2] / lengths.by_phrase_position[1] == pytest.approx(
+        1.4, abs=0.06
+    )
     context = context_of(Utterance((Phrase((word([1, 1, 1], Ending.STATEMENT),)),)), PHONES)
     assert model.durations(context)[3:5].sum() == pytest.approx(LENGTHS["a"] + 6, rel=0.1)
 
@@ -103,7 +105,7 @@ def test_the_factors_are_those_of_a_numerical_optimiser():
 
 def test_stress_takes_the_place_of_tone(voice):
     model = voice._data.generators["latent"]
-    assert not model.lengths.tonal
+    assert not model.duration_model.tonal
     assert model.by_tone[1, 0] > model.by_tone[0, 0]
     assert len(voice.say("Good morning to you.", prosody="latent").samples) > voice.sample_rate / 2
 

@@ -25,7 +25,7 @@ def test_it_pauses_where_the_speaker_did(favourite):
     ]
     phrasing = Phrasing.of(load_language("en").read(" ".join(lines * 20)))
     assert favourite in openers(phrasing, LONG)
-    assert phrasing.before[favourite] > 1 > min(phrasing.before.values())
+    assert phrasing.word_factors[favourite] > 1 > min(phrasing.word_factors.values())
 
 
 def test_a_short_phrase_stays_whole():

@@ -5,7 +5,13 @@ import numpy as np
 import pytest
 
 from tests.prosody.speaker import PHONE_SET, corpus, read, sentence, true_frames
-from unitsel.prosody.clauses import ACCENT, Clauses, gap_costs, specification, substitution_costs
+from unitsel.prosody.clauses import (
+    ACCENT,
+    ClauseDatabase,
+    gap_costs,
+    specification,
+    substitution_costs,
+)
 from unitsel.prosody.template import TemplateProsody
 from unitsel.storage import container
 from unitsel.utterance import Ending
@@ -17,7 +23,7 @@ def rows_of(marks, ending=Ending.STATEMENT):
 
 def clauses_of(*rows):
     """The pitches of syllable n of clause c are c + n / 16."""
-    return Clauses.of(
+    return ClauseDatabase.of(
         (specification(one), np.repeat(c + np.arange(len(one))[:, None] / 16, 3, axis=1))
         for c, one in enumerate(rows)
     )
@@ -53,7 +59,7 @@ def test_the_kernel_finds_the_cheapest_alignment(seed):
     random = np.random.default_rng(seed)
     alphabet = random.integers(len(ACCENT), size=5, dtype=np.int16)
     wanted, *stored = (random.choice(alphabet, random.integers(1, 9)) for _ in range(30))
-    clauses = Clauses.of((one, np.zeros((len(one), 3))) for one in stored)
+    clauses = ClauseDatabase.of((one, np.zeros((len(one), 3))) for one in stored)
     least = min(edit_distance(one, wanted) for one in stored)
     match = clauses.nearest(wanted, limit=(least + 0.5) / len(wanted))
     assert match.cost == clauses.nearest(wanted, limit=100).cost == least
@@ -92,7 +98,7 @@ def test_a_missing_syllable_is_interpolated_and_a_far_clause_falls_back(template
 
 def test_a_wrong_tone_is_never_borrowed(template):
     model = replace(
-        template, clauses=clauses_of(rows_of("1"), rows_of("1243")), limit=2, variation=0
+        template, clauses=clauses_of(rows_of("1"), rows_of("1243")), cost_threshold=2, variation=0
     )
     anchors = model.anchors(rows := rows_of("1223"))
     np.testing.assert_array_equal(anchors[:, 0], [1, 17 / 16, model.table(rows)[0][2, 0], 19 / 16])

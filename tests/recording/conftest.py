@@ -11,7 +11,7 @@ from tools.review_takes import in_quiet_room, make_capture
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
 from unitsel.recording.folder import RecordingFolder
-from unitsel.recording.prompts import english
+from unitsel.recording.prompts import english_prompts
 from unitsel.recording.session import RecordingSession
 
 
@@ -40,8 +40,8 @@ def prompts(readings, tmp_path):
 
 @pytest.fixture
 def open_session(tmp_path, monkeypatch):
-    few = "\n".join(english().splitlines()[:20])
-    monkeypatch.setattr("unitsel.recording.prompts.english", lambda: few)
+    few = "\n".join(english_prompts().splitlines()[:20])
+    monkeypatch.setattr("unitsel.recording.prompts.english_prompts", lambda: few)
 
     @contextmanager
     def open_session(*arguments):

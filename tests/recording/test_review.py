@@ -6,7 +6,7 @@ from tools.review_takes import CHANGES, in_quiet_room, noise
 from unitsel.recording.endpointing import Capture, trim
 from unitsel.recording.review import ADVICE, review
 from unitsel.text.language import load_language
-from unitsel.training.checks.coverage import phone_count, sounds_in
+from unitsel.training.checks.coverage import count_sounds, phone_count
 from unitsel.training.takes import transcript_of
 
 RATE = 16_000
@@ -16,7 +16,7 @@ RATE = 16_000
 def takes(readings):
     english = load_language("en")
     return [
-        (samples, phone_count(sounds_in(transcript_of(text, english).words)))
+        (samples, phone_count(count_sounds(transcript_of(text, english).words)))
         for text, samples in readings.items()
     ]
 

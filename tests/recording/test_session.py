@@ -10,9 +10,9 @@ from tools.review_takes import CHANGES
 from unitsel.cli import cli
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import read_corpus
-from unitsel.recording.prompts import english
+from unitsel.recording.prompts import english_prompts
 from unitsel.text.language import load_language
-from unitsel.training.checks.coverage import Coverage, propose, sentences_in
+from unitsel.training.checks.coverage import Coverage, propose_sentences, sentences_in
 
 
 def next_prompt(session):
@@ -36,8 +36,8 @@ def files_in(folder):
 
 
 def test_the_shipped_prompts_are_easy_and_hold_every_phone():
-    language, rows = load_language("en"), english().splitlines()
-    sentences = list(sentences_in(english(), language))
+    language, rows = load_language("en"), english_prompts().splitlines()
+    sentences = list(sentences_in(english_prompts(), language))
     assert [sentence.text for sentence in sentences if sentence.is_easy] == rows
     assert len(set(rows)) == len(rows) >= 1000
     assert 0.09 < sum(row.endswith("?") for row in rows) / len(rows) < 0.11
@@ -51,7 +51,9 @@ def test_prompts_come_in_the_order_that_check_proposes_across_restarts(open_sess
     with open_session() as session:
         texts += read(session, 3)
     language = session.language
-    assert texts == propose(prompts.read_text(), Coverage.of([], language.phone_set), language, 6)
+    assert texts == propose_sentences(
+        prompts.read_text(), Coverage.of([], language.phone_set), language, 6
+    )
     corpus = read_corpus(session.folder.path)
     assert [take.text for take in corpus.takes] == texts
     assert not corpus.skipped
@@ -69,7 +71,7 @@ def test_the_users_phrases_come_first_however_short_or_strange(open_session, tmp
             session.skip(offered[-1])
     assert offered[0] == "Hi, Bo"
     assert set(offered[1:5]) == set(own)
-    assert offered[5] in english().splitlines()
+    assert offered[5] in english_prompts().splitlines()
     with open_session() as session:
         assert next_prompt(session) not in offered
         assert session.text_of(session.state()["back"]) == offered[-1]
@@ -206,7 +208,7 @@ def test_another_language_is_remembered(open_session, tmp_path, language, text, 
 @pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
 def test_british_english_gets_the_shipped_prompts(open_session):
     with open_session(None, "en-GB") as session:
-        assert next_prompt(session) in english().splitlines()
+        assert next_prompt(session) in english_prompts().splitlines()
 
 
 @pytest.mark.parametrize(

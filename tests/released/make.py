@@ -52,7 +52,7 @@ def main():
     build_small(folder / "whole.voice")
     whole = open_voice(folder / "whole.voice")
     for name, (budget, limit) in CODINGS.items():
-        with patch("unitsel.shrinking.budget.WHISTLER_UP_TO", limit):
+        with patch("unitsel.shrinking.budget.MAX_WHISTLER_BYTES", limit):
             small, codec = shrink_voice(whole, budget, Workers())
         small.save(folder / f"{name}.voice")
         print(f"{name}.voice: {codec}")

@@ -12,7 +12,7 @@ from unitsel.cli import cli
 from unitsel.server.app import make_app
 from unitsel.server.limits import Limits
 from unitsel.server.service import Service
-from unitsel.server.voices import Voices
+from unitsel.server.voices import ServedVoices
 
 VOICE = Path(__file__).parent / "format-1" / "whole.voice"
 CORPUS = "--language --lexicon --labels --no-labels --layout --label-format --speaker"
@@ -146,5 +146,5 @@ def test_choices(name, flag):
 
 
 def test_routes():
-    app = make_app(Service(Voices.open([str(VOICE)]), Limits(), 1), api_key=None, local=True)
+    app = make_app(Service(ServedVoices.open([str(VOICE)]), Limits(), 1), api_key=None, local=True)
     assert set(ROUTES) <= {f"{verb} {route.path}" for route in app.routes for verb in route.methods}

@@ -20,7 +20,7 @@ from unitsel.cli import cli
 from unitsel.server.app import make_app
 from unitsel.server.limits import Limits
 from unitsel.server.service import Service
-from unitsel.server.voices import Served, Voices
+from unitsel.server.voices import ServedVoice, ServedVoices
 
 HELLO = "/process?INPUT_TEXT=Hello"
 KEY = {"Authorization": "Bearer sesame"}
@@ -158,7 +158,9 @@ class Endless:
 @contextmanager
 def in_process(voice, **limits):
     endless = Endless(voice)
-    service = Service(Voices([Served("endless", voice._data, endless)]), Limits(**limits), jobs=1)
+    service = Service(
+        ServedVoices([ServedVoice("endless", voice._data, endless)]), Limits(**limits), jobs=1
+    )
     with serving_in_thread(make_app(service, api_key=None, local=True)) as port:
         yield Server(None, port, None), endless
 

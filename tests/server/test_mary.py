@@ -9,7 +9,7 @@ from speak2mary import MaryTTS
 
 import unitsel
 from tests.serving import HOST, TEXT, ask, pcm, pcm_in
-from unitsel.server.voices import Served, Voices
+from unitsel.server.voices import ServedVoice, ServedVoices
 
 
 def client(server, **settings):
@@ -116,9 +116,9 @@ def test_a_multipart_form(server, voice):
 )
 def test_the_exact_locale_comes_first(locale, name):
     def served(code):
-        return Served(code, SimpleNamespace(language=SimpleNamespace(code=code)), None)
+        return ServedVoice(code, SimpleNamespace(language=SimpleNamespace(code=code)), None)
 
-    voices = Voices([served("de"), served("en"), served("en-gb")])
+    voices = ServedVoices([served("de"), served("en"), served("en-gb")])
     assert voices.choose(None, locale=locale).name == name
 
 

@@ -17,7 +17,7 @@ from wyoming.tts import (
 
 import unitsel
 from tests.serving import HOST, TEXT, pcm
-from unitsel.server.arriving import ArrivingText
+from unitsel.server.streamed_text import StreamedText
 from unitsel.text.language import load_language
 
 STORY = """Dr. Lee paid $3.50 on Jan. 5, 2020. "Is that all?" she asked. $4 is left! (Not much.)
@@ -102,10 +102,10 @@ def test_streamed_ssml(server, voice, text_format):
 
 @pytest.mark.parametrize("size", [1, 4, 25])
 def test_text_is_cut_where_the_whole_would_be(voice, size):
-    text, pieces = ArrivingText(voice._data.language), []
+    text, pieces = StreamedText(voice._data.language), []
     for start in range(0, len(STORY), size):
         text.add(STORY[start : start + size])
-        if text.may_hold_two and (finished := text.take_finished()):
+        if text.may_have_second_sentence and (finished := text.take_finished()):
             pieces.append(finished)
     assert len(pieces) >= 3
     assert (
@@ -124,12 +124,12 @@ def test_text_is_cut_where_the_whole_would_be(voice, size):
     ],
 )
 def test_what_is_not_read_in_a_whole_text_is_not_read_in_a_stream(voice, answer, pauses):
-    text, pieces = ArrivingText(voice._data.language), []
+    text, pieces = StreamedText(voice._data.language), []
     for chunk in re.findall(r"\s*\S{1,4}", answer):
         text.add(chunk)
-        if text.may_hold_two:
+        if text.may_have_second_sentence:
             pieces.append(text.take_finished())
-        if pauses and text.may_be_whole:
+        if pauses and text.ends_with_stop:
             pieces.append(text.take_at_pause())
     pieces = [piece for piece in [*pieces, text.take_all()] if piece]
     assert len(pieces) >= 2
@@ -200,7 +200,7 @@ def test_what_is_no_event_is_refused_and_hung_up_on(server, line, told):
 
 
 def test_chinese_is_cut_though_it_has_no_spaces():
-    text = ArrivingText(load_language("zh"))
+    text = StreamedText(load_language("zh"))
     text.add("今天天气很好。我们去")
-    assert text.may_hold_two
+    assert text.may_have_second_sentence
     assert (text.take_finished(), text.waiting) == ("今天天气很好。", "我们去")

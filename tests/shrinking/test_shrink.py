@@ -12,7 +12,7 @@ from tests.conftest import ROOT
 from tests.signals import median_f0, snr_db
 from tools.sizes import codec_figures
 from unitsel.cli import cli
-from unitsel.cli.shrink import bytes_of
+from unitsel.cli.shrink import parse_size
 from unitsel.dsp.features import cepstra_db
 from unitsel.voice.coded import Excitation
 
@@ -44,11 +44,11 @@ def small(shrunk):
 def test_the_budget_is_met_and_reported(shrunk, small, voice):
     size, path, facts = shrunk
     info = small.info()
-    assert facts["inventory_bytes"] == info["inventory_bytes"] <= bytes_of(size)
+    assert facts["inventory_bytes"] == info["inventory_bytes"] <= parse_size(size)
     assert (facts["coding"], facts["file_bytes"]) == (SIZES[size], path.stat().st_size)
     assert info["phones"] == voice.info()["phones"]
     if size == "300kB":
-        assert info["inventory_bytes"] > 0.95 * bytes_of(size)
+        assert info["inventory_bytes"] > 0.95 * parse_size(size)
         assert info["units"] < voice.info()["units"] / 4
         assert info["senones"] < voice.info()["senones"]
         assert info["prosody"] == ["template", "trees"]
@@ -144,6 +144,6 @@ def test_a_voice_that_fits_is_copied_and_never_overwritten(voice_path, tmp_path)
 
 def test_sizes(voice_path, tmp_path):
     sizes = {"1MB": 10**6, "1.5 mb": 1_500_000, "300k": 300_000, "2MiB": 2**21, "4096": 4096}
-    assert {size: bytes_of(size) for size in sizes} == sizes
+    assert {size: parse_size(size) for size in sizes} == sizes
     for size in ("0", "-1MB", "big", "1,5MB", "nan"):
         assert "is no size" in shrink(voice_path, size, tmp_path / "x", code=2).stderr

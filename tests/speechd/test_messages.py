@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from unitsel.server.voices import Served, Voices
+from unitsel.server.voices import ServedVoice, ServedVoices
 from unitsel.speechd.messages import SsmlWriter, nodes_of, text_and_marks
 from unitsel.speechd.settings import Settings
 from unitsel.synthesis.frontend import FrontEnd
@@ -104,10 +104,12 @@ def test_anything_becomes_ssml_that_can_be_read(parts):
 def test_the_choice_of_a_voice(lines, name):
     def served(name, code, hertz):
         language, speaker = SimpleNamespace(code=code), SimpleNamespace(typical_hz=hertz)
-        return Served(name, SimpleNamespace(language=language, speaker=speaker), None)
+        return ServedVoice(name, SimpleNamespace(language=language, speaker=speaker), None)
 
     speakers = [("ann", "en", 200), ("ute", "de", 200), ("tom", "en-gb", 100), ("eve", "en", 200)]
-    assert Settings().updated(lines).choose(Voices([served(*s) for s in speakers])).name == name
+    assert (
+        Settings().updated(lines).choose(ServedVoices([served(*s) for s in speakers])).name == name
+    )
 
 
 def test_the_scales_span_what_the_engine_can_do():

@@ -3,7 +3,7 @@ import pytest
 import scipy.fft
 import scipy.stats
 
-from unitsel.stats.goodness import chi_squares
+from unitsel.stats.goodness_of_fit import chi_squares
 from unitsel.stats.trajectory import Windows, mlpg
 
 

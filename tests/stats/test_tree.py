@@ -50,7 +50,7 @@ def test_groups_sizes_and_backing_off(data):
     np.testing.assert_array_equal(tree.groups_of_leaves()[leaves], groups)
     sizes = np.bincount(leaves)
     assert sizes[leaves].min() >= 40
-    for leaf, (first, end) in enumerate(tree.backed_off(sizes, at_least=200)):
+    for leaf, (first, end) in enumerate(tree.backoff_ranges(sizes, at_least=200)):
         assert first <= leaf < end
         assert sizes[first:end].sum() >= 200 or not sizes[leaf]
         assert len(set(tree.groups_of_leaves()[first:end])) == 1

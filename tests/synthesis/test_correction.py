@@ -64,7 +64,7 @@ def test_it_brings_poor_units_closer_to_unseen_recordings(voice, references):
             spoken_tallies(voice._data, voice._engine.speak(each.utterance, delivery), each)
             for each in references
         ]
-        return tally.pooled(takes)["mcd_db"]
+        return tally.pool_figures(takes)["mcd_db"]
 
     assert distortion_db(0.6) < distortion_db(0) - 0.2
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.text.test_english import words
-from unitsel.text.document import SENTENCE_BREAK, in_whole_blocks, with_code_read
+from unitsel.text.documents.blocks import SENTENCE_BREAK, expose_code, join_open_blocks
+from unitsel.text.documents.pauses import Pauses
 from unitsel.text.language import load_language
-from unitsel.text.pauses import Pauses
 from unitsel.utterance import Block
 
 CODE = "Run this:\n\n```sh\nmake all\n\nmake test\n```\nDone."
@@ -79,7 +79,7 @@ def test_spans_point_into_the_source(english):
 def test_code_and_thoughts_are_passed_over_unless_asked_for(english, caplog, text, without, whole):
     assert " ".join(word.text for word in words(english, text)) == without
     assert len(caplog.records) == 1
-    assert " ".join(word.text for word in words(english, with_code_read(text))) == whole
+    assert " ".join(word.text for word in words(english, expose_code(text))) == whole
     assert len(caplog.records) == 1
 
 
@@ -90,9 +90,9 @@ def test_a_mention_of_the_tag_hides_nothing(english):
 
 
 def test_pieces_are_held_while_code_is_open():
-    pieces = list(in_whole_blocks(CODE.splitlines(keepends=True)))
+    pieces = list(join_open_blocks(CODE.splitlines(keepends=True)))
     assert pieces == ["Run this:\n", "\n", "```sh\nmake all\n\nmake test\n```\n", "Done."]
-    assert list(in_whole_blocks(["<think>a", "b</think>", "c"])) == ["<think>ab</think>", "c"]
+    assert list(join_open_blocks(["<think>a", "b</think>", "c"])) == ["<think>ab</think>", "c"]
 
 
 def test_other_languages_read_documents_too():

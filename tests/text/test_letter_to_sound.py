@@ -1,7 +1,7 @@
 import numpy as np
 
 from unitsel.text.english.dictionary import cmudict_path, flatten, read_entries
-from unitsel.text.letter_to_sound import LetterToSound
+from unitsel.text.lexicons.letter_to_sound import LetterToSound
 
 
 def by_rule(word):

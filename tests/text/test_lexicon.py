@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from unitsel.text.lexicon import Lexicon
+from unitsel.text.lexicons.lexicon import Lexicon
 
 symbols = st.lists(st.sampled_from(["A1", "B", "ʃ"]), min_size=1, max_size=5).map(tuple)
 

@@ -6,7 +6,7 @@ import pytest
 from unitsel.errors import UnitselError
 from unitsel.storage import container
 from unitsel.text.language import load_language
-from unitsel.text.listed import Listed
+from unitsel.text.listed import LexiconLanguage
 
 SPELLING = {"p": "p", "t": "t", "ч": "ch", "a": "a", "ü": "y"}
 
@@ -38,7 +38,7 @@ def test_unknown_words_follow_the_rules_of_the_known(listed, tmp_path):
     words = ["".join(letters) for letters in product("ptч", "aü", "ptч", "aü")]
     entries = {word: [spelt(word)] * 3 for word in words if word != "чüta"}
     container.write(tmp_path / "language", listed(entries), version=1)
-    language = container.read(tmp_path / "language", Listed, version=1)
+    language = container.read(tmp_path / "language", LexiconLanguage, version=1)
     known, guessed = read(language, "Pu\u0308ta, ЧÜTA!")
     assert shape(known) == [("py", 1, 0), ("ta", 0, 0)]
     assert shape(guessed) == [("chy", 1, 0), ("ta", 0, 0)]

@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from unitsel.text.ngram import BOUNDARY, DISCOUNTS, NGram
+from unitsel.text.lexicons.ngram import BOUNDARY, DISCOUNTS, NGram
 
 ORDER, VOCABULARY = 4, 5
 TOKENS = np.arange(VOCABULARY, dtype=np.int32)

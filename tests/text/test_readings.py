@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.text.test_english import MARKS, words
-from unitsel.text.english.endings import derive
+from unitsel.text.english.affixes import pronounce_by_affix
 from unitsel.text.english.new_words import stress_by_suffix
 from unitsel.text.english.numbers import cardinal, roman_value
 from unitsel.text.english.say_as import say_as
@@ -107,7 +107,10 @@ def test_homographs(english, text, expected):
 def test_affixes_are_added_to_known_stems(word, expected):
     stems = {"chat": "CH AE1 T", "shape": "SH EY1 P", "happy": "HH AE1 P IY0", "box": "B AA1 K S"}
     stems["mystic"] = "M IH1 S T IH0 K"
-    assert " ".join(derive(word, lambda stem: tuple(stems.get(stem, "").split())) or ()) == expected
+    assert (
+        " ".join(pronounce_by_affix(word, lambda stem: tuple(stems.get(stem, "").split())) or ())
+        == expected
+    )
 
 
 @pytest.mark.parametrize(

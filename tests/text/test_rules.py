@@ -5,10 +5,10 @@ import re
 import pytest
 
 from unitsel.text.english.normaliser import ENDINGS
-from unitsel.text.english.rules import _ORDER
+from unitsel.text.english.rules import RULE_SETS
 from unitsel.text.language import load_language
 
-RULES = [rule for rules in _ORDER for rule in rules]
+RULES = [rule for rules in RULE_SETS for rule in rules]
 MARKS = {ending: mark for mark, ending in ENDINGS.items()}
 
 

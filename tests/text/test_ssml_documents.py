@@ -7,7 +7,7 @@ import pytest
 
 from unitsel import UnitselError
 from unitsel.cli.timings import Timings
-from unitsel.text.ssml.documents import is_document
+from unitsel.text.ssml.detection import is_ssml_document
 
 DOCUMENT = '<?xml version="1.0"?>\n<!-- a > b -->\n<speak>One<mark name="m"/>\ntwo.</speak>\n'
 RUDE = 'What the <say-as interpret-as="expletive">darn heck</say-as> is it?'
@@ -25,7 +25,7 @@ RUDE = 'What the <say-as interpret-as="expletive">darn heck</say-as> is it?'
     ],
 )
 def test_what_is_a_document(text, expected):
-    assert is_document(text) == expected
+    assert is_ssml_document(text) == expected
 
 
 @pytest.mark.parametrize("size", [1, 7, 1000])

@@ -3,10 +3,10 @@ import pytest
 from unitsel import UnitselError
 from unitsel.formats.corpus import read_corpus
 from unitsel.storage import container
-from unitsel.text.corrected import Corrected
+from unitsel.text.corrected import CorrectedLanguage
 from unitsel.text.language import load_language
+from unitsel.text.lexicons.user_lexicon import UserLexicon
 from unitsel.text.mandarin.reader import Mandarin
-from unitsel.text.user_lexicon import UserLexicon
 
 ENTRIES = """;;; mine
 TOMATO  T AH0 M AA1 T OW2
@@ -72,7 +72,7 @@ def test_faults_name_their_line(voice, lexicon, row, message):
 def test_a_stored_lexicon_gives_the_aligner_its_variants(lexicon, tmp_path):
     language = load_language("en", lexicon=lexicon)
     container.write(tmp_path / "stored", language, version=1, durable=False)
-    stored = container.read(tmp_path / "stored", Corrected, version=1)
+    stored = container.read(tmp_path / "stored", CorrectedLanguage, version=1)
     (word,) = next(stored.read("tomato")).words()
     assert [each[1].phones[1].name for each in stored.alternatives(word)] == ["aa", "ey"]
 

@@ -12,7 +12,7 @@ from unitsel.parallel.workers import Workers
 from unitsel.storage.container import stored_bytes
 from unitsel.synthesis.delivery import Delivery
 from unitsel.training import generators
-from unitsel.training.generators import set_aside, start_generators
+from unitsel.training.generators import split_held_out, start_generators
 
 TREE_GENERATORS = ("template", "state", "joint", "register")
 STRESSES, TONES = "..'", "1234"  # the syllables of two made-up speakers
@@ -81,9 +81,9 @@ def test_next_to_nothing_is_enough_to_train_on(voicing, takes):
 
 
 def test_takes_set_aside_are_not_learnt_from_and_both_are_capped():
-    assert set_aside(corpus(3))[1] == []
+    assert split_held_out(corpus(3))[1] == []
     many = [replace(example) for example in corpus(20) * 1000]
-    learnt, aside = set_aside(many)
+    learnt, aside = split_held_out(many)
     assert not set(map(id, learnt)) & set(map(id, aside))
     assert 5000 < len(learnt) < 8000 and 100 < len(aside) < 300
 

@@ -8,7 +8,7 @@ from praatio.textgrid import openTextgrid
 
 import unitsel
 from unitsel.cli import cli
-from unitsel.formats.corpus import Choices, read_corpus
+from unitsel.formats.corpus import CorpusOptions, read_corpus
 from unitsel.formats.labels.textgrid import write_textgrid
 from unitsel.parallel.workers import Workers
 from unitsel.training.build import align_corpus
@@ -99,7 +99,9 @@ def test_a_corrected_textgrid_is_kept_and_fixes_the_borders(copy_takes, tmp_path
     phones[n][1] = phones[n + 1][0] = phones[n][0] + 0.03
     (grids / "t0.TextGrid").write_text(write_textgrid({"phones": phones}, grid.maxTimestamp))
     run_align(corpus, "-o", grids)
-    take = align_corpus(read_corpus(corpus, Choices(labels=grids)), english, Workers()).takes[0]
+    take = align_corpus(read_corpus(corpus, CorpusOptions(labels=grids)), english, Workers()).takes[
+        0
+    ]
     starts = take.example.phone_borders[:-1][take.example.context.is_speech]
     assert starts.tolist() == [round(100 * start) for start, *_ in phones]
 
@@ -113,7 +115,7 @@ def test_a_long_recording_gets_one_textgrid_that_reads_back(copy_takes, tmp_path
     (corpus / "day.TextGrid").write_text(write_textgrid({"Ann": tier}, times[-1]))
     run_align(corpus, "-o", tmp_path / "grids")
     before, after = (
-        align_corpus(read_corpus(corpus, Choices(labels=labels)), english, Workers()).takes
+        align_corpus(read_corpus(corpus, CorpusOptions(labels=labels)), english, Workers()).takes
         for labels in (False, tmp_path / "grids")
     )
     assert [bool(take.take.labels) for take in after] == [True] * 3

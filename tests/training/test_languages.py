@@ -10,7 +10,7 @@ import unitsel
 from tests import toned
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import read_audio
-from unitsel.formats.corpus import Choices, read_corpus
+from unitsel.formats.corpus import CorpusOptions, read_corpus
 from unitsel.parallel.pool import start_workers
 from unitsel.prosody.latent import syllables
 from unitsel.text.english import arpabet
@@ -19,7 +19,7 @@ from unitsel.training.analyse import analyse
 from unitsel.training.build import open_corpus
 from unitsel.training.phone_classes import with_phone_classes
 from unitsel.training.takes import transcript_of
-from unitsel.training.tones.listeners import Listeners
+from unitsel.training.tones.classifiers import ToneClassifiers
 from unitsel.training.tones.rescore import Rescorer
 
 # Symbols that no alphabet has.
@@ -81,7 +81,7 @@ def test_a_lexicon_with_no_stress_has_its_vowels_learnt(english_takes, small_cor
         for word in found.utterance.words()
     }
     (tmp_path / "lexicon").write_text("".join(sorted(rows)), encoding="utf-8")
-    corpus, language = open_corpus(small_corpus, "xx", Choices(lexicon=tmp_path / "lexicon"))
+    corpus, language = open_corpus(small_corpus, "xx", CorpusOptions(lexicon=tmp_path / "lexicon"))
     with start_workers(1, progress=False) as workers:
         language = with_phone_classes(language, corpus, workers, None)
     assert share_classed_rightly(language.phone_set.vowels, spoken_phones(english_takes)) > 0.85
@@ -90,12 +90,12 @@ def test_a_lexicon_with_no_stress_has_its_vowels_learnt(english_takes, small_cor
 
 
 def test_the_classifiers_hear_known_tones_and_boundaries():
-    listeners = Listeners.train(toned.examples(80), len(toned.PHONES.names))
+    classifiers = ToneClassifiers.train(toned.examples(80), len(toned.PHONES.names))
     for example in toned.examples(5, seed=1):
-        tones = syllables.marks(example.context, tonal=True)
-        assert listeners.hear_tones(example).argmax(axis=1).tolist() == tones.tolist()
+        tones = syllables.tones_or_stresses(example.context, tonal=True)
+        assert classifiers.tone_probabilities(example).argmax(axis=1).tolist() == tones.tolist()
         at_comma = syllables.boundaries(example.context)[:-1] == 2
-        assert ((listeners.hear_boundaries(example).argmax(axis=1) == 2) == at_comma).all()
+        assert ((classifiers.boundary_probabilities(example).argmax(axis=1) == 2) == at_comma).all()
 
 
 @pytest.fixture(scope="module")
@@ -109,8 +109,8 @@ def mandarin(shared, tmp_path_factory):
     voice = unitsel.build(folder, folder / "zh.voice", language="zh", jobs=1)
     aligned = [align_text(voice, take.text, *read_audio(take.audio)) for take in takes]
     examples = [found.example(tracks) for _, found, tracks in aligned[:110]]
-    listeners = Listeners.train(examples, len(voice._data.phone_set.names))
-    return voice, Rescorer(voice._data.hmms, voice._data.phone_set, listeners), aligned[110:]
+    classifiers = ToneClassifiers.train(examples, len(voice._data.phone_set.names))
+    return voice, Rescorer(voice._data.hmms, voice._data.phone_set, classifiers), aligned[110:]
 
 
 def test_the_tones_of_new_sentences_are_heard(mandarin):
@@ -121,8 +121,8 @@ def test_the_tones_of_new_sentences_are_heard(mandarin):
         text = "".join(word.text for word in transcript.words)
         speech = voice.say(text)
         _, found, tracks = align_text(voice, text, speech.samples, speech.sample_rate)
-        tones = rescorer.classifiers.hear_tones(found.example(tracks)).argmax(axis=1)
-        right += list(tones == syllables.marks(found.context, tonal=True))
+        tones = rescorer.classifiers.tone_probabilities(found.example(tracks)).argmax(axis=1)
+        right += list(tones == syllables.tones_or_stresses(found.context, tonal=True))
     assert np.mean(right) > 0.52  # chance is 0.3
 
 

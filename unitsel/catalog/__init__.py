@@ -55,7 +55,7 @@ def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Pa
     """Fetch a recipe's recordings, build its voice, and store it as the new default."""
     from unitsel.catalog.fetch import fetch_corpus
     from unitsel.catalog.recipe import load_recipe
-    from unitsel.formats.corpus import Choices
+    from unitsel.formats.corpus import CorpusOptions
     from unitsel.parallel.pool import start_workers
     from unitsel.training.build import build_voice, open_corpus
 
@@ -64,7 +64,7 @@ def install(name: str, *, jobs: int | None = None, progress: bool = False) -> Pa
     check_writable(path)
     folder = fetch_corpus(recipe, progress=progress)
     with _without_warnings_on_takes():
-        corpus, language = open_corpus(folder, recipe.language, Choices())
+        corpus, language = open_corpus(folder, recipe.language, CorpusOptions())
         with start_workers(jobs, progress=progress) as workers:
             build_voice(corpus, language, workers, credit=recipe.credit).save(path)
     log.info("Installed %s, now the default voice. Credit: %s", name, recipe.credit)

@@ -7,11 +7,11 @@ import click
 
 from unitsel.cli.corpus_options import corpus_options
 from unitsel.cli.options import PATH, jobs_option
-from unitsel.formats.corpus import Choices
+from unitsel.formats.corpus import CorpusOptions
 from unitsel.parallel.pool import start_workers
 from unitsel.storage.files import check_writable, replacing
-from unitsel.training.build import align_corpus, open_corpus, warn_of
-from unitsel.training.grids import grid_path, textgrids
+from unitsel.training.build import align_corpus, log_warnings, open_corpus
+from unitsel.training.textgrids import grid_path, make_textgrids
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +24,12 @@ log = logging.getLogger(__name__)
 @click.option("--overwrite", is_flag=True, help="Replace existing TextGrids that differ.")
 @jobs_option
 def align(
-    corpus: Path, language: str, choices: Choices, output: Path, overwrite: bool, jobs: int | None
+    corpus: Path,
+    language: str,
+    choices: CorpusOptions,
+    output: Path,
+    overwrite: bool,
+    jobs: int | None,
 ) -> None:
     """Write a TextGrid of words and phones for each recording."""
     found, reader = open_corpus(corpus, language, choices)
@@ -34,9 +39,9 @@ def align(
         check_writable(path)
     with start_workers(jobs, progress=True) as workers:
         aligned = align_corpus(found, reader, workers)
-    warn_of(aligned.wrong_tones)
+    log_warnings(aligned.wrong_tones)
     written, kept = 0, []
-    for path, text in textgrids([*aligned.takes, *aligned.mismatched], output):
+    for path, text in make_textgrids([*aligned.takes, *aligned.mismatched], output):
         if not overwrite and path.is_file() and path.read_bytes() != text.encode():
             kept.append(path)
             continue

@@ -7,7 +7,7 @@ from pathlib import Path
 from unitsel.api import Request, Voice, load
 from unitsel.catalog import find_voice
 from unitsel.errors import UnitselError
-from unitsel.formats.output import FORMATS, rate_for
+from unitsel.formats.output import AUDIO_FORMATS, output_rate
 from unitsel.formats.sentences import read_sentences
 from unitsel.parallel.pool import start_workers
 from unitsel.storage.files import check_writable
@@ -32,9 +32,9 @@ def speak_batch(
     path = find_voice(voice).resolve()
     modified_ns = path.stat().st_mtime_ns
     speaker = _load_cached(path, modified_ns)
-    request["sample_rate"] = rate_for(sound_format, speaker.sample_rate, request["sample_rate"])
+    request["sample_rate"] = output_rate(sound_format, speaker.sample_rate, request["sample_rate"])
     speaker.stream("", **request)  # a wrong option or lexicon fails now, and not on every row
-    suffix = FORMATS[sound_format].suffixes[0]
+    suffix = AUDIO_FORMATS[sound_format].suffixes[0]
     needed = [path]  # as absolute paths, since a worker may have another working folder
     if lexicon := request.get("lexicon"):
         request["lexicon"] = Path(lexicon).resolve()

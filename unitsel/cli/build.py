@@ -11,7 +11,7 @@ from unitsel import api
 from unitsel.cli.corpus_options import corpus_options
 from unitsel.cli.options import PATH, at_most_one, jobs_option, scheduler_option
 from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE
-from unitsel.formats.corpus import Choices
+from unitsel.formats.corpus import CorpusOptions
 from unitsel.voice.data import open_voice
 
 
@@ -33,7 +33,7 @@ def build(
     corpus: Path,
     output: Path,
     language: str,
-    choices: Choices,
+    choices: CorpusOptions,
     sample_rate: int | None,
     credit: str,
     jobs: int | None,

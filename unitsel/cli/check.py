@@ -11,12 +11,17 @@ import click
 from unitsel.cli.corpus_options import corpus_options, jobs_for
 from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus import WHOLE_CORPUS, Choices, NoTakes, Problem
+from unitsel.formats.corpus import WHOLE_CORPUS, CorpusOptions, NoTakes, Problem
 from unitsel.parallel.pool import start_workers
 from unitsel.storage.textfile import read_text
 from unitsel.text.language import Language
 from unitsel.training.build import open_corpus
-from unitsel.training.checks.coverage import RARE, Coverage, propose, unknown_words
+from unitsel.training.checks.coverage import (
+    RARE_INSTANCES,
+    Coverage,
+    propose_sentences,
+    unknown_words,
+)
 from unitsel.training.checks.scan import Scan, scan
 from unitsel.training.cutting import cut_scripts
 
@@ -42,7 +47,7 @@ _DEFAULT_PROPOSALS = 20
 def check(
     corpus: Path,
     language: str,
-    choices: Choices,
+    choices: CorpusOptions,
     propose_from: Path | None,
     count: int | None,
     as_json: bool,
@@ -64,7 +69,7 @@ def check(
     coverage = Coverage.of(scanned.takes, reader.phone_set)
     report = {"layout": found.layout, **_make_report(scanned, coverage, reader)}
     if propose_from:
-        report["proposed"] = propose(text, coverage, reader, count or _DEFAULT_PROPOSALS)
+        report["proposed"] = propose_sentences(text, coverage, reader, count or _DEFAULT_PROPOSALS)
     if as_json:
         print_json(report)
     else:
@@ -122,7 +127,7 @@ def _print_text(report: dict[str, Any]) -> None:
         f"{report['sample_rate']} Hz. {len(report['skipped'])} are skipped.\n"
         f"Phones: {len(phones) - len(missing)} of {len(phones)}. "
         f"Missing: {' '.join(missing) or 'none'}. "
-        f"Under {RARE} times: {' '.join(report['rare_phones']) or 'none'}.\n"
+        f"Under {RARE_INSTANCES} times: {' '.join(report['rare_phones']) or 'none'}.\n"
         f"Diphones: {report['diphones']} of {report['possible_diphones']} possible pairs."
     )
     if report.get("proposed"):

@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from unitsel.cli.options import PATH, at_most_one, lexicon_option
-from unitsel.formats.corpus import LAYOUTS, Choices, Corpus
-from unitsel.formats.labels import FORMATS
+from unitsel.formats.corpus import LAYOUTS, Corpus, CorpusOptions
+from unitsel.formats.labels import LABEL_FORMATS
 
 # On a corpus smaller than both of these, starting processes costs more time than they save.
 _TAKES_WORTH_A_PROCESS = 300
@@ -47,7 +47,7 @@ def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
     )
     @click.option(
         "--label-format",
-        type=click.Choice(FORMATS, case_sensitive=False),
+        type=click.Choice(LABEL_FORMATS, case_sensitive=False),
         help="The format of the label files.  [default: detected]",
     )
     @wraps(command)
@@ -61,7 +61,7 @@ def corpus_options(command: Callable[..., None]) -> Callable[..., None]:
         **others: Any,
     ) -> None:
         at_most_one({"--labels": labels, "--no-labels": no_labels})
-        choices = Choices(
+        choices = CorpusOptions(
             layout=layout,
             labels=labels or not no_labels,
             label_format=label_format,

@@ -8,10 +8,10 @@ import click
 from unitsel.cli.corpus_options import jobs_for, text_options
 from unitsel.cli.options import PATH, jobs_option, json_option, print_json
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus import Choices, NoTakes, Problem, Take
+from unitsel.formats.corpus import CorpusOptions, NoTakes, Problem, Take
 from unitsel.parallel.pool import start_workers
 from unitsel.storage.files import check_writable
-from unitsel.training.build import open_corpus, warn_of
+from unitsel.training.build import log_warnings, open_corpus
 from unitsel.training.cutting import cut_takes, long_takes
 from unitsel.training.cutting.export import check_empty, write_takes
 
@@ -38,9 +38,9 @@ def cut(
     """Cut long recordings into sentences, by their scripts."""
     check_empty(output)
     check_writable(output / "take.wav")
-    choices = Choices(labels=False, speaker=speaker, lexicon=lexicon)
+    choices = CorpusOptions(labels=False, speaker=speaker, lexicon=lexicon)
     corpus, reader = open_corpus(folder, language, choices)
-    warn_of(list(corpus.warnings))
+    log_warnings(list(corpus.warnings))
     long = long_takes(corpus, _LONGEST_WHOLE_SECONDS)
     with start_workers(jobs_for(corpus, jobs), progress=True) as workers:
         cuts, failures = cut_takes(long, reader, workers) if long else ([], [])

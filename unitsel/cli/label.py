@@ -9,7 +9,7 @@ from unitsel.catalog import installed_voices
 from unitsel.cli import options
 from unitsel.synthesis.frontend import FrontEnd, write_labels
 from unitsel.text.language import load_language
-from unitsel.text.user_lexicon import UserLexicon
+from unitsel.text.lexicons.user_lexicon import UserLexicon
 
 
 @click.command(short_help="Print labelled text, to edit and give to `say --labels`.")

@@ -20,12 +20,12 @@ from unitsel.catalog import find_voice
 from unitsel.cli import live_input, options
 from unitsel.cli.options import DASH, PATH, PATH_OR_DASH, range_of
 from unitsel.costs.presets import TARGET_MODELS
-from unitsel.formats.output import FORMATS, format_of, rate_for, save_audio, write_stream
+from unitsel.formats.output import AUDIO_FORMATS, format_of, output_rate, save_audio, write_stream
 from unitsel.speech import Speech
 from unitsel.storage.files import check_writable, replacing
 from unitsel.storage.textfile import read_text
 from unitsel.synthesis.delivery import SAMPLE_RATES
-from unitsel.text.ssml.documents import is_document
+from unitsel.text.ssml.detection import is_ssml_document
 from unitsel.voice.data import open_voice
 
 _CHARACTERS_WORTH_A_BAR = 5000  # a shorter text is spoken in under a second
@@ -47,7 +47,7 @@ log = logging.getLogger(__name__)
 @click.option(
     "--format",
     "sound_format",
-    type=click.Choice(list(FORMATS), case_sensitive=False),
+    type=click.Choice(list(AUDIO_FORMATS), case_sensitive=False),
     help="The format of the sound.  [default: by the suffix, or wav]",
 )
 @click.option("--play", is_flag=True, help="Play the sound.")
@@ -175,7 +175,7 @@ def say(
         )
 
     speaker = load(voice)
-    rate = rate_for(sound_format, speaker.sample_rate, request["sample_rate"])
+    rate = output_rate(sound_format, speaker.sample_rate, request["sample_rate"])
     request["sample_rate"] = rate
     chunks = speaker.stream(given, labelled=bool(labels), source=source, **request)
     if sys.stderr.isatty() and not labels:
@@ -185,7 +185,7 @@ def say(
 
 
 def _warn_of_likely_mistake(text: str) -> None:
-    if text.lstrip().startswith(("<speak", "<?xml")) and not is_document(text):
+    if text.lstrip().startswith(("<speak", "<?xml")) and not is_ssml_document(text):
         log.warning("The tags are read as text. To have them obeyed, add --ssml.")
     elif "." in text and os.path.isfile(text):  # noqa: PTH113 - Path raises for a long name
         log.warning("The file's name is spoken. To speak what it holds, put -i before it.")
@@ -204,9 +204,11 @@ def _choose_format(given: str | None, file: Path | None) -> str:
     if given is None:
         return format_of(file)
     suffix = file.suffix.lower()
-    of_suffix = next((name for name, each in FORMATS.items() if suffix in each.suffixes), None)
+    of_suffix = next(
+        (name for name, each in AUDIO_FORMATS.items() if suffix in each.suffixes), None
+    )
     # Samples with no header may also go into a .wav or a .pcm, and Opus goes into Ogg.
-    is_raw_samples = FORMATS[given].container == "RAW" and of_suffix in ("wav", "pcm")
+    is_raw_samples = AUDIO_FORMATS[given].container == "RAW" and of_suffix in ("wav", "pcm")
     if of_suffix in (None, given) or is_raw_samples or (given, of_suffix) == ("opus", "ogg"):
         return given
     raise click.UsageError(f"{file.name} is no name for --format {given}.")

@@ -64,12 +64,12 @@ def serve(
     options.require_server_extra("Serving")
     from unitsel.server.run import listen, run
     from unitsel.server.service import Service
-    from unitsel.server.voices import Voices
+    from unitsel.server.voices import ServedVoices
 
     http = listen(host, port)  # a port that is taken fails before any voice is installed
     wyoming = None if wyoming_port is None else listen(host, wyoming_port)
     limits = Limits(max_characters=max_characters, max_requests=queue)
-    service = Service(Voices.open(voices), limits, jobs or os.cpu_count() or 1)
+    service = Service(ServedVoices.open(voices), limits, jobs or os.cpu_count() or 1)
     service.warm_up()
     log.info("Serving %s. Ctrl-C stops.", ", ".join(served.name for served in service.voices))
     run(service, http, wyoming, api_key=api_key, announce=click.echo)

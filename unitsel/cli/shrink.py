@@ -24,7 +24,7 @@ _POWERS = {None: 0, "k": 1, "m": 2, "g": 3}
 _MIN_BARE_NUMBER = 1000  # a smaller number with no unit is not meant as bytes
 
 
-def bytes_of(size: str) -> int:
+def parse_size(size: str) -> int:
     """The number of bytes in a size such as `1MB`, `500kB` or `2.5MiB`."""
     match = _SIZE.fullmatch(size.strip().lower())
     if not match or not (number := Decimal(match["number"])):
@@ -39,7 +39,7 @@ def bytes_of(size: str) -> int:
 @click.argument("voice")
 @click.option(
     "--size",
-    type=bytes_of,
+    type=parse_size,
     required=True,
     metavar="SIZE",
     help="The largest size of the sound and the unit tables. 1MB is 1,000,000 bytes.",

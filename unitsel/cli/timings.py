@@ -9,7 +9,7 @@ from unitsel.cli.subtitles import make_cues, write_srt, write_vtt
 from unitsel.errors import UnitselError
 from unitsel.speech import Speech, Timing
 from unitsel.storage.files import replacing
-from unitsel.text.ssml.documents import is_document
+from unitsel.text.ssml.detection import is_ssml_document
 from unitsel.utterance import PAUSE, Seconds
 
 _SUFFIXES = (".json", ".TextGrid", ".srt", ".vtt")
@@ -39,7 +39,7 @@ class Timings:
         elif suffix == ".textgrid":
             content = self._to_textgrid()
         else:
-            cues = make_cues(self._tokens(), text, is_ssml=is_markup or is_document(text))
+            cues = make_cues(self._tokens(), text, is_ssml=is_markup or is_ssml_document(text))
             content = write_vtt(cues) if suffix == ".vtt" else write_srt(cues)
         with replacing(path, durable=False) as file:
             file.write(content.encode(errors="replace"))

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 """The synthesis loops of excitation.py.
 
 Complex arrays are kept as two real ones, named `_re` and `_im`, so that the loops vectorise.

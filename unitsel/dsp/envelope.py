@@ -11,7 +11,7 @@ import numpy as np
 
 from unitsel.arrays import Array, Doubles, Floats, array_dataclass, require
 from unitsel.dsp import _envelope
-from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE, mel
+from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE, hz_to_mel
 
 ORDER = 20  # enough for the formants; finer detail is left to the recording
 
@@ -61,10 +61,10 @@ def change_envelopes(
 def bands_for(rate: int) -> Bands:
     hop = round(rate / FRAME_RATE)
     size = 1 << (3 * hop).bit_length()
-    top = mel(np.array(min(rate / 2, _HIGHEST_HZ)))
+    top = hz_to_mel(np.array(min(rate / 2, _HIGHEST_HZ)))
     places = np.arange(2 * _BANDS + 1) / (2 * _BANDS)  # the bands' edges and centres in turn
     bins = 700 * (10 ** (places * top / 2595) - 1) * size / rate  # the inverse of `mel`
-    bin_places = np.minimum(mel(np.arange(size // 2 + 1) * rate / size) / top, 1)
+    bin_places = np.minimum(hz_to_mel(np.arange(size // 2 + 1) * rate / size) / top, 1)
     return Bands(
         hop=hop,
         size=size,

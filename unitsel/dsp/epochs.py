@@ -44,7 +44,7 @@ class Epochs:
     voiced: Bools  # which marks are closures
     # Its angle is the fundamental's phase at closure, and its size is how steady that phase is.
     # Inverting the recording negates it.
-    closure: complex
+    closure_phasor: complex
 
 
 def mark_epochs(samples: Floats, f0_hz: Floats) -> Epochs:

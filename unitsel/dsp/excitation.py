@@ -33,7 +33,7 @@ _MIN_NOISE_REACH = 8  # samples on each side of an epoch that its noise is measu
 
 
 @array_dataclass
-class Frames:
+class EpochFrames:
     """The time, the period and the LPC filter of each of a run of epochs."""
 
     marks: Doubles  # rising, in samples
@@ -54,7 +54,7 @@ class Frames:
         return np.asarray(padded[:, 1:] - PRE_EMPHASIS * padded[:, :-1])
 
 
-def add_voice(out: Floats, frames: Frames, harmonics: Int8s, gains: Doubles) -> None:
+def add_voice(out: Floats, frames: EpochFrames, harmonics: Int8s, gains: Doubles) -> None:
     """Synthesise the voiced part, and add it to `out`. An unvoiced epoch has a gain of zero.
 
     `harmonics` has a row for each epoch: the real and the imaginary part of each harmonic in turn,
@@ -65,7 +65,7 @@ def add_voice(out: Floats, frames: Frames, harmonics: Int8s, gains: Doubles) -> 
     _excitation.add_voice(out, marks, periods, lsfs, PRE_EMPHASIS, harmonics, gains)
 
 
-def add_noise(out: Floats, frames: Frames, levels: Floats) -> None:
+def add_noise(out: Floats, frames: EpochFrames, levels: Floats) -> None:
     """Synthesise the noise, and add it to `out`.
 
     `levels` is (epochs, NOISE_BANDS). A band's level is the root mean square of white noise with
@@ -75,7 +75,7 @@ def add_noise(out: Floats, frames: Frames, levels: Floats) -> None:
     _excitation.add_noise(out, frames.marks, frames.lsfs, PRE_EMPHASIS, levels, _noise_filters())
 
 
-def measure_harmonics(samples: Floats, frames: Frames, count: int) -> Floats:
+def measure_harmonics(samples: Floats, frames: EpochFrames, count: int) -> Floats:
     """The first `count` harmonics of the excitation at each epoch, laid out as for `add_voice`."""
     from scipy.signal import resample_poly
 
@@ -104,7 +104,7 @@ def measure_harmonics(samples: Floats, frames: Frames, count: int) -> Floats:
     return np.ascontiguousarray(spectra, np.complex64).view(np.float32)
 
 
-def measure_noise(samples: Floats, frames: Frames) -> Floats:
+def measure_noise(samples: Floats, frames: EpochFrames) -> Floats:
     """The level of the excitation in each band around each epoch, as `add_noise` takes it."""
     # 1. Inverse-filter a stretch on each side of each epoch, which holds most periods.
     half = _power_of_two_above(max(np.percentile(frames.periods, 90), 31))  # at least 32

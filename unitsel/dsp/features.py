@@ -24,20 +24,20 @@ _LEVEL_FLOOR_POWER = 1e-9  # -90 dB, for the same reason
 _MIN_SPAN_FRAMES = 1e-3  # an empty span is widened to this, and so reads the frame that it is in
 
 
-def mel(hertz: Array) -> Doubles:
+def hz_to_mel(hertz: Array) -> Doubles:
     """Frequencies on the mel scale, by the formula that HTK uses."""
     return np.asarray(2595 * np.log10(1 + hertz / 700))
 
 
 def band_centres_mel() -> Doubles:
-    return np.linspace(0, mel(np.array(FEATURE_RATE / 2)), MEL_BANDS + 2)[1:-1]
+    return np.linspace(0, hz_to_mel(np.array(FEATURE_RATE / 2)), MEL_BANDS + 2)[1:-1]
 
 
 @cache
 def mel_filters() -> Floats:
     """The filter bank, (bands, FFT bins): triangles of height one, evenly spaced in mel."""
     centres = band_centres_mel()
-    bins = mel(np.fft.rfftfreq(_FFT_SIZE, 1 / FEATURE_RATE))
+    bins = hz_to_mel(np.fft.rfftfreq(_FFT_SIZE, 1 / FEATURE_RATE))
     heights = 1 - np.abs(bins - centres[:, None]) / centres[0]
     return np.asarray(np.maximum(heights, 0), np.float32)
 
@@ -55,7 +55,7 @@ def cosine_basis() -> Floats:
     return np.asarray(basis / MEL_BANDS, np.float32)
 
 
-def frames(samples: Floats, *, hop: int, width: int) -> Floats:
+def frame_samples(samples: Floats, *, hop: int, width: int) -> Floats:
     """A view, (frames, width), with a frame centred on each whole hop. The ends are padded."""
     padded = np.pad(samples, ((width - hop) // 2, width))
     return sliding_window_view(padded, width)[::hop][: len(samples) // hop]
@@ -64,7 +64,9 @@ def frames(samples: Floats, *, hop: int, width: int) -> Floats:
 def cepstra_db(samples: Floats) -> Floats:
     """Mel cepstra of 16 kHz samples, (frames, CEPSTRA), in decibels."""
     window = np.hanning(_WINDOW_SAMPLES).astype(np.float32)
-    spectrum = np.fft.rfft(frames(samples, hop=_HOP, width=_WINDOW_SAMPLES) * window, _FFT_SIZE)
+    spectrum = np.fft.rfft(
+        frame_samples(samples, hop=_HOP, width=_WINDOW_SAMPLES) * window, _FFT_SIZE
+    )
     bands = (spectrum.real**2 + spectrum.imag**2) @ mel_filters().T
     return np.asarray(10 * np.log10(bands + _BAND_FLOOR_POWER) @ cosine_basis().T, np.float32)
 
@@ -72,7 +74,7 @@ def cepstra_db(samples: Floats) -> Floats:
 def level_db(samples: Floats) -> Floats:
     """The short-time energy per sample of 16 kHz samples, in dB of full scale."""
     window = np.hanning(_WINDOW_SAMPLES).astype(np.float32)
-    power = frames(samples**2, hop=_HOP, width=_WINDOW_SAMPLES) @ (window / window.sum())
+    power = frame_samples(samples**2, hop=_HOP, width=_WINDOW_SAMPLES) @ (window / window.sum())
     return np.asarray(10 * np.log10(power + _LEVEL_FLOOR_POWER), np.float32)
 
 

@@ -23,7 +23,7 @@ _NOISE_FLOOR = 1e-5  # white noise 50 dB down, for bands with nothing in them
 _GRID_POINTS_PER_ORDER = 8  # in the search for the roots of P and Q
 
 
-def order_for(rate: int) -> int:
+def order_for_rate(rate: int) -> int:
     """A pole pair for each kilohertz of bandwidth and one for the source: 14 at 11 kHz."""
     return min(2 * round(rate / 2000) + 2, _MAX_FITTED_ORDER)
 
@@ -51,7 +51,7 @@ def lpc_from_lsf(lsf: Doubles) -> Doubles:
 
 def lpc_residual(samples: Floats, rate: int) -> Floats:
     """The prediction error of the pre-emphasised sound, with a new filter for each frame."""
-    hop, order = rate // FRAME_RATE, order_for(rate)
+    hop, order = rate // FRAME_RATE, order_for_rate(rate)
     centres = np.arange(0, len(samples), hop) + hop // 2
     filters = fit_lpc(samples, centres, rate=rate, order=order)[:, ::-1].astype(np.float32)
     padded = _pad_and_emphasise(samples, order, -len(samples) % hop)

@@ -8,7 +8,7 @@ import numpy as np
 
 from unitsel.arrays import Doubles, Floats
 from unitsel.dsp import _pitch
-from unitsel.dsp.features import FRAME_RATE, frames
+from unitsel.dsp.features import FRAME_RATE, frame_samples
 from unitsel.utterance import Hertz
 
 PITCH_RATE = 8_000  # the sample rate that the tracker takes
@@ -121,5 +121,5 @@ def _voice_weights(band: Floats, samples: Floats) -> Doubles:
 
 
 def _frame_levels_db(samples: Floats) -> Floats:
-    power = frames(samples**2, hop=_HOP, width=2 * _HOP).mean(axis=1)
+    power = frame_samples(samples**2, hop=_HOP, width=2 * _HOP).mean(axis=1)
     return np.asarray(10 * np.log10(power + 1e-12))

@@ -53,7 +53,7 @@ def correlation(x: Array, y: Array) -> Tally:
     return Tally(np.array([len(x), x.sum(), y.sum(), x @ x, y @ y, x @ y]), _pearson)
 
 
-def pooled(takes: Sequence[Tallies]) -> dict[str, float]:
+def pool_figures(takes: Sequence[Tallies]) -> dict[str, float]:
     """Each figure over all the takes; NaN where there was nothing to measure."""
     once = np.ones((1, len(takes)))
     return {name: float(values[0]) for name, values in _figures(takes, once).items()}

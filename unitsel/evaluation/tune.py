@@ -121,7 +121,7 @@ def tune_weights(
     def loss(log_factors: Doubles, step: int) -> float:
         chosen = np.random.default_rng(step).permutation(len(searched))[:_TAKES_PER_STEP]
         takes = measure(weights_at(log_factors), [searched[n] for n in chosen])
-        return float(objective(tally.pooled(takes)))
+        return float(objective(tally.pool_figures(takes)))
 
     counted = workers.counted(range(steps), steps, f"Tuning {delivery.cost} costs")
     found = weights_at(minimise_spsa(loss, len(active), counted))

@@ -26,7 +26,7 @@ class AudioFormat(NamedTuple):
 _MP3_RATES = (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000)
 _AAC_RATES = (*_MP3_RATES, 64_000, 88_200, 96_000)
 
-FORMATS = {
+AUDIO_FORMATS = {
     "wav": AudioFormat((".wav", ".wave"), "WAV", "PCM_16"),
     "flac": AudioFormat((".flac",), "FLAC", "PCM_16"),
     "ogg": AudioFormat((".ogg", ".oga"), "OGG", "VORBIS"),
@@ -51,19 +51,21 @@ _MP3_COMPRESSION = 0.6  # about 64 kbit/s at 16 kHz
 
 
 def format_of(path: Path) -> str:
-    """The key in FORMATS that a file's suffix stands for."""
-    for name, kind in FORMATS.items():
+    """The key in AUDIO_FORMATS that a file's suffix stands for."""
+    for name, kind in AUDIO_FORMATS.items():
         if path.suffix.lower() in kind.suffixes:
             return name
-    suffixes = ", ".join(kind.suffixes[0] for kind in FORMATS.values())
+    suffixes = ", ".join(kind.suffixes[0] for kind in AUDIO_FORMATS.values())
     raise UnitselError(f"is not the name of a sound file. End it in one of {suffixes}.", path)
 
 
-def rate_for(form: str, own: int, asked: int | None = None) -> int:
+def output_rate(form: str, own: int, asked: int | None = None) -> int:
     """The sample rate to write: the one `asked` for, or else the nearest that loses nothing."""
-    if form not in FORMATS:
-        raise UnitselError(f"there is no format {form!r:.40}. Use one of {', '.join(FORMATS)}.")
-    rates = FORMATS[form].rates
+    if form not in AUDIO_FORMATS:
+        raise UnitselError(
+            f"there is no format {form!r:.40}. Use one of {', '.join(AUDIO_FORMATS)}."
+        )
+    rates = AUDIO_FORMATS[form].rates
     if asked and rates and asked not in rates:
         listed = ", ".join(map(str, rates))
         raise UnitselError(f"{form} has no sample rate of {asked} Hz. Use {listed}.")
@@ -78,8 +80,8 @@ def save_audio(path: Path, chunks: Iterable[Floats], rate: int, form: str | None
     A headerless `form`, such as µ-law, is put in a WAV if the name ends in .wav.
     """
     form = form or format_of(path)
-    kind = FORMATS[form]
-    if kind.container == "RAW" and path.suffix.lower() in FORMATS["wav"].suffixes:
+    kind = AUDIO_FORMATS[form]
+    if kind.container == "RAW" and path.suffix.lower() in AUDIO_FORMATS["wav"].suffixes:
         kind = kind._replace(container="WAV")
     with replacing(path, durable=False) as file:
         if file.seekable():
@@ -92,7 +94,7 @@ def write_stream(file: IO[bytes], chunks: Iterable[Floats], rate: int, form: str
     """Write each chunk as it comes. In a new file, the header is given the length at the end."""
     if _is_new_file(file):
         _require_rate(form, rate)
-        _write_file(file, chunks, rate, FORMATS[form])
+        _write_file(file, chunks, rate, AUDIO_FORMATS[form])
         return
     for data in encode(chunks, rate, form):
         file.write(data)
@@ -105,7 +107,7 @@ def encode(chunks: Iterable[Floats], rate: int, form: str) -> Iterator[bytes]:
     Nothing is given before the first chunk has been made, so an error in that comes first.
     """
     _require_rate(form, rate)
-    kind, stream = FORMATS[form], StreamSink()
+    kind, stream = AUDIO_FORMATS[form], StreamSink()
     if form == "wav":
         yield from wav.encode(chunks, rate)
         return
@@ -115,7 +117,7 @@ def encode(chunks: Iterable[Floats], rate: int, form: str) -> Iterator[bytes]:
 
 
 def _require_rate(form: str, rate: int) -> None:
-    rate_for(form, own=rate, asked=rate)
+    output_rate(form, own=rate, asked=rate)
 
 
 def _is_new_file(file: IO[bytes]) -> bool:
@@ -130,7 +132,7 @@ def _is_new_file(file: IO[bytes]) -> bool:
 
 
 def _write_file(file: IO[bytes], chunks: Iterable[Floats], rate: int, kind: AudioFormat) -> None:
-    if kind == FORMATS["wav"]:
+    if kind == AUDIO_FORMATS["wav"]:
         wav.write(file, chunks, rate)
         return
     sink = FileSink(file)

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 """The search of `Clauses.nearest`: a weighted edit distance to every stored clause."""
 import numpy as np
 

@@ -57,7 +57,7 @@ class ClauseMatch:
 
 
 @array_dataclass
-class Clauses:
+class ClauseDatabase:
     """The paper's database of S:P pairs."""
 
     symbols: Int16s  # (syllables,) the vectors S, end to end

@@ -33,7 +33,7 @@ def final_rise_height(questions: Iterable[Example]) -> float:
     return float((sum(heights) + _PRIOR_COUNT * _PRIOR_HEIGHT) / (len(heights) + _PRIOR_COUNT))
 
 
-def rise_to(height: float, log_f0: Array, frames: Doubles, voiced: Bools) -> Doubles:
+def final_rise_ramp(height: float, log_f0: Array, frames: Doubles, voiced: Bools) -> Doubles:
     """The ramp to add to a phrase's `log_f0` so that its final height becomes `height`.
 
     `log_f0` and the result are (states, 2), at each state's start and end. `frames` are the states'

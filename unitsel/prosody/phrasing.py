@@ -14,7 +14,7 @@ from math import log
 from typing import Self
 
 from unitsel.arrays import require
-from unitsel.text.chunks import Juncture, junctures
+from unitsel.text.junctures import Juncture, junctures
 from unitsel.utterance import Ending, PartOfSpeech, Phrase, Utterance, Word
 
 _BREAK_NATS = {
@@ -42,13 +42,18 @@ _WordPair = tuple[Word, Word, bool]  # two adjacent words, and whether a pause c
 class Phrasing:
     """A speaker's phrase-break model, counted from the pauses in the recordings."""
 
-    longest: int = 24  # the most syllables in one breath
-    by_class: tuple[float, ...] = _PRIOR_PROBABILITIES  # of a pause, by `_pair_class`
-    before: dict[str, float] = field(default_factory=dict)  # a factor on it, by the next word
+    breath_syllables: int = 24  # the most syllables in one breath
+    pause_probabilities: tuple[float, ...] = _PRIOR_PROBABILITIES  # of a pause, by `_pair_class`
+    word_factors: dict[str, float] = field(default_factory=dict)  # a factor on it, by the next word
 
     def __post_init__(self) -> None:
-        require(self.longest >= 2 * _MIN_SYLLABLES and len(self.by_class) == 4, "phrasing")
-        require(min(*self.by_class, *self.before.values()) > 0, "chances of a pause")
+        require(
+            self.breath_syllables >= 2 * _MIN_SYLLABLES and len(self.pause_probabilities) == 4,
+            "phrasing",
+        )
+        require(
+            min(*self.pause_probabilities, *self.word_factors.values()) > 0, "chances of a pause"
+        )
 
     @classmethod
     def of(cls, spoken: Iterable[Utterance]) -> Self:
@@ -63,13 +68,17 @@ class Phrasing:
             pairs += _word_pairs(utterance)
         longest = sorted(lengths)[int(_BREATH_QUANTILE * len(lengths))] if lengths else 0
         low, high = _BREATH_LIMITS
-        by_class = _pause_probabilities(pairs)
-        return cls(min(max(longest, low), high), by_class, _word_factors(pairs, by_class))
+        pause_probabilities = _pause_probabilities(pairs)
+        return cls(
+            min(max(longest, low), high),
+            pause_probabilities,
+            _word_factors(pairs, pause_probabilities),
+        )
 
     def divide(self, utterance: Utterance) -> Utterance:
         """Split each phrase that is longer than the speaker's breath."""
         for phrase in utterance.phrases:  # faster than `all`, and every sentence comes here
-            if _count_syllables(phrase.words) > self.longest:
+            if _count_syllables(phrase.words) > self.breath_syllables:
                 break
         else:
             return utterance
@@ -82,13 +91,13 @@ class Phrasing:
     def _best_parts(self, words: tuple[Word, ...]) -> list[tuple[Word, ...]]:
         """The cheapest division into parts of a breath at most, or of a single word."""
         before = [0, *accumulate(len(word.syllables) for word in words)]  # syllables, by word
-        if before[-1] <= self.longest:
+        if before[-1] <= self.breath_syllables:
             return [words]
         break_nats = [0.0, *map(self._break_nats, words, words[1:], junctures(words))]
         # For the first n words: the least cost, and the word at which their last part starts.
         costs, starts = [0.0], [0]
         for end in range(1, len(words) + 1):
-            earliest = min(bisect_left(before, before[end] - self.longest), end - 1)
+            earliest = min(bisect_left(before, before[end] - self.breath_syllables), end - 1)
             cost, start = min(
                 (costs[n] + break_nats[n] + self._length_nats(before[end] - before[n]), n)
                 for n in range(earliest, end)
@@ -101,13 +110,15 @@ class Phrasing:
         return [words[start:end] for start, end in pairwise(reversed(cuts))]
 
     def _break_nats(self, word: Word, following: Word, juncture: Juncture) -> float:
-        factor = self.before.get(following.text, 1)
+        factor = self.word_factors.get(following.text, 1)
         if following.part_of_speech == PartOfSpeech.UNKNOWN:  # a language with no tagger
-            factor *= self.by_class[_pair_class(word, following)] / max(self.by_class)
+            factor *= self.pause_probabilities[_pair_class(word, following)] / max(
+                self.pause_probabilities
+            )
         return _BREAK_NATS[juncture] - log(factor)
 
     def _length_nats(self, syllables: int) -> float:
-        nats = _LENGTH_NATS * (syllables / self.longest) ** 2
+        nats = _LENGTH_NATS * (syllables / self.breath_syllables) ** 2
         return nats + _SHORT_PART_NATS if syllables < _MIN_SYLLABLES else nats
 
 
@@ -133,7 +144,9 @@ def _pause_probabilities(pairs: Sequence[_WordPair]) -> tuple[float, ...]:
     )
 
 
-def _word_factors(pairs: Sequence[_WordPair], by_class: Sequence[float]) -> dict[str, float]:
+def _word_factors(
+    pairs: Sequence[_WordPair], pause_probabilities: Sequence[float]
+) -> dict[str, float]:
     """For each function word, the pauses heard before it over those expected, both plus one."""
     heard: dict[str, int] = {}
     expected: dict[str, float] = {}
@@ -141,7 +154,9 @@ def _word_factors(pairs: Sequence[_WordPair], by_class: Sequence[float]) -> dict
         if following.is_function:
             text = following.text
             heard[text] = heard.get(text, 1) + int(paused)
-            expected[text] = expected.get(text, 1) + by_class[_pair_class(word, following)]
+            expected[text] = (
+                expected.get(text, 1) + pause_probabilities[_pair_class(word, following)]
+            )
     factors = {text: round(heard[text] / expected[text], 3) for text in sorted(heard)}
     return {
         text: factor

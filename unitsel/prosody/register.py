@@ -18,8 +18,8 @@ import numpy as np
 from unitsel.arrays import Array, Floats, Ints, array_dataclass, require
 from unitsel.phonetics.context import SYLLABLE_COLUMNS, Context, questions_for
 from unitsel.phonetics.phones import PhoneSet
-from unitsel.prosody import clusters
-from unitsel.prosody.clusters import Clusters
+from unitsel.prosody import context_gaussians
+from unitsel.prosody.context_gaussians import ContextGaussians
 from unitsel.prosody.example import Example, natural_f0_hz, voiced_f0_hz
 from unitsel.prosody.joint.pitch import VoicedSyllables
 from unitsel.prosody.state import Baseline, StateProsody
@@ -35,7 +35,7 @@ class RegisterProsody:
     """Pitch by equation 1, and the state model's durations."""
 
     state: StateProsody
-    registers: Clusters  # the syllable register model
+    registers: ContextGaussians  # the syllable register model
     weight: float  # w
 
     def __post_init__(self) -> None:
@@ -71,7 +71,7 @@ class RegisterProsody:
         return replace(problem, means=means).solve()
 
 
-def _train_registers(examples: Sequence[Example], phone_set: PhoneSet) -> Clusters:
+def _train_registers(examples: Sequence[Example], phone_set: PhoneSet) -> ContextGaussians:
     """Grow a least-squares regression tree (CART) that asks only about whole syllables."""
     rows_by_take, registers_by_take = [], []
     for example in examples:
@@ -81,16 +81,16 @@ def _train_registers(examples: Sequence[Example], phone_set: PhoneSet) -> Cluste
         rows_by_take.append(syllables.rows)
         registers_by_take.append(first_coefficient(example.relative_log_f0[voiced]) / 2)
     rows = np.concatenate(rows_by_take)
-    sums = clusters.observed_moments(np.concatenate(registers_by_take)[:, None])
+    sums = context_gaussians.observed_moments(np.concatenate(registers_by_take)[:, None])
     tree = grow_tree(
         rows,
-        clusters.standardise(sums),
+        context_gaussians.standardise(sums),
         questions_for(phone_set, rows, SYLLABLE_COLUMNS),
-        min_rows=clusters.MIN_LEAF_ROWS,
-        min_gain=clusters.mdl_penalty(1, len(rows)),
+        min_rows=context_gaussians.MIN_LEAF_ROWS,
+        min_gain=context_gaussians.mdl_penalty(1, len(rows)),
         score=_least_squares_score,
     )
-    return Clusters.fit(tree, tree.leaves(rows), sums)
+    return ContextGaussians.fit(tree, tree.leaves(rows), sums)
 
 
 def _least_squares_score(sums: Array) -> Array:

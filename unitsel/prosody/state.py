@@ -14,8 +14,8 @@ import numpy as np
 from unitsel.arrays import Array, Bools, Doubles, Floats, Ints, array_dataclass, require, within
 from unitsel.phonetics.context import Context, questions_for
 from unitsel.phonetics.phones import STATES, PhoneSet
-from unitsel.prosody import clusters
-from unitsel.prosody.clusters import Clusters
+from unitsel.prosody import context_gaussians
+from unitsel.prosody.context_gaussians import ContextGaussians
 from unitsel.prosody.example import (
     Example,
     check_mean_log_f0,
@@ -55,27 +55,31 @@ class PitchProblem:
 class StateProsody:
     """The state duration model and the MSD-HMM of F0."""
 
-    frames: Clusters  # the durations of a phone's states, as one vector
-    log_f0: Clusters  # a tree for each state of a phone, with the Gaussians of the voiced space
+    duration_model: ContextGaussians  # the durations of a phone's states, as one vector
+    log_f0: (
+        ContextGaussians  # a tree for each state of a phone, with the Gaussians of the voiced space
+    )
     voicing: Floats  # (leaves,) the weight of the voiced space
     mean_log_f0: float
 
     def __post_init__(self) -> None:
-        require(self.frames.dimensions == STATES, "state models")
+        require(self.duration_model.dimensions == STATES, "state models")
         require(self.log_f0.dimensions == DELTA_WINDOWS, "state models")
-        require(within(self.frames.gaussians.means, 0.5, np.inf), "state durations")
+        require(within(self.duration_model.gaussians.means, 0.5, np.inf), "state durations")
         require(len(self.log_f0.tree.roots) == STATES, "state trees")
         require(self.voicing.shape == (self.log_f0.tree.leaf_count,), "voicing")
         check_mean_log_f0(self.mean_log_f0)
 
     @classmethod
     def train(cls, examples: Sequence[Example], phone_set: PhoneSet) -> Self:
-        durations = Clusters.train(spoken_rows(examples), spoken_frames(examples), phone_set)
+        durations = ContextGaussians.train(
+            spoken_rows(examples), spoken_frames(examples), phone_set
+        )
         log_f0, voicing = _train_msd(examples, phone_set)
         return cls(durations, log_f0, voicing, mean_log_f0(examples))
 
     def durations(self, context: Context) -> Floats:
-        means, _ = self.frames(context.rows)
+        means, _ = self.duration_model(context.rows)
         return means.astype(np.float32)
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
@@ -109,7 +113,7 @@ def _voiced_windows(voiced: Bools) -> Windows:
     return Windows.with_deltas(has_neighbours[voiced])
 
 
-def _train_msd(examples: Sequence[Example], phone_set: PhoneSet) -> tuple[Clusters, Floats]:
+def _train_msd(examples: Sequence[Example], phone_set: PhoneSet) -> tuple[ContextGaussians, Floats]:
     """Cluster the states by their F0. Returns the trees, and each leaf's voiced weight."""
     phone_rows = spoken_rows(examples)
     rows, states = phone_rows.repeat(STATES, axis=0), np.tile(np.arange(STATES), len(phone_rows))
@@ -118,10 +122,10 @@ def _train_msd(examples: Sequence[Example], phone_set: PhoneSet) -> tuple[Cluste
     parameters = 2 * DELTA_WINDOWS + 1  # a leaf's means, its variances and its weight
     tree = grow_tree(
         rows,
-        np.column_stack([frames, clusters.standardise(sums)]),
+        np.column_stack([frames, context_gaussians.standardise(sums)]),
         questions_for(phone_set, phone_rows),
-        min_rows=clusters.MIN_LEAF_ROWS,
-        min_gain=clusters.mdl_penalty(parameters, frames.sum() / STATES),
+        min_rows=context_gaussians.MIN_LEAF_ROWS,
+        min_gain=context_gaussians.mdl_penalty(parameters, frames.sum() / STATES),
         groups=states,
         group_count=STATES,
         score=_msd_log_likelihood,
@@ -129,7 +133,7 @@ def _train_msd(examples: Sequence[Example], phone_set: PhoneSet) -> tuple[Cluste
     leaves = tree.leaves(rows, states)
     voiced_frames = sums[:, 0]  # the count of static values
     voicing = np.bincount(leaves, voiced_frames) / np.bincount(leaves, frames)
-    return Clusters.fit(tree, leaves, sums), voicing.astype(np.float32)
+    return ContextGaussians.fit(tree, leaves, sums), voicing.astype(np.float32)
 
 
 def _pitch_moments(example: Example) -> Doubles:
@@ -137,7 +141,7 @@ def _pitch_moments(example: Example) -> Doubles:
     voiced, count = example.voiced, example.state_frames.size
     vectors = _voiced_windows(voiced)(example.relative_log_f0[voiced]).reshape(-1, DELTA_WINDOWS)
     states = np.arange(count).repeat(example.state_frames.ravel())[voiced]
-    sums = sum_by(states, clusters.observed_moments(vectors), count)
+    sums = sum_by(states, context_gaussians.observed_moments(vectors), count)
     return sums[example.context.is_speech.repeat(STATES)]
 
 
@@ -149,4 +153,4 @@ def _msd_log_likelihood(sums: Array) -> Array:
     frames, moments = sums[..., 0], sums[..., 1:]
     voiced = moments[..., 0]
     spaces = sum(n * np.log(np.maximum(n / frames, 1e-9)) for n in (voiced, frames - voiced))
-    return np.asarray(spaces + clusters.log_likelihood(moments))
+    return np.asarray(spaces + context_gaussians.log_likelihood(moments))

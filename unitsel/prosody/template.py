@@ -20,8 +20,8 @@ import numpy as np
 from unitsel.arrays import Bytes, Doubles, Floats, Ints, array_dataclass, require
 from unitsel.phonetics.context import Column, Context
 from unitsel.phonetics.phones import STATES, PhoneSet
-from unitsel.prosody.clauses import ACCENT, ANCHORS, TONE, Clauses, specification
-from unitsel.prosody.clusters import Clusters
+from unitsel.prosody.clauses import ACCENT, ANCHORS, TONE, ClauseDatabase, specification
+from unitsel.prosody.context_gaussians import ContextGaussians
 from unitsel.prosody.example import (
     Example,
     check_mean_log_f0,
@@ -44,24 +44,24 @@ _SMOOTHER = np.array([1, 3, 4, 3, 1]) / 12  # the paper's "short window": here a
 class TemplateProsody:
     """Whistler's prosody model, with durations from a small tree."""
 
-    table: Clusters  # the phrase specification table: a syllable's anchors by its phrase context
-    frames: Clusters  # the default durations of a phone's states
+    table: ContextGaussians  # the phrase specification table: a syllable's anchors by context
+    duration_model: ContextGaussians  # the default durations of a phone's states
     mean_log_f0: float
-    clauses: Clauses | None = None  # None is the minimal mode
-    limit: float = 0.5  # the cost threshold of a match, for each syllable
+    clauses: ClauseDatabase | None = None  # None is the minimal mode
+    cost_threshold: float = 0.5  # of a match, for each syllable
     variation: float = 0.5  # the most that an anchor moves, in standard deviations of its leaf
     seed: int = 0
 
     def __post_init__(self) -> None:
         require(self.table.dimensions == ANCHORS, "phrase table")
-        require(self.frames.dimensions == STATES, "phrase table")
-        require(0 <= self.limit <= 100 and 0 <= self.variation <= 3, "template settings")
+        require(self.duration_model.dimensions == STATES, "phrase table")
+        require(0 <= self.cost_threshold <= 100 and 0 <= self.variation <= 3, "template settings")
         check_mean_log_f0(self.mean_log_f0)
 
     @classmethod
     def train(cls, examples: Sequence[Example], phone_set: PhoneSet) -> Self:
         anchors = [_recorded_anchors(example) for example in examples]
-        table = Clusters.train(
+        table = ContextGaussians.train(
             syllable_rows(examples),
             np.vstack(anchors),
             phone_set,
@@ -69,8 +69,8 @@ class TemplateProsody:
             max_leaves=_MAX_TABLE_LEAVES,
         )
         rows, frames = spoken_rows(examples), spoken_frames(examples)
-        durations = Clusters.train(rows, frames, phone_set, max_leaves=_MAX_DURATION_LEAVES)
-        clauses = Clauses.of(
+        durations = ContextGaussians.train(rows, frames, phone_set, max_leaves=_MAX_DURATION_LEAVES)
+        clauses = ClauseDatabase.of(
             (specification(example.context.syllable_rows[clause]), pitches[clause])
             for example, pitches in zip(examples, anchors, strict=True)
             for clause in clauses_of(example.context)
@@ -82,7 +82,7 @@ class TemplateProsody:
         return replace(self, clauses=None)
 
     def durations(self, context: Context) -> Floats:
-        means, _ = self.frames(context.rows)
+        means, _ = self.duration_model(context.rows)
         return means.clip(1).astype(np.float32)
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
@@ -108,7 +108,7 @@ class TemplateProsody:
         """
         anchors, variances = self.table(rows)
         wanted = specification(rows)
-        if self.clauses and (match := self.clauses.nearest(wanted, limit=self.limit)):
+        if self.clauses and (match := self.clauses.nearest(wanted, limit=self.cost_threshold)):
             borrowed = self.clauses.pitches[match.sources].astype(float)
             if match.cost == 0:
                 return borrowed

@@ -24,7 +24,7 @@ from unitsel.prosody.timing import sample_track, syllable_spans
 from unitsel.stats.gaussian import moments
 from unitsel.stats.mixture import Mixtures, fit_mixtures
 from unitsel.stats.tree import Tree, grow_tree
-from unitsel.stats.vq import Grid, train_grid
+from unitsel.stats.vq import VqGrid, train_grid
 
 # The columns of a phone's measures. The first five are those of its syllable.
 F0_1, F0_2, F0_3, F0_4, SYLLABLE_MS, PHONE_MS, FIRST_HALF_DB, SECOND_HALF_DB = range(8)
@@ -70,7 +70,7 @@ class CostModel:
 
     tree: Tree
     mixtures: Mixtures
-    grid: Grid | None = None  # the VQ grid of a transition model
+    grid: VqGrid | None = None  # the VQ grid of a transition model
     grid_evidence: Floats | None = None  # (nodes,) the log denominator of equation 2 at each
 
     def __post_init__(self) -> None:
@@ -163,7 +163,7 @@ def train_model(
     return CostModel(tree, mixtures, grid, mixtures.log_evidence(grid.nodes))
 
 
-def _train_transition_grid(model: str, examples: Sequence[Example], natural: Array) -> Grid:
+def _train_transition_grid(model: str, examples: Sequence[Example], natural: Array) -> VqGrid:
     """Train the VQ grid on `natural` transitions, and on those between phones paired at random.
 
     The random pairs are there because the search joins units that were never neighbours.

@@ -24,7 +24,7 @@ from unitsel.server.limits import Limits, RequestError
 from unitsel.server.routing import guarded_app, static_route
 from unitsel.server.service import Service
 from unitsel.server.sound import encode_file
-from unitsel.server.voices import Voices
+from unitsel.server.voices import ServedVoices
 from unitsel.utterance import Seconds
 
 T = TypeVar("T")
@@ -158,7 +158,9 @@ class _VoiceRoutes:
         text = await _read_text(request, self._limits)
         self._require_voice()
         if self._service is None:
-            self._service = Service(Voices.open([str(self._voice_path)]), self._limits, jobs=1)
+            self._service = Service(
+                ServedVoices.open([str(self._voice_path)]), self._limits, jobs=1
+            )
         service, served = self._service, self._service.voices.default
         sentences = await service.collect(service.sentences(served, text))
         pieces = [to_pcm16(sentence.samples) for sentence in sentences]

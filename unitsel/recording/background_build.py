@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TypedDict, TypeVar
 
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Problem
+from unitsel.formats.corpus import WHOLE_CORPUS, CorpusOptions, Problem
 from unitsel.parallel.pool import start_workers
 from unitsel.parallel.workers import Workers
 from unitsel.recording.folder import LAYOUT, Notes
@@ -112,7 +112,7 @@ class _DoubtReporter(logging.Handler):
 
 def _main(folder: str, voice: str, language_code: str, lexicon: str, jobs: str) -> None:
     """An empty `lexicon` means none, and 0 `jobs` means one for each core."""
-    choices = Choices(LAYOUT, lexicon=Path(lexicon) if lexicon else None)
+    choices = CorpusOptions(LAYOUT, lexicon=Path(lexicon) if lexicon else None)
     corpus, language = open_corpus(Path(folder), language_code, choices)
     with start_workers(int(jobs) or None) as workers:
         # A scan warns of clipping and noise, which the speaker was told of and chose to keep.

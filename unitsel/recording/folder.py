@@ -11,8 +11,8 @@ from pathlib import Path
 from unitsel.arrays import Floats
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus import Choices, Take, read_corpus
-from unitsel.formats.corpus.listing import Files
+from unitsel.formats.corpus import CorpusOptions, Take, read_corpus
+from unitsel.formats.corpus.files import FolderIndex
 from unitsel.server.fields import get_field, parse_json_object
 from unitsel.server.sound import encode_file
 from unitsel.storage.files import check_writable, replacing
@@ -57,11 +57,11 @@ class RecordingFolder:
         os.close(self._lock)
 
     def read_takes(self) -> tuple[Take, ...]:
-        if not Files(self.path).recordings:
+        if not FolderIndex(self.path).recordings:
             return ()
         # Once recording has begun, a list of prompts beside the takes is not their transcript.
         layout = LAYOUT if self._notes_path.exists() else None
-        corpus = read_corpus(self.path, Choices(layout))
+        corpus = read_corpus(self.path, CorpusOptions(layout))
         if corpus.layout.replace(" ", "-") != LAYOUT:
             raise UnitselError(
                 f"holds a corpus in the {corpus.layout} layout, to which takes cannot be added. "
@@ -116,7 +116,7 @@ class RecordingFolder:
     def snapshot(self) -> Path:
         """Link the files into a hidden folder, so that a build does not see one being replaced."""
         self.delete_snapshot()
-        for path in Files(self.path).find(".*"):
+        for path in FolderIndex(self.path).find(".*"):
             if path == self.voice_path:
                 continue
             copy = self._snapshot_path / path.relative_to(self.path)

@@ -12,9 +12,9 @@ from unitsel.formats.labels import label_format
 from unitsel.text.language import Language
 from unitsel.training.checks.coverage import (
     MAX_CANDIDATES,
-    Chooser,
-    Sentence,
-    Sounds,
+    CandidateSentence,
+    SentenceChooser,
+    SoundCounts,
     phone_count,
     sentences_in,
 )
@@ -39,17 +39,17 @@ class Prompts:
         self._language = language
         self.from_file = self.split(file_text)
         shipped = self.split(shipped_prompts(language.code))
-        self._typed: list[Sentence] = []
-        self._typed_chooser = Chooser(self._typed)
+        self._typed: list[CandidateSentence] = []
+        self._typed_chooser = SentenceChooser(self._typed)
         self._other_choosers = [
-            Chooser(sentence for sentence in self.from_file if sentence.is_easy),
-            Chooser(sentence for sentence in self.from_file if not sentence.is_easy),
-            Chooser(shipped),
+            SentenceChooser(sentence for sentence in self.from_file if sentence.is_easy),
+            SentenceChooser(sentence for sentence in self.from_file if not sentence.is_easy),
+            SentenceChooser(shipped),
         ]
         self.by_text = {sentence.text: sentence for sentence in [*self.from_file, *shipped]}
         self.diphones = _diphones(self.by_text.values())
 
-    def split(self, text: str) -> list[Sentence]:
+    def split(self, text: str) -> list[CandidateSentence]:
         """The sentences of a text that are short enough for a take."""
         # A take is matched to its prompt by its text, so that must be as a corpus reads it back.
         text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
@@ -61,14 +61,14 @@ class Prompts:
             log.warning("Sentences that are too long for one take, and left out: %d.", too_long)
         return [_quote_if_like_labels(sentence) for sentence in short]
 
-    def put_first(self, sentences: list[Sentence]) -> None:
+    def put_first(self, sentences: list[CandidateSentence]) -> None:
         """Add sentences to the group of typed phrases."""
         self._typed += sentences
-        self._typed_chooser = Chooser(self._typed)
+        self._typed_chooser = SentenceChooser(self._typed)
         self.by_text |= {sentence.text: sentence for sentence in sentences}
         self.diphones |= _diphones(sentences)
 
-    def choose_next(self, recorded: Sounds, done: Container[str]) -> Sentence | None:
+    def choose_next(self, recorded: SoundCounts, done: Container[str]) -> CandidateSentence | None:
         """The best prompt whose text is not `done`, given the sounds that have been `recorded`."""
         for chooser in (self._typed_chooser, *self._other_choosers):
             if sentence := chooser.best(recorded, done):
@@ -78,18 +78,18 @@ class Prompts:
 
 def shipped_prompts(language_code: str) -> str:
     """The prompts that come with unitsel, for any variety of English. Empty for other languages."""
-    return english() if re.match(r"en\b|en_", language_code.lower()) else ""
+    return english_prompts() if re.match(r"en\b|en_", language_code.lower()) else ""
 
 
-def english() -> str:
+def english_prompts() -> str:
     """The shipped English prompts, one a line. A language model wrote them for unitsel."""
     return (files("unitsel.recording") / "english.txt").read_text(encoding="utf-8")
 
 
-def _quote_if_like_labels(sentence: Sentence) -> Sentence:
+def _quote_if_like_labels(sentence: CandidateSentence) -> CandidateSentence:
     """Beside a recording, a text like `0 100 go` would be read back as the recording's labels."""
     return replace(sentence, text=f'"{sentence.text}"') if label_format(sentence.text) else sentence
 
 
-def _diphones(sentences: Iterable[Sentence]) -> set[tuple[str, ...]]:
+def _diphones(sentences: Iterable[CandidateSentence]) -> set[tuple[str, ...]]:
     return {sound for sentence in sentences for sound in sentence.sounds if len(sound) == 2}

@@ -24,10 +24,10 @@ from unitsel.text.phones_only import UNDETERMINED
 from unitsel.training.checks.coverage import (
     ENOUGH_SECONDS,
     Coverage,
-    Sounds,
+    SoundCounts,
+    count_sounds,
     phone_count,
-    sounds_in,
-    unwrapped,
+    unwrap_rows,
 )
 from unitsel.training.takes import transcript_of
 from unitsel.utterance import Seconds
@@ -69,7 +69,7 @@ class RecordingSession:
         # 2. What has been recorded.
         self.takes: dict[str, Take] = {}  # by id
         self._seconds_by_id: dict[str, Seconds] = {}
-        self._recorded_sounds: Sounds = Counter()
+        self._recorded_sounds: SoundCounts = Counter()
         self._takes_by_text: dict[str, Take] = {}  # only those that can be recorded again
         for take in takes:
             self._add_existing(take)
@@ -189,7 +189,7 @@ class RecordingSession:
         notes = self.notes
         if notes.language.lower() == UNDETERMINED and not notes.lexicon:
             raise UnitselError("`und` reads no text. Give the --language of the prompts.")
-        texts = [*unwrapped(user_text), *notes.phrases, *(take.text for take in takes)]
+        texts = [*unwrap_rows(user_text), *notes.phrases, *(take.text for take in takes)]
         return load_language(
             notes.language,
             texts=[*texts, *shipped_prompts(notes.language).splitlines()],
@@ -250,10 +250,10 @@ class RecordingSession:
         self.notes.skipped = [each for each in self._history if each not in self._takes_by_text]
         self.folder.save_notes(self.notes)
 
-    def _sounds_of(self, text: str) -> Sounds:
+    def _sounds_of(self, text: str) -> SoundCounts:
         if prompt := self._prompts.by_text.get(text):
             return prompt.sounds
-        return sounds_in(transcript_of(text, self.language).words)
+        return count_sounds(transcript_of(text, self.language).words)
 
     def _unsaved_take(self, text: str) -> ReviewedTake | None:
         return self._unsaved.take if self._unsaved and self._unsaved.text == text else None

@@ -18,7 +18,7 @@ from unitsel.server.forms import read_form
 from unitsel.server.limits import RequestError, check_duration
 from unitsel.server.service import Service, Work
 from unitsel.server.sound import encode_file
-from unitsel.server.voices import Served, Voices
+from unitsel.server.voices import ServedVoice, ServedVoices
 from unitsel.synthesis.delivery import LIMITS, Options
 from unitsel.utterance import Hertz
 
@@ -132,7 +132,7 @@ async def effect_detail(_service: Service, request: Request) -> Response:
     return PlainTextResponse(details[request.path_params["detail"]])
 
 
-def _choose_voice(voices: Voices, name: str | None, locale: str | None) -> Served:
+def _choose_voice(voices: ServedVoices, name: str | None, locale: str | None) -> ServedVoice:
     """The voice for a request. As in MaryTTS, the name may also be `female` or `male`."""
     chosen = voices.choose(name, locale=locale, stock=(*_STOCK_VOICES, "female", "male"))
     if chosen.name == name:

@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.types import Receive, Scope, Send
 
-from unitsel.formats.output import encode, rate_for
+from unitsel.formats.output import encode, output_rate
 from unitsel.server.fields import get_choice, get_field, parse_json_object
 from unitsel.server.limits import RequestError
 from unitsel.server.service import Service, Work
@@ -52,7 +52,9 @@ async def speech(service: Service, request: Request) -> Response:
     if get_field(fields, "instructions", str, ""):
         _warn_once_of_instructions()
     rate = (
-        _PCM_RATE_HZ if sound_format == "pcm" else rate_for(sound_format, served.voice.sample_rate)
+        _PCM_RATE_HZ
+        if sound_format == "pcm"
+        else output_rate(sound_format, served.voice.sample_rate)
     )
 
     def parts() -> Work[bytes]:

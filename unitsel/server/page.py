@@ -21,7 +21,7 @@ from unitsel.server.fields import get_choice, get_field, parse_json_object
 from unitsel.server.limits import RequestError, check_duration
 from unitsel.server.service import Service, Work
 from unitsel.server.sound import encode_file
-from unitsel.server.voices import Served
+from unitsel.server.voices import ServedVoice
 from unitsel.speech import Speech, mean_pitch_factor, target_pitch
 from unitsel.storage.textfile import decode
 from unitsel.utterance import Hertz, Seconds
@@ -146,17 +146,17 @@ def _make_tiers(sentence: Speech, offset: Seconds, typical_hz: Hertz) -> Tiers:
     }
 
 
-def _sound_fields(pieces: Sequence[Int16s], served: Served) -> dict[str, Any]:
+def _sound_fields(pieces: Sequence[Int16s], served: ServedVoice) -> dict[str, Any]:
     rate = served.voice.sample_rate
     wav = base64.b64encode(encode_file(pieces, rate)).decode()
     return {"wav": wav, "seconds": sum(map(len, pieces)) / rate}
 
 
-def _banned_units(fields: Mapping[str, Any], served: Served) -> list[int]:
+def _banned_units(fields: Mapping[str, Any], served: ServedVoice) -> list[int]:
     return [_check_unit(number, served) for number in get_field(fields, "banned", list, [])]
 
 
-def _check_unit(number: object, served: Served) -> int:
+def _check_unit(number: object, served: ServedVoice) -> int:
     if type(number) is not int or not 0 <= number < len(served.data.inventory.units):
         raise RequestError(f"the voice {served.name} has no unit {number!r:.20}. Reload the page.")
     return number

@@ -8,9 +8,9 @@ from typing import TypeVar, Unpack
 
 from unitsel.api import Request
 from unitsel.server.limits import Limits, RequestError, check_duration
-from unitsel.server.voices import Served, Voices
+from unitsel.server.voices import ServedVoice, ServedVoices
 from unitsel.speech import Speech
-from unitsel.text.ssml.documents import is_document
+from unitsel.text.ssml.detection import is_ssml_document
 from unitsel.text.ssml.parser import parse_ssml
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ class Service:
     is cancelled costs no more than the current sentence.
     """
 
-    def __init__(self, voices: Voices, limits: Limits, jobs: int) -> None:
+    def __init__(self, voices: ServedVoices, limits: Limits, jobs: int) -> None:
         self.voices, self.limits = voices, limits
         self._threads = ThreadPoolExecutor(jobs, "speaker")
         self._slots_taken = 0  # only the event loop touches it
@@ -44,11 +44,11 @@ class Service:
         finally:
             self._slots_taken -= 1
 
-    def sentences(self, served: Served, text: str, **request: Unpack[Request]) -> Work[Speech]:
+    def sentences(self, served: ServedVoice, text: str, **request: Unpack[Request]) -> Work[Speech]:
         """The speech of a text, a sentence at a time. Run it with `iterate` or `collect`."""
         self.limits.check_text(len(text))
         text = text.encode(errors="replace").decode()  # JSON can carry half a surrogate pair
-        if request.get("ssml") or is_document(text):  # a few tags can ask for hours of silence
+        if request.get("ssml") or is_ssml_document(text):  # a few tags can ask for hours of silence
             script = parse_ssml(text, "SSML", served.data.language, served.data.speaker.typical_hz)
             check_duration(
                 sum(event.seconds for event in script.events), self.limits.max_sound_seconds

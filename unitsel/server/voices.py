@@ -19,7 +19,7 @@ _WARM_UP_RATE_HZ = 24_000  # seldom a voice's own, so that the resampler is load
 
 
 @array_dataclass
-class Served:
+class ServedVoice:
     """An open voice, with the name, locale and gender by which clients know it."""
 
     name: str
@@ -50,10 +50,10 @@ class Served:
             self.voice.say(self.data.language.trial_sentence, sample_rate=_WARM_UP_RATE_HZ)
 
 
-class Voices:
+class ServedVoices:
     """The served voices in order. The first is the default."""
 
-    def __init__(self, voices: Sequence[Served]) -> None:
+    def __init__(self, voices: Sequence[ServedVoice]) -> None:
         self._by_name = {served.name: served for served in voices}
         self.default = voices[0]
 
@@ -62,21 +62,21 @@ class Voices:
         """Open voices by path or installed name. If none is given, open every installed voice."""
         paths = [find_voice(each) for each in given] or list(installed_voices().values())
         paths = paths or [find_voice(None)]  # which installs the first voice
-        voices: dict[str, Served] = {}
+        voices: dict[str, ServedVoice] = {}
         for path in dict.fromkeys(paths):
-            served = Served.open(path)
+            served = ServedVoice.open(path)
             if voices.setdefault(served.name, served) is not served:
                 raise UnitselError(
                     f"is a second voice named {served.name!r}. Rename one file.", path
                 )
         return cls(list(voices.values()))
 
-    def __iter__(self) -> Iterator[Served]:
+    def __iter__(self) -> Iterator[ServedVoice]:
         return iter(self._by_name.values())
 
     def choose(
         self, name: str | None, *, locale: str | None = None, stock: Collection[str] = ()
-    ) -> Served:
+    ) -> ServedVoice:
         """The voice of that name, or else of that locale, or else the default.
 
         `stock` holds the names that a protocol's clients send unless they are set otherwise. One
@@ -90,13 +90,13 @@ class Voices:
                 code="voice_not_found",
                 field="voice",
             )
-        speakers = self.speaking(locale) if locale else []
+        speakers = self.for_locale(locale) if locale else []
         if locale and not speakers and not name:
             locales = ", ".join(self.locales())
             raise RequestError(f"no voice speaks {locale!r:.40}. Use one of: {locales}.")
         return speakers[0] if speakers else self.default
 
-    def speaking(self, locale: str) -> list[Served]:
+    def for_locale(self, locale: str) -> list[ServedVoice]:
         """The voices of a locale's language, with those of its region first."""
         language, *rest = _subtags(locale)
         speakers = [v for v in self if _subtags(v.locale)[0] == language]

@@ -24,13 +24,13 @@ from wyoming.tts import (
 from unitsel.arrays import Int16s
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
-from unitsel.server.arriving import ArrivingText
 from unitsel.server.fields import get_choice, get_field
 from unitsel.server.limits import Limits, RequestError
 from unitsel.server.service import Service
-from unitsel.server.voices import Served, Voices
+from unitsel.server.streamed_text import StreamedText
+from unitsel.server.voices import ServedVoice, ServedVoices
 from unitsel.synthesis.frontend import NothingToSay
-from unitsel.text.ssml.documents import may_open_document
+from unitsel.text.ssml.detection import may_open_ssml_document
 from unitsel.utterance import Seconds
 
 log = logging.getLogger(__name__)
@@ -135,7 +135,7 @@ class _Session:
     @asynccontextmanager
     async def _request(
         self, event: Event, *closing_events: Eventable
-    ) -> AsyncIterator[tuple[Served, bool]]:
+    ) -> AsyncIterator[tuple[ServedVoice, bool]]:
         """Gives a request's voice and whether its text is SSML, and ends its answer afterwards."""
         self.is_busy, self._has_started_audio = True, False
         self._closing_events = list(closing_events)
@@ -151,16 +151,16 @@ class _Session:
         while self._closing_events:
             await self._write(self._closing_events.pop(0))
 
-    async def _speak_stream(self, served: Served, ssml: bool) -> None:
+    async def _speak_stream(self, served: ServedVoice, ssml: bool) -> None:
         """Speak text that comes in chunks, each sentence as soon as it is known to be whole.
 
         SSML can be read only once all of it has come. The `synthesize` event, in which a client
         repeats the whole text for older servers, is ignored.
         """
-        service, text, total_length = self._service, ArrivingText(served.data.language), 0
+        service, text, total_length = self._service, StreamedText(served.data.language), 0
         may_be_ssml = True
         while True:
-            if text.may_be_whole and not may_be_ssml:
+            if text.ends_with_stop and not may_be_ssml:
                 event = await self._read_or_speak(served, text)
             else:
                 event = await self._read()
@@ -172,8 +172,8 @@ class _Session:
             total_length += len(chunk)
             service.limits.check_text(total_length)
             text.add(chunk)
-            may_be_ssml = may_be_ssml and (ssml or may_open_document(text.waiting))
-            can_cut = text.may_hold_two and not may_be_ssml
+            may_be_ssml = may_be_ssml and (ssml or may_open_ssml_document(text.waiting))
+            can_cut = text.may_have_second_sentence and not may_be_ssml
             if can_cut and (finished := await service.call(text.take_finished)):
                 await self._speak(served, finished)
         if not self._has_started_audio:  # even text with no words gets some sound
@@ -181,7 +181,7 @@ class _Session:
         elif rest := await service.call(text.take_all):
             await self._speak(served, rest)
 
-    async def _read_or_speak(self, served: Served, text: ArrivingText) -> Event:
+    async def _read_or_speak(self, served: ServedVoice, text: StreamedText) -> Event:
         """The next event. If it is slow to come, the text that is waiting is spoken first."""
         reading = asyncio.create_task(self._read())
         try:
@@ -193,7 +193,7 @@ class _Session:
             reading.cancel()
             await asyncio.gather(reading, return_exceptions=True)
 
-    async def _speak(self, served: Served, text: str, ssml: bool = False) -> None:
+    async def _speak(self, served: ServedVoice, text: str, ssml: bool = False) -> None:
         service, rate = self._service, served.voice.sample_rate
         sentences = service.iterate(service.sentences(served, text, ssml=ssml))
         try:
@@ -244,7 +244,7 @@ class _Session:
             await async_write_event(message.event(), self._writer)
 
 
-def _describe(voices: Voices) -> Info:
+def _describe(voices: ServedVoices) -> Info:
     """The answer to a `describe` event."""
     tts_voices = [
         TtsVoice(

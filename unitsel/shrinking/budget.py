@@ -24,7 +24,7 @@ from unitsel.voice.packed import PackedInventory
 from unitsel.voice.recorded_sentences import RecordedSentences
 
 # Which codec a budget gets is a judgement: they have not been compared at one size.
-WHISTLER_UP_TO = 1_500_000  # bytes
+MAX_WHISTLER_BYTES = 1_500_000  # bytes
 _OPUS_BIT_RATES = (24_000, 32_000, 48_000, 64_000)  # at 16 kHz; they grow with the rate's root
 _BUDGET_BYTES_PER_ENTRY, _MIN_ENTRIES = 1500, 16  # a small budget has smaller codebooks
 
@@ -55,7 +55,7 @@ def _choose_codec(voice: VoiceData, sound: Sound, budget: int) -> tuple[Codec, f
     A small budget gets Whistler's codec. Any other gets the best waveform codec that leaves room
     for every unit, or else Opus at its lowest rate, and then loses units.
     """
-    if budget <= WHISTLER_UP_TO:
+    if budget <= MAX_WHISTLER_BYTES:
         entries = np.clip(budget // _BUDGET_BYTES_PER_ENTRY, _MIN_ENTRIES, MAX_ENTRIES)
         return WhistlerCodec(voice.speaker.typical_hz, int(entries)), _COARSE_STEP
     unit_count = len(voice.inventory.units)

@@ -43,7 +43,7 @@ def make_inventory(units: Units, members: Array, senones: Array, tree: Tree) -> 
     sizes = np.bincount(senones, minlength=tree.leaf_count)
     starts = np.append(0, np.cumsum(sizes)).astype(np.int32)
     order = np.lexsort((units.target_features[members, MISFIT], senones))
-    pools = starts[tree.backed_off(sizes, at_least=POOL_SIZE)]
+    pools = starts[tree.backoff_ranges(sizes, at_least=POOL_SIZE)]
     return Inventory(units, members[order].astype(np.int32), starts, pools)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from unitsel.arrays import Array, Bytes, Floats
 from unitsel.dsp import excitation
-from unitsel.dsp.excitation import MAX_HARMONICS, NOISE_BANDS, NOISE_KNOTS, Frames
+from unitsel.dsp.excitation import MAX_HARMONICS, NOISE_BANDS, NOISE_KNOTS, EpochFrames
 from unitsel.dsp.psola import Sound
 from unitsel.parallel.workers import Workers
 from unitsel.shrinking.stretches import Stretches
@@ -108,11 +108,11 @@ class WhistlerCodec:
         return tuple(2 * count for count in harmonics)
 
 
-def _frames_of(stretches: Stretches, lsf_book: SplitCodebook) -> Frames:
+def _frames_of(stretches: Stretches, lsf_book: SplitCodebook) -> EpochFrames:
     """The epochs as the decoder will have them, timed as if the stretches lay end to end."""
     epochs, (starts, ends) = stretches.epochs, stretches.spans.T
     shifts = np.cumsum(ends - starts) - ends
-    return Frames(
+    return EpochFrames(
         stretches.ticks(epochs) / TICKS + shifts.repeat(stretches.sizes),
         np.abs(stretches.periods / TICKS),
         order_lsfs(lsf_book.decode(lsf_book.encode(stretches.sound.lsfs[epochs]))),
@@ -127,7 +127,7 @@ def _gain_codes(rows: Array) -> Bytes:
 
 
 def _by_block(
-    measure: Callable[..., Floats], samples: Floats, frames: Frames, *arguments: int
+    measure: Callable[..., Floats], samples: Floats, frames: EpochFrames, *arguments: int
 ) -> Floats:
     """Call `measure` on a block of epochs at a time, with one more on either side for context."""
     blocks = []

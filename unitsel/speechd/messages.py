@@ -11,7 +11,7 @@ from itertools import groupby
 from unitsel.errors import UnitselError
 from unitsel.speechd.settings import Settings
 from unitsel.text.character_names import name_of
-from unitsel.text.ssml.markup import End, Node, Start, Text, read_markup
+from unitsel.text.ssml.markup import EndTag, Node, StartTag, TextNode, read_markup
 
 CAPITAL_MARK = "__unitsel_capital"  # where the tone for a capital goes
 
@@ -39,14 +39,14 @@ class SsmlWriter:
 
     def message(self, nodes: list[Node]) -> str:
         """A message of a single character is named, since a sign alone would be silent."""
-        whole = "".join(node.text for node in nodes if isinstance(node, Text))
+        whole = "".join(node.text for node in nodes if isinstance(node, TextNode))
         is_spelled = self.settings.spelling_mode == "on" or len(whole.strip()) == 1
         parts, given_depth = [], 0
         for node in _with_text_joined(nodes):
-            if isinstance(node, Start):
+            if isinstance(node, StartTag):
                 given_depth += node.name in _AS_GIVEN
                 parts.append(_tag(node))
-            elif isinstance(node, End):
+            elif isinstance(node, EndTag):
                 given_depth -= node.name in _AS_GIVEN
                 parts.append(f"</{node.name}>")
             elif given_depth:
@@ -123,36 +123,36 @@ def text_and_marks(message: str) -> list[Node]:
     message, place = f"{message}<end>", 0
     for tag in _TAG.finditer(message):
         text = _NOT_XML.sub(" ", html.unescape(message[place : tag.start()]))
-        nodes.append(Text(text + " " * (not tag[1]), (place, tag.start()), False))
+        nodes.append(TextNode(text + " " * (not tag[1]), (place, tag.start()), False))
         if tag[1]:
             name = _NOT_XML.sub(" ", html.unescape(tag[2]))
-            nodes += Start("mark", {"name": name}, tag.span(), 1), End("mark", tag.end())
+            nodes += StartTag("mark", {"name": name}, tag.span(), 1), EndTag("mark", tag.end())
         place = tag.end()
     return nodes
 
 
 def mark_names(nodes: list[Node]) -> list[str]:
-    marks = (node for node in nodes if isinstance(node, Start) and node.name == "mark")
+    marks = (node for node in nodes if isinstance(node, StartTag) and node.name == "mark")
     return [mark.attributes["name"] for mark in marks if "name" in mark.attributes]
 
 
 def opens_with_break(nodes: list[Node]) -> bool:
     for node in nodes:
-        if isinstance(node, Text) and node.text.strip():
+        if isinstance(node, TextNode) and node.text.strip():
             return False
-        if isinstance(node, Start) and node.name == "break":
+        if isinstance(node, StartTag) and node.name == "break":
             return True
     return False
 
 
-def _with_text_joined(nodes: list[Node]) -> Iterator[Start | End | str]:
+def _with_text_joined(nodes: list[Node]) -> Iterator[StartTag | EndTag | str]:
     for _, group in groupby(nodes, type):
         run = list(group)
-        yield from (node for node in run if not isinstance(node, Text))
-        if text := "".join(node.text for node in run if isinstance(node, Text)):
+        yield from (node for node in run if not isinstance(node, TextNode))
+        if text := "".join(node.text for node in run if isinstance(node, TextNode)):
             yield text
 
 
-def _tag(start: Start) -> str:
+def _tag(start: StartTag) -> str:
     attributes = (f' {name}="{html.escape(value)}"' for name, value in start.attributes.items())
     return f"<{start.name}{''.join(attributes)}>"

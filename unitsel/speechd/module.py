@@ -12,7 +12,7 @@ import numpy as np
 from unitsel.arrays import Int16s
 from unitsel.catalog import find_voice, installed_voices
 from unitsel.errors import UnitselError
-from unitsel.server.voices import Served, Voices
+from unitsel.server.voices import ServedVoice, ServedVoices
 from unitsel.speechd.channel import Channel
 from unitsel.speechd.messages import (
     SsmlWriter,
@@ -63,26 +63,26 @@ def run(channel: Channel, voices: Sequence[str]) -> None:
         channel.send(210, "OK QUIT")
 
 
-def _open_voices(given: Sequence[str]) -> Voices:
+def _open_voices(given: Sequence[str]) -> ServedVoices:
     """One voice that cannot be opened does not silence the others."""
-    voices: dict[str, Served] = {}
+    voices: dict[str, ServedVoice] = {}
     fault = UnitselError("no voice is installed. See `unitsel voices`.")
     for each in given or installed_voices().values():
         try:
-            served = Served.open(find_voice(each))
+            served = ServedVoice.open(find_voice(each))
             if voices.setdefault(served.name, served) is not served:
                 raise UnitselError(f"is a second voice named {served.name!r}. Rename it.", each)
         except UnitselError as error:
             log.error("%s", fault := error)
     if not voices:
         raise fault
-    return Voices(list(voices.values()))
+    return ServedVoices(list(voices.values()))
 
 
 class Module:
     """The state of the output module, and its answer to each command."""
 
-    def __init__(self, channel: Channel, voices: Voices) -> None:
+    def __init__(self, channel: Channel, voices: ServedVoices) -> None:
         self._channel, self._voices = channel, voices
         self._settings = Settings()
         self._debug_log: logging.Handler | None = None
@@ -162,7 +162,7 @@ class Module:
         self._show_notes()
 
     def _list_voices(self, language: str = "") -> None:
-        voices = self._voices.speaking(language) if language else self._voices
+        voices = self._voices.for_locale(language) if language else self._voices
         rows = (f"{v.name}\t{v.locale.replace('_', '-')}\tnone" for v in voices)
         self._channel.send(200, *rows, "OK VOICE LIST SENT")
 
@@ -211,7 +211,7 @@ class Module:
         return _PAUSED
 
     def _sound(
-        self, served: Served, command: str, message: str, nodes: list[Node]
+        self, served: ServedVoice, command: str, message: str, nodes: list[Node]
     ) -> Iterator[Int16s | str]:
         """A message's blocks and its marks. A fault is logged, and ends only this one."""
         writer = SsmlWriter(self._settings, served.data.language.code)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from unitsel.server.voices import Served, Voices
+from unitsel.server.voices import ServedVoice, ServedVoices
 from unitsel.synthesis.delivery import LIMITS, Options
 
 _SCALE = 100  # every number goes from minus this to this
@@ -61,12 +61,12 @@ class Settings:
             "volume": (self.volume + _SCALE) / (2 * _SCALE),
         }
 
-    def choose(self, voices: Voices) -> Served:
+    def choose(self, voices: ServedVoices) -> ServedVoice:
         """The voice of the given name, or else one of the language and type, or the default."""
         for served in voices:
             if served.name == self.synthesis_voice:
                 return served
-        speakers = voices.speaking(self.language) or [voices.default]
+        speakers = voices.for_locale(self.language) or [voices.default]
         if self.voice == Settings.voice:  # the server sends this when no type was asked for
             return speakers[0]
         gender = "female" if "female" in self.voice else "male"

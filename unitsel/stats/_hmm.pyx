@@ -1,5 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: initializedcheck=False
 """The recursions of `hmm.py`, which gives their arguments."""
 import numpy as np
 
@@ -14,7 +12,7 @@ def viterbi(graph, const float[:, ::1] log_densities, const int[::1] columns):
     """The node of each frame on the most probable path, or None."""
     cdef const int[::1] first_arc = graph.first_arc, sources = graph.sources
     cdef const double[::1] weights = graph.log_weights, exits = graph.log_exits
-    cdef const int[:, ::1] windows = graph.windows
+    cdef const int[:, ::1] frame_ranges = graph.frame_ranges
     cdef Py_ssize_t frames = log_densities.shape[0], count = columns.shape[0], frame, node, arc
     # The best score at each node, for even and for odd frames, and which of its arcs gave it.
     cdef double[:, ::1] totals = np.tile(graph.log_entries, (2, 1))
@@ -27,7 +25,7 @@ def viterbi(graph, const float[:, ::1] log_densities, const int[::1] columns):
             now, before = &totals[frame & 1, 0], &totals[1 - (frame & 1), 0]
             for node in range(count):
                 best = -INFINITY
-                if windows[node, 0] <= frame < windows[node, 1]:
+                if frame_ranges[node, 0] <= frame < frame_ranges[node, 1]:
                     if frame == 0:
                         best = before[node]
                     else:
@@ -52,7 +50,7 @@ def viterbi(graph, const float[:, ::1] log_densities, const int[::1] columns):
 def occupancy(graph, const float[:, ::1] likelihoods, const int[::1] columns):
     """Each column's posterior at each frame, or None. Both passes are rescaled at every frame."""
     cdef const int[::1] first_arc = graph.first_arc, sources = graph.sources
-    cdef const int[:, ::1] windows = graph.windows
+    cdef const int[:, ::1] frame_ranges = graph.frame_ranges
     cdef const double[::1] weights = np.exp(graph.log_weights), entries = np.exp(graph.log_entries)
     cdef Py_ssize_t frames = likelihoods.shape[0], count = columns.shape[0], frame, node, arc
     cdef double[:, ::1] forward = np.zeros((frames, count))
@@ -65,7 +63,7 @@ def occupancy(graph, const float[:, ::1] likelihoods, const int[::1] columns):
         for frame in range(frames):
             total = 0
             for node in range(count):
-                if windows[node, 0] <= frame < windows[node, 1]:
+                if frame_ranges[node, 0] <= frame < frame_ranges[node, 1]:
                     if frame == 0:
                         mass = entries[node]
                     else:

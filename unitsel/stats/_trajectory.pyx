@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 """The solver of `trajectory.mlpg`.
 
 A wide window would fill the band of Wᵀ U⁻¹ W. So only the narrow windows are summed into a banded

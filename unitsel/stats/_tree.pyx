@@ -1,5 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
-# cython: initializedcheck=False
 """The loops of `tree.py`. They keep the GIL, as handing it over takes longer than a sentence."""
 import numpy as np
 

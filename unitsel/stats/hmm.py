@@ -5,7 +5,9 @@ import numpy as np
 from unitsel.arrays import Array, Doubles, Floats, Ints, array_dataclass, require
 from unitsel.stats import _hmm
 
-Ways = list[tuple[int, float]]  # arcs with no end yet: the node that each leaves, its log weight
+OpenArcs = list[
+    tuple[int, float]
+]  # arcs with no end yet: the node that each leaves, its log weight
 START = -1  # as the node that an arc leaves: a path may begin with this arc
 
 _ANY_FRAME = (0, 2**31 - 1)
@@ -25,7 +27,7 @@ class Graph:
     log_weights: Doubles  # (arcs,)
     log_entries: Doubles  # (nodes,) for starting there
     log_exits: Doubles  # (nodes,) for ending there
-    windows: Ints  # (nodes, 2): the frames, end excluded, that a node may take
+    frame_ranges: Ints  # (nodes, 2): the frames, end excluded, that a node may take
 
 
 class GraphBuilder:
@@ -34,11 +36,11 @@ class GraphBuilder:
     def __init__(self, stay_probability: float) -> None:
         self._log_stay, self._log_leave = np.log([stay_probability, 1 - stay_probability]).tolist()
         self._first_arc = [0]
-        self._arcs: Ways = []
+        self._arcs: OpenArcs = []
         self._entries: list[float] = []
-        self._windows: list[tuple[int, int]] = []
+        self._frame_ranges: list[tuple[int, int]] = []
 
-    def add(self, ways_in: Ways, window: tuple[int, int] = _ANY_FRAME) -> Ways:
+    def add(self, ways_in: OpenArcs, window: tuple[int, int] = _ANY_FRAME) -> OpenArcs:
         """Add a node that these arcs enter, and return the arc that leaves it."""
         require(len(ways_in) <= _MAX_FAN_IN, "fan-in")
         node = len(self._entries)
@@ -51,10 +53,10 @@ class GraphBuilder:
                 self._arcs.append((source, weight + self._log_leave))
         self._first_arc.append(len(self._arcs))
         self._entries.append(entry)
-        self._windows.append(window)
+        self._frame_ranges.append(window)
         return [(node, 0.0)]
 
-    def finish(self, ways_out: Ways) -> Graph:
+    def finish(self, ways_out: OpenArcs) -> Graph:
         """Return the graph whose paths end with one of these arcs."""
         exits = np.full(len(self._entries), -np.inf)
         for node, weight in ways_out:
@@ -66,7 +68,7 @@ class GraphBuilder:
             np.array(weights),
             np.array(self._entries),
             exits,
-            np.array(self._windows, np.int32),
+            np.array(self._frame_ranges, np.int32),
         )
 
 

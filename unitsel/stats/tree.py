@@ -105,7 +105,7 @@ class Tree:
             first_leaves.append(~link)
         return np.searchsorted(first_leaves, np.arange(self.leaf_count), side="right") - 1
 
-    def backed_off(self, sizes: Array, *, at_least: int) -> Ints:
+    def backoff_ranges(self, sizes: Array, *, at_least: int) -> Ints:
         """The range of leaves that each leaf backs off to, (leaves, 2), end excluded.
 
         It is the smallest subtree around the leaf whose leaves' `sizes` add up to `at_least`, or

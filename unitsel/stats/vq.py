@@ -32,7 +32,7 @@ def quantise(vectors: Array, codebook: Floats) -> Ints:
 
 
 @array_dataclass
-class Grid:
+class VqGrid:
     """A codebook of one or two dimensions, with a look-up table that quantises in constant time.
 
     The centroids are the nodes of the VQ grid in section 3 of Zhang, Gu and Gao (see
@@ -57,7 +57,7 @@ class Grid:
         return np.asarray(self.raster[tuple(clipped.T)])
 
 
-def train_grid(vectors: Array, *, nodes: int, cells: int) -> Grid:
+def train_grid(vectors: Array, *, nodes: int, cells: int) -> VqGrid:
     """A grid of `nodes` nodes and `cells` cells a side, which covers the vectors."""
     low, high = np.percentile(vectors, _GRID_PERCENTILES, axis=0)
     extent = high - low + 1e-6
@@ -65,7 +65,7 @@ def train_grid(vectors: Array, *, nodes: int, cells: int) -> Grid:
     cell_centres = (np.arange(cells) + 0.5) / cells
     axes = np.meshgrid(*[cell_centres] * vectors.shape[1], indexing="ij")
     raster = quantise(np.stack(axes, axis=-1).reshape(-1, len(axes)), codebook)
-    return Grid(
+    return VqGrid(
         (codebook * extent + low).astype(np.float32),
         low.astype(np.float32),
         (cells / extent).astype(np.float32),

@@ -204,7 +204,8 @@ def _inflate(node: Any, kind: Any, body: memoryview) -> Any:
         require(isfinite(node), f"number {node!r:.40}")
         return float(node)
     if kind in _MODULES:
-        kind = getattr(import_module(_known(_MODULES[kind], node["class"])), node["class"])
+        name = _known({stored_name(each): each for each in _MODULES[kind]}, node["class"])
+        kind = getattr(import_module(_MODULES[kind][name]), name)
     origin, arguments = get_origin(kind) or kind, get_args(kind)
     if origin in (UnionType, Union):
         if node is None and NoneType in arguments:

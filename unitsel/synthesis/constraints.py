@@ -8,8 +8,8 @@ from unitsel.arrays import Doubles, array_dataclass
 from unitsel.phonetics.phones import STATES
 from unitsel.prosody.final_rise import FinalRise
 from unitsel.synthesis.delivery import LIMITS, Delivery
+from unitsel.text.documents.pauses import Pauses
 from unitsel.text.language import expects_yes_or_no
-from unitsel.text.pauses import Pauses
 from unitsel.utterance import Ending, Phone, Seconds, Utterance, Word
 from unitsel.voice.data import VoiceData
 

@@ -8,10 +8,10 @@ from itertools import chain
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.text.document import in_whole_blocks, with_code_read
+from unitsel.text.documents.blocks import expose_code, join_open_blocks
 from unitsel.text.language import Language
-from unitsel.text.ssml.documents import gathered
-from unitsel.text.user_lexicon import UserLexicon
+from unitsel.text.lexicons.user_lexicon import UserLexicon
+from unitsel.text.ssml.detection import group_documents
 from unitsel.utterance import Hertz, Utterance, Word
 
 
@@ -37,7 +37,9 @@ class FrontEnd(NamedTuple):
 
         def readings() -> Iterator[Iterator[Utterance]]:
             before = 0
-            for text, is_markup in gathered(texts if self.read_code else in_whole_blocks(texts)):
+            for text, is_markup in group_documents(
+                texts if self.read_code else join_open_blocks(texts)
+            ):
                 sentences = self.ssml(text, source) if is_markup else self._corrected(text)
                 yield map(partial(_shift_spans, by=before), sentences) if before else sentences
                 before += len(text)
@@ -48,12 +50,12 @@ class FrontEnd(NamedTuple):
     def ssml(self, markup: str, source: str | None) -> Iterator[Utterance]:
         from unitsel.text.ssml.parser import parse_ssml
 
-        script = parse_ssml(markup, source or "SSML", self.language, self.typical_hz)
-        return script.direct(self._corrected(script.text))
+        annotated = parse_ssml(markup, source or "SSML", self.language, self.typical_hz)
+        return annotated.apply(self._corrected(annotated.text))
 
     def labelled(self, text: str, source: str | None) -> list[Utterance]:
         """Labelled text, or a label file of any kind."""
-        from unitsel.formats.labels import label_format, parse_labels, utterance_of
+        from unitsel.formats.labels import label_format, parse_labels, utterance_from_labels
         from unitsel.text.labelled import read_labelled
 
         source = source or "labelled text"
@@ -61,10 +63,13 @@ class FrontEnd(NamedTuple):
             return list(self.language.read(text))  # as the Baker corpus marks its breaks
         if label_format(text, source) is None:
             return read_labelled(text, source)
-        return [utterance_of(each, self.language.phone_set) for each in parse_labels(text, source)]
+        return [
+            utterance_from_labels(each, self.language.phone_set)
+            for each in parse_labels(text, source)
+        ]
 
     def _corrected(self, text: str) -> Iterator[Utterance]:
-        for sentence in self.sentences(with_code_read(text) if self.read_code else text):
+        for sentence in self.sentences(expose_code(text) if self.read_code else text):
             yield self.lexicon.correct(sentence, text) if self.lexicon else sentence
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from unitsel.arrays import Bools, Doubles, Floats
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.dsp.psola import Plan, Sound, overlap_add, smooth_joins
-from unitsel.prosody.final_rise import rise_to
+from unitsel.prosody.final_rise import final_rise_ramp
 from unitsel.synthesis import _render
 from unitsel.synthesis.constraints import Constraints
 from unitsel.synthesis.enforcement import follow_contour
@@ -108,7 +108,9 @@ def make_plan(
             if path.joins[states][1:].any():  # a question that was recorded whole already rises
                 frames = lengths[states] * (FRAME_RATE / sound.rate)
                 voiced = np.asarray(planner.voiced[states].all(axis=1))
-                log_pitch[states] += rise_to(height, (log_f0 + log_pitch)[states], frames, voiced)
+                log_pitch[states] += final_rise_ramp(
+                    height, (log_f0 + log_pitch)[states], frames, voiced
+                )
 
     # 4. At each join, cross-fade, and even out the jumps in pitch, level and LSFs.
     def even_out(values: Doubles, where: Bools, reach: Seconds, largest: float) -> Doubles:

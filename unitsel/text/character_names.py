@@ -5,7 +5,7 @@ import unicodedata
 
 from unitsel.text.english.characters import fold
 from unitsel.text.english.numbers import digits
-from unitsel.text.english.rules.spelling import SIGNS, greek
+from unitsel.text.english.rules.spelling import SIGNS, greek_letter_name
 from unitsel.text.english.word_lists import table
 
 SPELLED_KINDS = (  # of SSML's `say-as`
@@ -68,7 +68,7 @@ def _english_name(character: str) -> str:
         return digits(str(int(character)))
     if character.isascii() and character.isalpha():
         return _circled_letter(character)
-    if name := greek(character):
+    if name := greek_letter_name(character):
         return name
     official = unicodedata.name(character, "").lower()
     if not official or official.endswith(f"-{ord(character):x}"):  # it has only a number

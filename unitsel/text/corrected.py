@@ -8,13 +8,13 @@ from typing import Self
 from unitsel.arrays import array_dataclass, require
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.english.reader import English
+from unitsel.text.lexicons.user_lexicon import UserLexicon
 from unitsel.text.mandarin.reader import Mandarin
-from unitsel.text.user_lexicon import UserLexicon
 from unitsel.utterance import Pronunciation, Utterance, Word
 
 
 @array_dataclass
-class Corrected:
+class CorrectedLanguage:
     """A `Language` in which the user's lexicon overrides the built-in pronunciations."""
 
     language: English | Mandarin

@@ -24,10 +24,10 @@ log = logging.getLogger(__name__)
 
 
 @container.one_of(
-    Corrected="unitsel.text.corrected",
+    CorrectedLanguage="unitsel.text.corrected",
     English="unitsel.text.english.reader",
     Espeak="unitsel.text.espeak.reader",
-    Listed="unitsel.text.listed",
+    LexiconLanguage="unitsel.text.listed",
     Mandarin="unitsel.text.mandarin.reader",
     PhonesOnly="unitsel.text.phones_only",
 )
@@ -62,20 +62,20 @@ def load_language(code: str, *, texts: Iterable[str] = (), lexicon: Path | None 
     A `lexicon` corrects English or Mandarin, and defines any other language. Without one, espeak-ng
     reads that language, which gets the phones of `texts`.
     """
-    from unitsel.text.corrected import Corrected
+    from unitsel.text.corrected import CorrectedLanguage
     from unitsel.text.espeak.process import unknown_language
     from unitsel.text.espeak.reader import Espeak, is_voice_name
-    from unitsel.text.listed import Listed
-    from unitsel.text.user_lexicon import UserLexicon
+    from unitsel.text.lexicons.user_lexicon import UserLexicon
+    from unitsel.text.listed import LexiconLanguage
 
     name = code.lower().replace("_", "-")
     if name in _BUILT_IN:
         language = _BUILT_IN[name]()
         if lexicon:
-            return Corrected(language, UserLexicon.read(lexicon, language.phone_set))
+            return CorrectedLanguage(language, UserLexicon.read(lexicon, language.phone_set))
         return language
     if lexicon:
-        return Listed.read_from(lexicon, code)
+        return LexiconLanguage.read_from(lexicon, code)
     if not is_voice_name(name):
         raise unknown_language(code)
     return Espeak.covering(name, texts)

@@ -13,9 +13,9 @@ from typing import Self
 from unitsel.arrays import array_dataclass, require
 from unitsel.errors import UnitselError
 from unitsel.phonetics.phones import VOWEL, PhoneSet
-from unitsel.text.document import read_document
-from unitsel.text.letter_to_sound import LetterToSound
-from unitsel.text.lexicon import MAX_SYMBOLS, Lexicon, Symbols
+from unitsel.text.documents.blocks import read_document
+from unitsel.text.lexicons.letter_to_sound import LetterToSound
+from unitsel.text.lexicons.lexicon import MAX_SYMBOLS, Lexicon, Symbols
 from unitsel.text.sentences import sentences
 from unitsel.text.spelling import WrittenWord, written_words
 from unitsel.text.syllables import Marked, syllables_of
@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 
 @array_dataclass
-class Listed:
+class LexiconLanguage:
     """A `Language` that looks words up, and guesses the rest by rules learnt from the lexicon."""
 
     code: str
@@ -56,7 +56,7 @@ class Listed:
         A phone that ends in a digit is a vowel. The digits are stresses, unless any is over 2:
         then they are all tones.
         """
-        from unitsel.text.lexicon_file import read_dictionary
+        from unitsel.text.lexicons.lexicon_file import read_dictionary
 
         words: dict[str, list[Symbols]] = {}
         for word, symbols, _ in read_dictionary(path):
@@ -166,7 +166,7 @@ def _train_letter_to_sound(
     words: Mapping[str, Sequence[Symbols]], has_tones: bool
 ) -> LetterToSound | None:
     """Rules for unknown words; None if the lexicon is too small or its script is no alphabet."""
-    from unitsel.text.graphones import MAX_PHONES_PER_LETTER
+    from unitsel.text.lexicons.graphones import MAX_PHONES_PER_LETTER
 
     spelt = [
         (word, tuple(re.sub("1$", _FIRST_TONE, s) for s in each) if has_tones else each)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from unitsel.errors import UnitselError
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.english import arpabet
-from unitsel.text.symbols import listed, map_symbols
+from unitsel.text.symbols import format_counts, map_symbols
 from unitsel.utterance import Phone, Pronunciation, Syllable
 
 
-class Stressed(NamedTuple):
+class StressedPhone(NamedTuple):
     """A phone, with what its transcription says of stress and syllables."""
 
     phone: Phone
@@ -24,15 +24,15 @@ def pronunciation_of(symbols: Sequence[str], phone_set: PhoneSet) -> Pronunciati
     """One word's ARPAbet or IPA symbols (see `split_ipa`) as syllables."""
     readings = map_symbols(symbols, phone_set)
     if unknown := Counter(symbol for symbol in symbols if symbol not in readings):
-        raise UnitselError(unknown_symbols(unknown, phone_set))
+        raise UnitselError(unknown_symbols_message(unknown, phone_set))
     if not symbols:
         raise UnitselError("the pronunciation has no phones. Give some.")
     sounds = [
-        Stressed(Phone(name), readings[symbol].stress)
+        StressedPhone(Phone(name), readings[symbol].stress)
         for symbol in symbols
         for name in readings[symbol].names
     ]
-    return syllabified(sounds, phone_set, any(sound.stress is not None for sound in sounds))
+    return syllabify_phones(sounds, phone_set, any(sound.stress is not None for sound in sounds))
 
 
 def is_arpabet(phone_set: PhoneSet) -> bool:
@@ -40,16 +40,18 @@ def is_arpabet(phone_set: PhoneSet) -> bool:
     return phone_set.names == arpabet.PHONE_SET.names
 
 
-def unknown_symbols(counts: Counter[str], phone_set: PhoneSet) -> str:
+def unknown_symbols_message(counts: Counter[str], phone_set: PhoneSet) -> str:
     """The message for symbols that no alphabet knows."""
     aside = " `spn` is a word that the aligner did not know." if "spn" in counts else ""
     return (
-        f"unknown phone symbols: {listed(counts)}.{aside} "
+        f"unknown phone symbols: {format_counts(counts)}.{aside} "
         f"Use ARPAbet, IPA or the voice's own: {' '.join(phone_set.names)}"
     )
 
 
-def syllabified(sounds: list[Stressed], phone_set: PhoneSet, has_stress: bool) -> Pronunciation:
+def syllabify_phones(
+    sounds: list[StressedPhone], phone_set: PhoneSet, has_stress: bool
+) -> Pronunciation:
     """Cut a word's phones into syllables: where they are marked, or else one for each vowel.
 
     Unless the transcription `has_stress`, every vowel that is not reduced is stressed.
@@ -75,7 +77,7 @@ def syllabified(sounds: list[Stressed], phone_set: PhoneSet, has_stress: bool) -
     )
 
 
-def _marked_stresses(sounds: list[Stressed], nuclei: list[int]) -> list[int]:
+def _marked_stresses(sounds: list[StressedPhone], nuclei: list[int]) -> list[int]:
     """For each vowel, the last stress that is marked since the vowel before it."""
     stresses = []
     for previous, nucleus in pairwise([-1, *nuclei]):

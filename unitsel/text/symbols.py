@@ -10,7 +10,7 @@ from typing import NamedTuple
 from unitsel.phonetics.phones import PhoneSet
 
 
-class Reading(NamedTuple):
+class SymbolPhones(NamedTuple):
     """The phones that a symbol stands for, and its stress. `ɑɹ` and a syllabic `n̩` are two."""
 
     names: tuple[str, ...]
@@ -47,14 +47,14 @@ STRESS_MARKS = {"ˈ": 1, "'": 1, '"': 1, "ˌ": 2, "%": 2}
 _IPA_SYMBOL = "|".join([*sorted((s for s in _IPA if len(s) > 1), key=len, reverse=True), "(?s:.)"])
 
 
-def map_symbols(symbols: Iterable[str], phone_set: PhoneSet) -> dict[str, Reading]:
+def map_symbols(symbols: Iterable[str], phone_set: PhoneSet) -> dict[str, SymbolPhones]:
     """The phones of each symbol. A symbol that no alphabet knows is left out.
 
     The alphabets disagree (`D` is d in ARPAbet and dh in SAMPA), so give a file's symbols
     together: the alphabet that knows most of them goes first. The voice's own names win a tie.
     """
     distinct = set(symbols)
-    alphabets: list[Callable[[str], Reading | None]] = [_read_arpabet, _read_ipa, _read_sampa]
+    alphabets: list[Callable[[str], SymbolPhones | None]] = [_read_arpabet, _read_ipa, _read_sampa]
     readers = [partial(_read_own, phone_set), *(partial(_read_in, phone_set, a) for a in alphabets)]
     tables = [{s: reading for s in distinct if (reading := read(s))} for read in readers]
     tables.sort(key=len, reverse=True)
@@ -77,19 +77,19 @@ def split_ipa(written: str) -> list[str]:
     return symbols
 
 
-def listed(counts: Counter[str], most: int = 20) -> str:
+def format_counts(counts: Counter[str], most: int = 20) -> str:
     """Symbols with their counts, for a message."""
     shown = [f"{symbol[:20]!r} ({count})" for symbol, count in counts.most_common(most)]
     return ", ".join(shown) + (f" and {len(counts) - most} more" if len(counts) > most else "")
 
 
-def _read_own(phone_set: PhoneSet, symbol: str) -> Reading | None:
-    return Reading((symbol,)) if symbol in phone_set.index else None
+def _read_own(phone_set: PhoneSet, symbol: str) -> SymbolPhones | None:
+    return SymbolPhones((symbol,)) if symbol in phone_set.index else None
 
 
 def _read_in(
-    phone_set: PhoneSet, alphabet: Callable[[str], Reading | None], symbol: str
-) -> Reading | None:
+    phone_set: PhoneSet, alphabet: Callable[[str], SymbolPhones | None], symbol: str
+) -> SymbolPhones | None:
     """Read a symbol in an alphabet, for a phone set whose own names are ARPAbet or IPA."""
     if (reading := alphabet(symbol)) is None:
         return None
@@ -100,18 +100,18 @@ def _read_in(
         if not known:
             return None
         names.append(known[0])
-    return Reading(tuple(names), reading.stress)
+    return SymbolPhones(tuple(names), reading.stress)
 
 
-def _read_arpabet(symbol: str) -> Reading | None:
+def _read_arpabet(symbol: str) -> SymbolPhones | None:
     symbol = re.sub("_[bies]$", "", symbol.lower())  # Kaldi's place in the word
     names, stress = _ARPABET.get(symbol), None
     if symbol.endswith(("0", "1", "2")):
         names, stress = names or _ARPABET.get(symbol[:-1]), int(symbol[-1])
-    return Reading(names, stress) if names else None
+    return SymbolPhones(names, stress) if names else None
 
 
-def _read_ipa(symbol: str) -> Reading | None:
+def _read_ipa(symbol: str) -> SymbolPhones | None:
     names: tuple[str, ...] = ()
     parts = split_ipa(symbol)
     for part in parts:
@@ -122,12 +122,12 @@ def _read_ipa(symbol: str) -> Reading | None:
         names += phones
     if not names or (len(parts) > 1 and symbol.isascii()):  # `spn` is not s, p and n
         return None
-    return Reading(names, STRESS_MARKS.get(symbol[0]))
+    return SymbolPhones(names, STRESS_MARKS.get(symbol[0]))
 
 
-def _read_sampa(symbol: str) -> Reading | None:
+def _read_sampa(symbol: str) -> SymbolPhones | None:
     names = _SAMPA.get(symbol.lstrip("".join(STRESS_MARKS)).removesuffix("_h").rstrip(":"))
-    return Reading(names, STRESS_MARKS.get(symbol[0])) if names else None
+    return SymbolPhones(names, STRESS_MARKS.get(symbol[0])) if names else None
 
 
 def _is_diacritic(character: str) -> bool:

@@ -37,7 +37,7 @@ class Analysis:
 
     sound: Sound
     tracks: Tracks
-    closure_angle: float  # see Epochs.closure
+    closure_angle: float  # see Epochs.closure_phasor
     closure_weight: float  # how sure that angle is
 
 
@@ -73,14 +73,14 @@ def analyse(samples: Floats, rate: int, *, typical_hz: Hertz) -> Analysis | None
 
     epochs = mark_epochs(narrow * gain, f0_hz)
     marks = epochs.seconds * rate
-    lsfs = lpc.lsf_from_lpc(lpc.fit_lpc(samples, marks, rate=rate, order=lpc.order_for(rate)))
+    lsfs = lpc.lsf_from_lpc(lpc.fit_lpc(samples, marks, rate=rate, order=lpc.order_for_rate(rate)))
     steps = np.minimum(np.rint(lsfs / lpc.LSF_STEP), np.iinfo(np.int16).max).astype(np.int16)
     cepstra_db, level_db = features.cepstra_db(wide)[:count], features.level_db(wide)[:count]
     return Analysis(
         Sound(rate, to_pcm16(samples), marks, epochs.voiced, steps),
         Tracks(cepstra_db, level_db, f0_hz, periodicity),
-        float(np.angle(epochs.closure)),
-        abs(epochs.closure) * int(epochs.voiced.sum()),
+        float(np.angle(epochs.closure_phasor)),
+        abs(epochs.closure_phasor) * int(epochs.voiced.sum()),
     )
 
 

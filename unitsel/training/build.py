@@ -10,7 +10,14 @@ import numpy as np
 from unitsel.arrays import Bools, array_dataclass
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.errors import first_few
-from unitsel.formats.corpus import WHOLE_CORPUS, Choices, Corpus, NoTakes, Problem, read_corpus
+from unitsel.formats.corpus import (
+    WHOLE_CORPUS,
+    Corpus,
+    CorpusOptions,
+    NoTakes,
+    Problem,
+    read_corpus,
+)
 from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language, load_language
 from unitsel.text.phones_only import UNDETERMINED, PhonesOnly
@@ -50,7 +57,9 @@ class AlignedCorpus:
     wrong_tones: list[Problem]
 
 
-def open_corpus(folder: Path, language_code: str, choices: Choices) -> tuple[Corpus, Language]:
+def open_corpus(
+    folder: Path, language_code: str, choices: CorpusOptions
+) -> tuple[Corpus, Language]:
     """List a corpus and load its language, or make one of the labels' symbols if none fits."""
     corpus = read_corpus(folder, choices)
     log.info("%s", corpus.summary())
@@ -74,7 +83,7 @@ def build_voice(
     """Align a corpus and fit a voice to it. `rate` is by default the takes' commonest."""
     aligned = align_corpus(corpus, language, workers, rate)
     if aligned.wrong_tones:
-        warn_of(aligned.wrong_tones[:_TONES_SHOWN])
+        log_warnings(aligned.wrong_tones[:_TONES_SHOWN])
         count = len(aligned.wrong_tones)
         log.warning("Tones that may not be as written: %d. `unitsel align` names them all.", count)
     return fit_voice(
@@ -98,7 +107,7 @@ def align_corpus(
     scanned_corpus = scan(corpus, language, workers, rate)
     skipped = list(scanned_corpus.skipped)
     _report_skipped(skipped, len(scanned_corpus.takes), corpus)
-    warn_of([*scanned_corpus.warnings, *_coverage_warnings(scanned_corpus.takes, language)])
+    log_warnings([*scanned_corpus.warnings, *_coverage_warnings(scanned_corpus.takes, language)])
 
     # 2. Analyse the sound.
     typical_hz = survey_pitch(scanned_corpus.takes, workers)
@@ -133,7 +142,7 @@ def align_corpus(
     return AlignedCorpus(takes, hmms, typical_hz, language, mismatched, wrong_tones)
 
 
-def warn_of(problems: list[Problem]) -> None:
+def log_warnings(problems: list[Problem]) -> None:
     for problem in problems:
         log.warning("Warning: %s", problem)
 
@@ -172,7 +181,9 @@ def _check_transcripts(
         elif not mismatch.reason:
             kept.append(replace(take, unclear=mismatch.barred))
         else:
-            warn_of([Problem(take.take.id, f"{mismatch.reason} The units there are kept out.")])
+            log_warnings(
+                [Problem(take.take.id, f"{mismatch.reason} The units there are kept out.")]
+            )
             barred = mismatch.barred if take.barred is None else mismatch.barred | take.barred
             kept.append(replace(take, barred=barred))
     if faint := sum(not mismatch.reason for mismatch in mismatches if mismatch):

@@ -38,7 +38,7 @@ def start_generators(
     examples: Sequence[Example], phone_set: PhoneSet, workers: Workers
 ) -> Callable[[], dict[str, StoredGenerator]]:
     """Begin the jobs, and return the function that waits for the generators."""
-    learnt, aside = set_aside(examples)
+    learnt, aside = split_held_out(examples)
     state = workers.start(partial(StateProsody.train, learnt, phone_set))
     waits = {
         name: workers.start(partial(train, examples, phone_set)) for name, train in TRAINERS.items()
@@ -57,7 +57,7 @@ def start_generators(
     return finish
 
 
-def set_aside(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
+def split_held_out(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
     """Split the takes into a training set and, if they are enough, a held-out tenth."""
     tenth = examples[9::10]
     aside = _subsample(tenth, _MAX_PHONES_ASIDE) if len(tenth) >= _MIN_TAKES_ASIDE else []

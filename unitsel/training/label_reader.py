@@ -11,7 +11,7 @@ import numpy as np
 from unitsel.arrays import Ints
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.errors import UnitselError
-from unitsel.formats.labels import Labels, utterance_of
+from unitsel.formats.labels import Labels, utterance_from_labels
 from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.text.symbols import map_symbols
 from unitsel.training.lattice import LabelledPhones, Transcript
@@ -59,7 +59,7 @@ class LabelReader:
         self, labels: Labels, text: Transcript, seconds: Seconds
     ) -> tuple[Transcript, bool]:
         """Return the transcript of a take `seconds` long, and whether it fits `text`."""
-        labelled = utterance_of(labels, self._phone_set, self._readings)
+        labelled = utterance_from_labels(labels, self._phone_set, self._readings)
         borders = _phone_borders(labelled.phones(), labels, seconds) if labels.seconds else None
         fitted = _fit_to_words(text, labelled, self._written_as)
         phrases = fitted or [

@@ -8,7 +8,7 @@ import numpy as np
 
 from unitsel.arrays import Array, Ints, array_dataclass
 from unitsel.phonetics.phones import STATES, PhoneSet
-from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways
+from unitsel.stats.hmm import START, Graph, GraphBuilder, OpenArcs
 from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word, phone_names
 
 STAY_PROBABILITY = 0.7  # so a phone's three states last 100 ms on average
@@ -63,20 +63,22 @@ def lattice_of(transcript: Transcript, phone_set: PhoneSet) -> Lattice:
     builder = GraphBuilder(STAY_PROBABILITY)
     nodes: list[_Node] = []
 
-    def chain(ways: Ways, weight: float, new_nodes: list[_Node]) -> Ways:
+    def chain(ways: OpenArcs, weight: float, new_nodes: list[_Node]) -> OpenArcs:
         ways = [(node, earlier + weight) for node, earlier in ways]
         for _ in new_nodes:
             ways = builder.add(ways)
         nodes.extend(new_nodes)
         return ways
 
-    def optional_pause(ways: Ways, slot: int, states: tuple[int, ...], weight: float = 0) -> Ways:
+    def optional_pause(
+        ways: OpenArcs, slot: int, states: tuple[int, ...], weight: float = 0
+    ) -> OpenArcs:
         return ways + chain(ways, weight, [_Node(state, slot) for state in states])
 
     ways = optional_pause([(START, 0.0)], 0, _OPENING)
     for w, word in enumerate(transcript.words):
         slot = 2 * w + 1
-        ends: Ways = []
+        ends: OpenArcs = []
         for variant, pronunciation in enumerate(transcript.alternatives[w]):
             phones = [phone_set.index[name] for name in phone_names(pronunciation)]
             word_nodes = [node for phone in phones for node in _phone_nodes(phone, slot, variant)]
@@ -99,8 +101,8 @@ def chain_graph(node_phones: Array, borders: Ints | None) -> Graph:
     if borders is not None:
         starts, ends = borders[node_phones], borders[node_phones + 1]
         is_inner = ends < borders[-1]  # resampling may have added a frame at the end
-        graph.windows[:, 0] = starts
-        graph.windows[is_inner, 1] = ends[is_inner]
+        graph.frame_ranges[:, 0] = starts
+        graph.frame_ranges[is_inner, 1] = ends[is_inner]
     return graph
 
 

@@ -16,7 +16,7 @@ from unitsel.phonetics.context import Column
 from unitsel.phonetics.phones import VOWEL, PhoneSet
 from unitsel.stats.gaussian import sum_by
 from unitsel.text.language import Language
-from unitsel.text.listed import Listed
+from unitsel.text.listed import LexiconLanguage
 from unitsel.text.phones_only import PhonesOnly
 from unitsel.training.align import LEVEL_COLUMN, PERIODICITY_COLUMN, observations
 from unitsel.training.checks.scan import scan
@@ -40,7 +40,7 @@ def with_phone_classes(
 
     Syllables depend on the vowels, so the corpus is to be read anew afterwards.
     """
-    if not isinstance(language, Listed | PhonesOnly):
+    if not isinstance(language, LexiconLanguage | PhonesOnly):
         return language
     found = scan(corpus, language, workers, rate)
     typical_hz = survey_pitch(found.takes, workers)

@@ -162,5 +162,5 @@ def make_inventory(
     members = typical[np.lexsort((misfit[typical], senones[typical]))].astype(np.int32)
     sizes = np.bincount(senones[members], minlength=senone_count)
     starts = np.concatenate([[0], np.cumsum(sizes)], dtype=np.int32)
-    pools = starts[hmms.tree.backed_off(sizes, at_least=POOL_SIZE)]
+    pools = starts[hmms.tree.backoff_ranges(sizes, at_least=POOL_SIZE)]
     return Inventory(units, members, starts, pools)

@@ -20,7 +20,7 @@ from unitsel.arrays import (
     within,
 )
 from unitsel.dsp import excitation
-from unitsel.dsp.excitation import MAX_HARMONICS, NOISE_BANDS, Frames
+from unitsel.dsp.excitation import MAX_HARMONICS, NOISE_BANDS, EpochFrames
 from unitsel.dsp.lpc import MAX_ORDER
 from unitsel.dsp.psola import HIGHEST_RATE, LOWEST_RATE, Sound
 from unitsel.formats.compressed import Compressed
@@ -57,7 +57,7 @@ class Excitation:
         require(self.band_codes.shape[1:] == (self.band_book.groups,), "sub-band codes")
         require(self.band_book.borders[-1] <= 2 * MAX_HARMONICS, "sub-bands")
 
-    def decode(self, frames: Frames, epochs: Array, voiced: Bools, ranks: Array) -> Int16s:
+    def decode(self, frames: EpochFrames, epochs: Array, voiced: Bools, ranks: Array) -> Int16s:
         """The sound of these `epochs`. `ranks` are their places among the voiced epochs."""
         samples, gains = np.zeros(int(frames.marks[-1]) + 2, np.float32), GAINS[self.gains[epochs]]
         if voiced.any():
@@ -148,7 +148,7 @@ class CodedSound:
         periods = self.periods[epochs]
         lsfs = order_lsfs(self.lsf_book.decode(self.lsf_codes[epochs]))
         if isinstance(self.source, Excitation):
-            frames = Frames(marks, np.abs(periods / TICKS), lsfs)
+            frames = EpochFrames(marks, np.abs(periods / TICKS), lsfs)
             samples = self.source.decode(frames, epochs, periods > 0, ranks)
         else:
             within_stretch = pieces - origins[stretches.clip(0), None] // TICKS

@@ -15,7 +15,7 @@ from unitsel.text.language import Language
 from unitsel.utterance import Phrase, Pronunciation, Utterance, Word
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
-_RULES = 2  # the version of the front end's rules; `text/first_rules.py` keeps the first
+_RULES = 2  # the version of the front end's rules; `text/format_1_readings.py` keeps the first
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,9 @@ class RecordedSentences:
         if len(reading) != len(words):
             return sentence
         if self.rules < _RULES:
-            from unitsel.text.first_rules import as_first_read
+            from unitsel.text.format_1_readings import pronounce_as_format_1
 
-            words = as_first_read(words, language)
+            words = pronounce_as_format_1(words, language)
         phrases: list[list[Word]] = [[]]
         for word, letter in zip(words, reading, strict=True):
             choices, choice = language.alternatives(word), _LETTERS.find(letter.lower())

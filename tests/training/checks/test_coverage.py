@@ -2,15 +2,15 @@ from collections import Counter
 
 import pytest
 
-from unitsel.recording.prompts import english
+from unitsel.recording.prompts import english_prompts
 from unitsel.text.language import load_language
 from unitsel.training.checks.coverage import (
     Coverage,
     coverage_gain,
-    propose,
+    propose_sentences,
     sentences_in,
     unknown_words,
-    unwrapped,
+    unwrap_rows,
 )
 
 FULL = "The road wound over the hills for many miles until it came to"
@@ -35,17 +35,17 @@ def test_a_word_of_the_users_lexicon_is_no_guess(tmp_path):
     ],
 )
 def test_prose_is_unwrapped_and_lists_are_not(text, rows):
-    assert list(unwrapped(text)) == rows
+    assert list(unwrap_rows(text)) == rows
 
 
 def test_the_lazy_choice_is_that_of_scoring_every_sentence_each_time():
-    language, rows = load_language("en"), english().splitlines()[:120]
+    language, rows = load_language("en"), english_prompts().splitlines()[:120]
     left, have, expected = list(sentences_in("\n".join(rows), language)), Counter(), []
     for _ in range(40):
         left.remove(best := max(left, key=lambda sentence: coverage_gain(sentence.sounds, have)))
         have.update(best.sounds)
         expected.append(best.text)
     nothing = Coverage.of([], language.phone_set)
-    assert propose("\n".join(rows), nothing, language, 40) == expected
+    assert propose_sentences("\n".join(rows), nothing, language, 40) == expected
     in_order = sum((s.sounds for s in sentences_in("\n".join(rows[:40]), language)), Counter())
     assert len(have) > len(in_order)

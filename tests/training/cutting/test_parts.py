@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from unitsel.formats.corpus import Cue, Script
+from unitsel.formats.corpus import Cue, RecordingScript
 from unitsel.phonetics.context import phone_states_of
 from unitsel.stats.gaussian import Gaussians
 from unitsel.training.cutting.excerpts import (
@@ -41,7 +41,7 @@ def sentences(script):
     ],
 )
 def test_a_script_is_divided_as_it_is_written(english, text, expected):
-    found = sentences(read_script(Script(text), english))
+    found = sentences(read_script(RecordingScript(text), english))
     assert set(expected) <= set(found)
     assert " ".join(found).split() == text.split()
 
@@ -56,7 +56,7 @@ def test_cues_that_split_a_sentence_are_joined(english):
         "No.",
         "So.",
     ]
-    script = Script("\n".join(lines), (Cue(0, 1, (0, 10)),))
+    script = RecordingScript("\n".join(lines), (Cue(0, 1, (0, 10)),))
     assert sentences(read_script(script, english)) == [" ".join(lines[:2]), *lines[2:]]
 
 
@@ -64,7 +64,7 @@ def random_script(english, count):
     """A script of so many sentences, and the words of each."""
     random = np.random.default_rng(0)
     lines = [" ".join(random.choice(WORDS.split(), random.integers(5, 14))) for _ in range(count)]
-    script = read_script(Script(".\n".join(map(str.capitalize, lines)) + "."), english)
+    script = read_script(RecordingScript(".\n".join(map(str.capitalize, lines)) + "."), english)
     ends = np.flatnonzero(script.breaks == Break.SENTENCE) + 1
     return script, [range(first, end) for first, end in zip([0, *ends], ends, strict=False)]
 
@@ -144,19 +144,21 @@ def test_rough_cues_are_moved_into_the_pauses(english):
     for words in lines:
         start, end = np.flatnonzero(np.isin(truth, words))[[0, -1]] / 100
         cues.append(Cue(start + 0.3, end - 0.2, tuple(script.borders[[words[0], words[-1] + 1]])))
-    seeds = seeds_by_cues(sound, read_script(Script(script.text, tuple(cues)), english))
+    seeds = seeds_by_cues(sound, read_script(RecordingScript(script.text, tuple(cues)), english))
     assert [set(truth[s.frames]) - {IN_PAUSE} for s in seeds] == list(map(set, lines))
     assert [range(s.first_word, s.end_word) for s in seeds] == lines
 
 
 def test_a_script_of_one_word_has_its_omissions(english):
     frame_words = np.repeat([IN_GARBAGE, IN_PAUSE, 0], 50)
-    found = list_omissions("a", frame_words, read_script(Script("Yes."), english), [], [])
+    found = list_omissions("a", frame_words, read_script(RecordingScript("Yes."), english), [], [])
     assert [(each.start, each.text) for each in found] == [(0, ""), (1, "Yes.")]
 
 
 def test_a_long_sentence_is_cut_at_its_comma_and_words_that_touch_garbage_are_dropped(english):
-    script = read_script(Script("One two three four, five six seven eight.\n\nNine ten."), english)
+    script = read_script(
+        RecordingScript("One two three four, five six seven eight.\n\nNine ten."), english
+    )
     frame_words = np.concatenate([[w] * 180 + [IN_PAUSE] * 30 for w in range(10)])
     frame_words[-30:] = IN_GARBAGE
     found = group_sentences(find_pause_groups(frame_words, script), script)

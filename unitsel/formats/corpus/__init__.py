@@ -17,10 +17,10 @@ from unitsel.errors import UnitselError, first_few
 from unitsel.formats.corpus import notices
 from unitsel.formats.corpus.asterisk import read_asterisk
 from unitsel.formats.corpus.festvox import SYNTHETIC_PROMPTS, read_festvox
+from unitsel.formats.corpus.files import FolderIndex, name_key, name_within
 from unitsel.formats.corpus.general import SIDE_BY_SIDE, read_general
 from unitsel.formats.corpus.kaldi import read_kaldi
 from unitsel.formats.corpus.label_files import LabelsByName, read_given_labels, read_own_labels
-from unitsel.formats.corpus.listing import Files, key, name_within
 from unitsel.formats.corpus.pinyin import read_baker, separate_pinyin
 from unitsel.formats.corpus.speakers import select_speaker
 from unitsel.formats.corpus.takes import (
@@ -29,28 +29,28 @@ from unitsel.formats.corpus.takes import (
     ListedTake,
     Listing,
     Problem,
-    Script,
+    RecordingScript,
     Stretch,
     Take,
-    is_script,
+    needs_cutting,
 )
 
 __all__ = [
     "LAYOUTS",
     "WHOLE_CORPUS",
-    "Choices",
     "Corpus",
+    "CorpusOptions",
     "Cue",
     "NoTakes",
     "Problem",
-    "Script",
+    "RecordingScript",
     "Stretch",
     "Take",
-    "is_script",
+    "needs_cutting",
     "read_corpus",
 ]
 
-_READERS: dict[str, Callable[[Files], Listing | None]] = {
+_READERS: dict[str, Callable[[FolderIndex], Listing | None]] = {
     "festvox": read_festvox,
     "ljspeech": partial(read_general, layout="LJSpeech"),
     "piper": partial(read_general, layout="Piper"),
@@ -66,7 +66,7 @@ _SHOWN_REASONS = 10
 
 
 @dataclass(frozen=True)
-class Choices:
+class CorpusOptions:
     """What a user may say of a corpus in place of what would be detected."""
 
     layout: str | None = None  # one of LAYOUTS
@@ -85,7 +85,7 @@ class Corpus:
     takes: tuple[Take, ...]
     skipped: tuple[Problem, ...]
     warnings: tuple[Problem, ...]
-    insists_on_labels: bool  # the user named the labels, and they were not just found
+    labels_are_required: bool  # the user named the labels, and they were not just found
 
     def summary(self) -> str:
         formats = Counter(take.labels.format for take in self.takes if take.labels)
@@ -104,14 +104,14 @@ class NoTakes(UnitselError):
         self.skipped = skipped
 
 
-def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) -> Corpus:
+def read_corpus(folder: str | os.PathLike[str], choices: CorpusOptions | None = None) -> Corpus:
     """Find the takes in a folder. No recording is opened, and at least one take is returned."""
-    folder, choices = Path(folder), choices or Choices()
+    folder, choices = Path(folder), choices or CorpusOptions()
     if not folder.is_dir():
         raise UnitselError("is not a folder. Name the folder that holds the recordings.", folder)
 
     # 1. List what the transcripts say, add the recordings that they miss, and keep one speaker.
-    files = Files(folder)
+    files = FolderIndex(folder)
     listing = _read_layout(files, choices.layout) if choices.layout else _detect_layout(files)
     _require_distinct_ids(listing)
     everyone = [*listing.entries, *_unlisted_recordings(listing, files)]
@@ -147,11 +147,11 @@ def read_corpus(folder: str | os.PathLike[str], choices: Choices | None = None) 
     if len(entries) < len(everyone):
         notes.append(f"{len(everyone) - len(entries)} takes of other speakers are left out.")
     warnings = (*listing.warnings, *(Problem(WHOLE_CORPUS, note) for note in notes))
-    insists_on_labels = isinstance(choices.labels, Path)
-    return Corpus(folder, listing.layout, takes, skipped, warnings, insists_on_labels)
+    labels_are_required = isinstance(choices.labels, Path)
+    return Corpus(folder, listing.layout, takes, skipped, warnings, labels_are_required)
 
 
-def _read_layout(files: Files, layout: str) -> Listing:
+def _read_layout(files: FolderIndex, layout: str) -> Listing:
     if layout not in _READERS:
         raise UnitselError(f"there is no layout {layout!r}. Use one of: {', '.join(LAYOUTS)}.")
     if listing := _READERS[layout](files):
@@ -159,7 +159,7 @@ def _read_layout(files: Files, layout: str) -> Listing:
     raise UnitselError(f"is not in the {layout} layout. Leave --layout out.", files.folder)
 
 
-def _detect_layout(files: Files) -> Listing:
+def _detect_layout(files: FolderIndex) -> Listing:
     """Try the layouts that show themselves plainly, then the general one, then the faint ones."""
     festvox = read_festvox(files)
     if festvox and festvox.entries:
@@ -186,7 +186,10 @@ def _detect_layout(files: Files) -> Listing:
 def _require_distinct_ids(listing: Listing) -> None:
     seen: dict[str, ListedTake] = {}
     for take in listing.entries:
-        if isinstance(take, ListedTake) and (first := seen.setdefault(key(take.id), take)) != take:
+        if (
+            isinstance(take, ListedTake)
+            and (first := seen.setdefault(name_key(take.id), take)) != take
+        ):
             raise UnitselError(
                 f"the id {take.id!r} is also in {first.source.name}, line {first.line}. "
                 "Remove one.",
@@ -195,10 +198,10 @@ def _require_distinct_ids(listing: Listing) -> None:
             )
 
 
-def _unlisted_recordings(listing: Listing, files: Files) -> Iterator[ListedTake | Problem]:
+def _unlisted_recordings(listing: Listing, files: FolderIndex) -> Iterator[ListedTake | Problem]:
     """An entry for each recording that the listing does not have. Labels may yet make it a take."""
     listed = {entry.audio for entry in listing.entries if isinstance(entry, ListedTake)}
-    left_out = {key(entry.id) for entry in listing.entries if isinstance(entry, Problem)}
+    left_out = {name_key(entry.id) for entry in listing.entries if isinstance(entry, Problem)}
     for stem, audio in files.recordings.items():
         if audio in listed or stem.startswith(SYNTHETIC_PROMPTS):
             continue
@@ -207,11 +210,11 @@ def _unlisted_recordings(listing: Listing, files: Files) -> Iterator[ListedTake 
             entry = ListedTake(name_within(listing.audio_folder, audio), audio, "", source=audio)
         else:
             entry = Problem(name_within(files.folder, audio), "no list names it")
-        if key(entry.id) not in left_out:
+        if name_key(entry.id) not in left_out:
             yield entry
 
 
-def _read_labels(files: Files, listing: Listing, choices: Choices) -> LabelsByName:
+def _read_labels(files: FolderIndex, listing: Listing, choices: CorpusOptions) -> LabelsByName:
     if isinstance(choices.labels, Path):
         return read_given_labels(choices.labels, choices.label_format)
     if choices.labels:
@@ -221,7 +224,7 @@ def _read_labels(files: Files, listing: Listing, choices: Choices) -> LabelsByNa
 
 def _under_full_names(labels: LabelsByName, entries: list[ListedTake | Problem]) -> LabelsByName:
     """Give labels called `7` to the take `digits/7`, unless another take is called 7 too."""
-    names = [key(entry.id) for entry in entries]
+    names = [name_key(entry.id) for entry in entries]
     counts = Counter(name.rpartition("/")[2] for name in names)
     full = {last: name for name in names if counts[last := name.rpartition("/")[2]] == 1}
     return {full.get(name, name): found for name, found in labels.items()}
@@ -229,9 +232,9 @@ def _under_full_names(labels: LabelsByName, entries: list[ListedTake | Problem])
 
 def _labels_name(entry: ListedTake | Problem, labels: LabelsByName) -> str:
     """The key of an entry's own labels or, if it has none, of those of its long recording."""
-    if isinstance(entry, ListedTake) and entry.stretch and key(entry.id) not in labels:
-        return key(entry.stretch.recording)
-    return key(entry.id)
+    if isinstance(entry, ListedTake) and entry.stretch and name_key(entry.id) not in labels:
+        return name_key(entry.stretch.recording)
+    return name_key(entry.id)
 
 
 def _take_or_problem(entry: ListedTake | Problem, all_labels: LabelsByName) -> Take | Problem:
@@ -243,7 +246,7 @@ def _take_or_problem(entry: ListedTake | Problem, all_labels: LabelsByName) -> T
     labels = all_labels.get(labels_name)
     if isinstance(labels, UnitselError):
         return Problem(entry.id, str(labels))
-    if labels and entry.stretch and labels_name == key(entry.stretch.recording):
+    if labels and entry.stretch and labels_name == name_key(entry.stretch.recording):
         labels = labels.between(entry.stretch.start, entry.stretch.end)
 
     text = separate_pinyin(entry.text)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import headings
-from unitsel.formats.corpus.listing import key
+from unitsel.formats.corpus.files import name_key
 from unitsel.formats.corpus.rows import PUNCTUATION_DELIMITERS, Row
 from unitsel.formats.corpus.splitting import SplitTable
 from unitsel.formats.labels.segments import NUMBER
@@ -195,7 +195,7 @@ def _are_versions(body: list[Row], raw: int, normalised: int) -> bool:
     """Whether two columns hold the same texts: most begin alike, or are figures in the first."""
 
     def first_letters(cell: str) -> str:
-        return re.sub(r"[\W\d]", "", key(cell))[:_COMPARED_LETTERS]
+        return re.sub(r"[\W\d]", "", name_key(cell))[:_COMPARED_LETTERS]
 
     rows = [row for row in body if row.cell(normalised)]
     alike = [

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import headings
 from unitsel.formats.corpus.rows import Lines, Row, delimited_rows, json_rows, unquote
-from unitsel.formats.corpus.takes import Cue, Script
+from unitsel.formats.corpus.takes import Cue, RecordingScript
 from unitsel.formats.corpus.times import CLOCK, clock_seconds, headed_time_columns, read_times
 from unitsel.formats.labels.segments import NUMBER, parse_number
 from unitsel.storage.textfile import rows_of
@@ -46,7 +46,7 @@ class _TimedText(NamedTuple):
     text: str
 
 
-def read_cues(text: str, source: Path) -> Script | None:
+def read_cues(text: str, source: Path) -> RecordingScript | None:
     """The cues of a timed text as one script, a line for each. None for any other text."""
     timed = _timed_texts(text, source)
     if timed is None:
@@ -57,7 +57,7 @@ def read_cues(text: str, source: Path) -> Script | None:
             lines.append(line)
             cues.append(Cue(start, end, (place, place + len(line))))
             place += len(line) + 1
-    return Script("\n".join(lines), tuple(cues))
+    return RecordingScript("\n".join(lines), tuple(cues))
 
 
 def _timed_texts(text: str, source: Path) -> list[_TimedText] | None:

@@ -3,7 +3,7 @@
 import re
 
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus.listing import Files, key
+from unitsel.formats.corpus.files import FolderIndex, name_key
 from unitsel.formats.corpus.takes import ListedTake, Listing, Problem
 from unitsel.storage.textfile import read_rows
 
@@ -12,7 +12,7 @@ SYNTHETIC_PROMPTS = "prompt-wav/"  # where Festvox keeps the prompts as another 
 _ROW = re.compile(r'\(\s*(?P<id>[^\s"]+)\s*"(?P<text>(?:(?!"\s*\)\s*\().)*)"\s*\)')  # one prompt
 
 
-def read_festvox(files: Files) -> Listing | None:
+def read_festvox(files: FolderIndex) -> Listing | None:
     """A folder with `wav/` and `lab/` but no texts is in this layout too, and lists nothing."""
     transcripts = files.find(r"etc/txt\.done\.data(\.gz)?") or files.find(r"txt\.done\.data")
     recordings = files.find(r"wav/[^/]+")
@@ -22,7 +22,7 @@ def read_festvox(files: Files) -> Listing | None:
     for source in transcripts[:1]:
         for line, row in read_rows(source):
             if match := _ROW.fullmatch(row):
-                audio = files.recordings.get(key(f"wav/{match['id']}"))
+                audio = files.recordings.get(name_key(f"wav/{match['id']}"))
                 text = re.sub(r'\\(["\\])', r"\1", match["text"])
                 entries.append(ListedTake(match["id"], audio, text, source, line))
             elif not row.startswith(";"):

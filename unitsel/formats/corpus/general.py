@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from unitsel.formats.corpus import side_by_side
 from unitsel.formats.corpus.columns import NoWords, is_phonetic
-from unitsel.formats.corpus.listing import Files, key, name_within
+from unitsel.formats.corpus.files import FolderIndex, name_key, name_within
 from unitsel.formats.corpus.pairing import DATA_SUFFIXES, pair_by_name
 from unitsel.formats.corpus.side_by_side import TakesByRecording
 from unitsel.formats.corpus.tables import FaultyTable, TranscriptTable, read_tables
@@ -51,7 +51,7 @@ class _TextSource(NamedTuple):
     trust: _Trust
 
 
-def read_general(files: Files, layout: str | None = None) -> Listing | None:
+def read_general(files: FolderIndex, layout: str | None = None) -> Listing | None:
     """List a folder's takes. `layout` keeps to SIDE_BY_SIDE, or to one kind of table."""
     if not files.recordings:
         return None
@@ -108,7 +108,7 @@ def read_general(files: Files, layout: str | None = None) -> Listing | None:
 
 
 def _lists_rejects(table: TranscriptTable) -> bool:
-    return bool(_REJECTS.search(key(table.source.name)))
+    return bool(_REJECTS.search(name_key(table.source.name)))
 
 
 def _split_by_approval(
@@ -126,14 +126,14 @@ def _split_by_approval(
     return approved, unapproved
 
 
-def _table_source(table: TranscriptTable, files: Files) -> _TextSource:
+def _table_source(table: TranscriptTable, files: FolderIndex) -> _TextSource:
     takes: TakesByRecording = {}
     for take in table.takes:
         if take.audio:
             takes.setdefault(take.audio, []).append(take)
     texts = [take.text for take in table.takes]
     trust = _Trust(
-        is_metadata=key(table.source.name).startswith("metadata."),
+        is_metadata=name_key(table.source.name).startswith("metadata."),
         is_ordinary_spelling=not is_phonetic(texts),
         is_headed=table.is_headed,
         has_sentences=any(" " in text or not text.isascii() for text in texts),
@@ -174,7 +174,7 @@ def _differ(first: list[ListedTake | Problem], second: list[ListedTake | Problem
 
     def letters(takes: list[ListedTake | Problem]) -> str:
         text = "".join(take.text for take in takes if isinstance(take, ListedTake))
-        return re.sub(r"\W", "", key(text))[:_COMPARED_LETTERS]
+        return re.sub(r"\W", "", name_key(text))[:_COMPARED_LETTERS]
 
     a, b = letters(first), letters(second)
     if not a or not b or a == b:
@@ -211,8 +211,8 @@ def _rename(take: ListedTake | Problem, recording: str) -> ListedTake | Problem:
 
 def _with_new_ids(takes: list[ListedTake], known: list[ListedTake | Problem]) -> list[ListedTake]:
     """The first take of each id that is not yet known."""
-    known_ids = {key(take.id) for take in known}
+    known_ids = {name_key(take.id) for take in known}
     first: dict[str, ListedTake] = {}
     for take in takes:
-        first.setdefault(key(take.id), take)
+        first.setdefault(name_key(take.id), take)
     return [take for name, take in first.items() if name not in known_ids]

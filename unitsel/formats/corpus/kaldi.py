@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus.listing import Files
+from unitsel.formats.corpus.files import FolderIndex
 from unitsel.formats.corpus.takes import ListedTake, Listing, Problem, Stretch
 from unitsel.formats.labels.segments import parse_number
 from unitsel.storage.textfile import read_rows
@@ -24,7 +24,7 @@ class _Value(NamedTuple):
     line: int
 
 
-def read_kaldi(files: Files, *, at_any_depth: bool = True) -> Listing | None:
+def read_kaldi(files: FolderIndex, *, at_any_depth: bool = True) -> Listing | None:
     """The takes of the folder itself, or else of all the data folders under it."""
     scps = files.find(r"wav\.scp") or (files.find(r".*/wav\.scp") if at_any_depth else [])
     entries: dict[str, ListedTake | Problem] = {}
@@ -34,7 +34,7 @@ def read_kaldi(files: Files, *, at_any_depth: bool = True) -> Listing | None:
     return Listing("Kaldi", None, list(entries.values())) if scps else None
 
 
-def _read_data_folder(files: Files, scp: Path) -> Iterator[ListedTake | Problem]:
+def _read_data_folder(files: FolderIndex, scp: Path) -> Iterator[ListedTake | Problem]:
     def beside(name: str) -> Path | None:
         path = scp.with_name(name).relative_to(files.folder).as_posix()
         return next(iter(files.find(re.escape(path))), None)
@@ -75,7 +75,7 @@ def _read_values(source: Path | None) -> dict[str, _Value]:
     return values
 
 
-def _find_audio(files: Files, value: _Value) -> Path:
+def _find_audio(files: FolderIndex, value: _Value) -> Path:
     """The file that a row of `wav.scp` names, or its path as written if none is found."""
     written, scp, line = value
     if written.endswith("|"):

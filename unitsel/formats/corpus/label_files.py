@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus.listing import Files, key
+from unitsel.formats.corpus.files import FolderIndex, name_key
 from unitsel.formats.labels import Labels, label_format, parse_labels, read_labels, textgrid
 from unitsel.storage.textfile import read_text
 
@@ -16,29 +16,31 @@ LabelsByName = dict[str, Labels | UnitselError]
 def read_given_labels(place: Path, form: str | None) -> LabelsByName:
     """The labels that the user names: a folder of them, or one file such as an MLF."""
     if not place.is_dir():
-        return {key(labels.name): labels for labels in read_labels(place, form)}
-    if found := _read_folder(Files(place), (*_SUFFIXES, ".txt"), form, only_labels=True):
+        return {name_key(labels.name): labels for labels in read_labels(place, form)}
+    if found := _read_folder(FolderIndex(place), (*_SUFFIXES, ".txt"), form, only_labels=True):
         return found
     raise UnitselError("holds no label file. Name the folder of .lab or .TextGrid files.", place)
 
 
-def read_own_labels(files: Files, audio_folder: Path | None, form: str | None) -> LabelsByName:
+def read_own_labels(
+    files: FolderIndex, audio_folder: Path | None, form: str | None
+) -> LabelsByName:
     """The labels in a corpus's `lab/`, or else beside its recordings.
 
     Festvox's `prompt-lab/` is never read, since it holds the times of synthetic speech.
     """
     if inside := files.find(r"lab/.+"):
         folder = files.folder / inside[0].relative_to(files.folder).parts[0]
-        return _read_folder(Files(folder), _SUFFIXES, form, only_labels=False)
+        return _read_folder(FolderIndex(folder), _SUFFIXES, form, only_labels=False)
     if not audio_folder or not audio_folder.is_dir():
         return {}
-    beside = files if audio_folder == files.folder else Files(audio_folder)
+    beside = files if audio_folder == files.folder else FolderIndex(audio_folder)
     found = _read_folder(beside, _SUFFIXES, form, only_labels=False)
     return {name: labels for name, labels in found.items() if name in beside.recordings}
 
 
 def _read_folder(
-    files: Files, suffixes: tuple[str, ...], form: str | None, *, only_labels: bool
+    files: FolderIndex, suffixes: tuple[str, ...], form: str | None, *, only_labels: bool
 ) -> LabelsByName:
     """Unless the folder holds `only_labels`, pass over a transcript or a TextGrid of words."""
     found: LabelsByName = {}

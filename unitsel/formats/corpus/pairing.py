@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unitsel.formats.corpus.cues import SUBTITLE_SUFFIXES
-from unitsel.formats.corpus.listing import Files, without_suffix
+from unitsel.formats.corpus.files import FolderIndex, without_suffix
 
 TEXT_SUFFIXES = (".txt", ".lab", ".trn", *SUBTITLE_SUFFIXES, ".sbv", ".lrc", ".textgrid")
 # One of these that is named after a recording may be its transcript, a list, or something else.
@@ -32,7 +32,7 @@ class _Claim(NamedTuple):
     transcripts: list[Path]
 
 
-def pair_by_name(files: Files) -> tuple[Pairs, dict[Path, str]]:
+def pair_by_name(files: FolderIndex) -> tuple[Pairs, dict[Path, str]]:
     """The pairs, and why each recording that lost its transcript to another is not used."""
     # 1. A transcript in the recording's own folder.
     pairs: Pairs = {}
@@ -56,7 +56,7 @@ def pair_by_name(files: Files) -> tuple[Pairs, dict[Path, str]]:
     return pairs, losers
 
 
-def transcript_files(files: Files) -> Iterator[tuple[str, Path]]:
+def transcript_files(files: FolderIndex) -> Iterator[tuple[str, Path]]:
     """Each possible transcript with the key of its path less its suffix, the better kinds first."""
 
     def rank(item: tuple[str, Path]) -> tuple[bool, bool]:
@@ -67,7 +67,7 @@ def transcript_files(files: Files) -> Iterator[tuple[str, Path]]:
         yield from sorted(files.by_stem((suffix,)).items(), key=rank)
 
 
-def _claims(files: Files, unpaired: list[tuple[str, Path]]) -> Iterator[_Claim]:
+def _claims(files: FolderIndex, unpaired: list[tuple[str, Path]]) -> Iterator[_Claim]:
     by_name: dict[str, dict[str, list[Path]]] = defaultdict(dict)  # and then by folder
     for stem, path in unpaired:
         folder, _, name = stem.rpartition("/")
@@ -118,7 +118,7 @@ def _settle(claims: list[_Claim], folder: Path) -> tuple[Pairs, dict[Path, str]]
     return pairs, losers
 
 
-def _pair_by_kind_of_file(files: Files, unpaired: list[tuple[str, Path]]) -> Pairs:
+def _pair_by_kind_of_file(files: FolderIndex, unpaired: list[tuple[str, Path]]) -> Pairs:
     """Pair the paths that are alike but for words like `audio` and `text`, if most of them are."""
 
     def identity(stem: str) -> str:

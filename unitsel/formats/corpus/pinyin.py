@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from unitsel.errors import UnitselError
-from unitsel.formats.corpus.listing import Files
+from unitsel.formats.corpus.files import FolderIndex
 from unitsel.formats.corpus.tables import list_texts
 from unitsel.formats.corpus.takes import ListedTake, Listing
 from unitsel.storage.textfile import rows_of
@@ -20,7 +20,7 @@ _PINYIN_ROW = re.compile(r"[a-zü:]+[1-6](\s+[a-zü:]+[1-6]?)*", re.IGNORECASE)
 _SURVEYED_ROWS = 20  # a round number, enough to get past a title
 
 
-def read_baker(files: Files) -> Listing | None:
+def read_baker(files: FolderIndex) -> Listing | None:
     """A row of an id and its characters, with breaks marked #1 to #4, then a row of pinyin."""
     takes: list[ListedTake] = []
     pattern = r"(ProsodyLabeling/)?[^/]+\.txt"

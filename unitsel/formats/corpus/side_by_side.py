@@ -11,9 +11,9 @@ from pathlib import Path
 
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus.cues import SUBTITLE_SUFFIXES, read_cues
-from unitsel.formats.corpus.listing import Files, is_boilerplate, name_within
+from unitsel.formats.corpus.files import FolderIndex, is_boilerplate, name_within
 from unitsel.formats.corpus.pairing import TEXT_SUFFIXES, Pairs, transcript_files
-from unitsel.formats.corpus.takes import ListedTake, Problem, Script, Stretch
+from unitsel.formats.corpus.takes import ListedTake, Problem, RecordingScript, Stretch
 from unitsel.formats.labels import label_format, textgrid
 from unitsel.formats.labels.segments import SILENCES
 from unitsel.storage.textfile import read_text
@@ -24,7 +24,7 @@ _LEAST_NUMBERED_TAKES = 5  # with fewer, as many lines as recordings may well be
 TakesByRecording = dict[Path, list[ListedTake | Problem]]
 
 
-def read_pairs(files: Files, pairs: Pairs) -> TakesByRecording:
+def read_pairs(files: FolderIndex, pairs: Pairs) -> TakesByRecording:
     """The takes of each paired recording. One whose files hold no words is left out."""
     found: TakesByRecording = {}
     for audio, sources in pairs.items():
@@ -37,7 +37,7 @@ def read_pairs(files: Files, pairs: Pairs) -> TakesByRecording:
     return found
 
 
-def unpaired_texts(files: Files, used: Set[Path]) -> list[Path]:
+def unpaired_texts(files: FolderIndex, used: Set[Path]) -> list[Path]:
     """The transcripts that are not `used`, the better kinds first."""
     return [
         path
@@ -46,7 +46,7 @@ def unpaired_texts(files: Files, used: Set[Path]) -> list[Path]:
     ]
 
 
-def read_shared_script(files: Files, texts: list[Path]) -> tuple[list[ListedTake], list[str]]:
+def read_shared_script(files: FolderIndex, texts: list[Path]) -> tuple[list[ListedTake], list[str]]:
     """The takes of a folder that has one text for all its recordings, and any warning.
 
     If the text has a line for each numbered recording, they are paired in order. Otherwise each
@@ -78,7 +78,7 @@ def read_shared_script(files: Files, texts: list[Path]) -> tuple[list[ListedTake
     if not script.cues or len(names) > 1:  # times can be those of one recording only
         if not long_texts:
             return [], []
-        script = Script(script.text, is_doubtful=True)
+        script = RecordingScript(script.text, is_doubtful=True)
     return [ListedTake(n, a, script.text, source, script=script) for a, n in names.items()], []
 
 
@@ -102,7 +102,7 @@ def _read_transcripts(name: str, audio: Path, sources: list[Path]) -> list[Liste
     return from_grid
 
 
-def _read_script(source: Path) -> Script | None:
+def _read_script(source: Path) -> RecordingScript | None:
     """None for a file of phone labels, or one that describes its recording in some other way."""
     text, suffix = read_text(source), source.suffix.lower()
     if suffix in (".csv", ".tsv"):
@@ -110,7 +110,7 @@ def _read_script(source: Path) -> Script | None:
     if suffix == ".json":
         with suppress(ValueError, LookupError, TypeError, RecursionError):
             if isinstance(words := json.loads(text)["text"], str):
-                return Script(words)
+                return RecordingScript(words)
         with suppress(UnitselError):  # it is then read as a table, which names the fault
             return read_cues(text, source)
         return None
@@ -118,7 +118,7 @@ def _read_script(source: Path) -> Script | None:
         raise UnitselError("is rich text (RTF). Save it as plain text.", source)
     if suffix != ".lab" and (timed := read_cues(text, source)):
         return timed
-    return None if label_format(text, source) else Script(text)
+    return None if label_format(text, source) else RecordingScript(text)
 
 
 def _read_textgrid(name: str, audio: Path, source: Path) -> list[ListedTake]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus.takes import ListedTake, Problem
-from unitsel.text.symbols import listed
+from unitsel.text.symbols import format_counts
 
 EVERY_SPEAKER = "all"
 
@@ -29,8 +29,8 @@ def select_speaker(
     chosen = [wanted] if wanted in speakers else [s for s in speakers if s.startswith(wanted or "")]
     if len(chosen) != 1:
         raise UnitselError(
-            f"its speakers are {listed(speakers)}, and a voice is one person's. Choose one with "
-            "--speaker and the start of a name that no other shares, or give "
+            f"its speakers are {format_counts(speakers)}, and a voice is one person's. "
+            "Choose one with --speaker and the start of a name that no other shares, or give "
             f"--speaker {EVERY_SPEAKER} if they are the same person.",
             named[0].source,
         )

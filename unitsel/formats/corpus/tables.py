@@ -15,7 +15,7 @@ from pathlib import Path
 from unitsel.errors import UnitselError, first_few
 from unitsel.formats.corpus import headings
 from unitsel.formats.corpus.columns import Columns, choose_columns
-from unitsel.formats.corpus.listing import Files, is_boilerplate, key, without_suffix
+from unitsel.formats.corpus.files import FolderIndex, is_boilerplate, name_key, without_suffix
 from unitsel.formats.corpus.rows import PUNCTUATION_DELIMITERS, RecordingFinder, Row
 from unitsel.formats.corpus.splitting import (
     DELIMITERS,
@@ -59,7 +59,7 @@ class FaultyTable:
 
 
 def read_tables(
-    files: Files, transcripts: Set[Path], layout: str | None = None
+    files: FolderIndex, transcripts: Set[Path], layout: str | None = None
 ) -> tuple[list[TranscriptTable], list[FaultyTable]]:
     """Read every file that names recordings, apart from the `transcripts` of single ones."""
     tables, faulty = [], []
@@ -246,7 +246,7 @@ def _without_repeats(takes: list[ListedTake]) -> list[ListedTake]:
     """A prompt that was read again has its row twice, and one recording. Keep the first row."""
     distinct: dict[object, ListedTake] = {}
     for take in takes:
-        distinct.setdefault((take.audio or key(take.id), take.stretch, take.text), take)
+        distinct.setdefault((take.audio or name_key(take.id), take.stretch, take.text), take)
     return list(distinct.values())
 
 
@@ -267,14 +267,14 @@ def _layout_name(delimiter: str, columns: Columns, asked: str | None) -> str:
     return asked or ("LJSpeech" if is_ljspeech else "Piper")
 
 
-def list_texts(files: Files, pattern: str, *, must_read: str) -> Iterator[tuple[Path, str]]:
+def list_texts(files: FolderIndex, pattern: str, *, must_read: str) -> Iterator[tuple[Path, str]]:
     """The text of each file that matches `pattern` and is not named after a recording.
 
     A file that is not text is passed over, unless `must_read` is found in its path.
     """
     for source in files.find(pattern):
         name = source.relative_to(files.folder)
-        if key(name.with_suffix("").as_posix()) not in files.recordings:
+        if name_key(name.with_suffix("").as_posix()) not in files.recordings:
             try:
                 yield source, read_text(source)
             except UnitselError:

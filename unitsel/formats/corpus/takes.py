@@ -29,7 +29,7 @@ class Cue:
 
 
 @dataclass(frozen=True)
-class Script:
+class RecordingScript:
     """A transcript with its lines and paragraphs, which tell where a long one may be cut."""
 
     text: str
@@ -46,10 +46,10 @@ class Take:
     text: str  # empty only if there are labels
     stretch: Stretch | None = None
     labels: Labels | None = field(default=None, repr=False)
-    script: Script | None = field(default=None, repr=False, compare=False)
+    script: RecordingScript | None = field(default=None, repr=False, compare=False)
 
 
-def is_script(take: Take) -> bool:
+def needs_cutting(take: Take) -> bool:
     """Whether the take's text has to be searched for in its recording, however short that is."""
     return bool(take.script and (take.script.is_doubtful or len(take.script.cues) > 1))
 
@@ -76,7 +76,7 @@ class ListedTake:
     line: int | None = None
     stretch: Stretch | None = None
     speaker: str = ""
-    script: Script | None = None
+    script: RecordingScript | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Label files: xlabel, HTK and MLF, HTS full-context, TextGrid and MBROLA, told apart by content.
 
-`read_labels` gives what a file says, in its own symbols. `utterance_of` puts that in a voice's.
+`read_labels` gives what a file says, in its own symbols. `utterance_from_labels` turns that into
+a voice's.
 """
 
 from pathlib import Path
@@ -8,10 +9,17 @@ from pathlib import Path
 from unitsel.errors import UnitselError
 from unitsel.formats.labels import htk, mbrola, textgrid, xlabel
 from unitsel.formats.labels.segments import Labels
-from unitsel.formats.labels.structure import utterance_of
+from unitsel.formats.labels.structure import utterance_from_labels
 from unitsel.storage.textfile import Source, read_text
 
-__all__ = ["FORMATS", "Labels", "label_format", "parse_labels", "read_labels", "utterance_of"]
+__all__ = [
+    "LABEL_FORMATS",
+    "Labels",
+    "label_format",
+    "parse_labels",
+    "read_labels",
+    "utterance_from_labels",
+]
 
 _READERS = {
     "textgrid": textgrid.read_phones,
@@ -21,7 +29,7 @@ _READERS = {
     "htk": htk.read_htk,
     "pho": mbrola.read_pho,
 }
-FORMATS = tuple(_READERS)
+LABEL_FORMATS = tuple(_READERS)
 
 # How much of a file its format is told from; round numbers.
 _SURVEYED_CHARACTERS = 20_000

@@ -9,8 +9,8 @@ from unitsel.errors import UnitselError
 from unitsel.formats.labels.segments import Labels, LabelSegment, WordLabel
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.labelled import LIMITS
-from unitsel.text.pronunciation import Stressed, syllabified, unknown_symbols
-from unitsel.text.symbols import Reading, map_symbols
+from unitsel.text.pronunciation import StressedPhone, syllabify_phones, unknown_symbols_message
+from unitsel.text.symbols import SymbolPhones, map_symbols
 from unitsel.utterance import (
     Ending,
     Phone,
@@ -23,8 +23,8 @@ from unitsel.utterance import (
 )
 
 
-def utterance_of(
-    labels: Labels, phone_set: PhoneSet, readings: Mapping[str, Reading] | None = None
+def utterance_from_labels(
+    labels: Labels, phone_set: PhoneSet, readings: Mapping[str, SymbolPhones] | None = None
 ) -> Utterance:
     """The labels in a voice's phones, with the seconds and the pitch that they give.
 
@@ -37,7 +37,7 @@ def utterance_of(
     readings = map_symbols(counts, phone_set) if readings is None else readings
     if unknown := [s for s in labels.segments if not s.is_silence and s.symbol not in readings]:
         raise UnitselError(
-            unknown_symbols(Counter(s.symbol for s in unknown), phone_set),
+            unknown_symbols_message(Counter(s.symbol for s in unknown), phone_set),
             labels.source,
             unknown[0].line,
         )
@@ -73,7 +73,7 @@ def _check_range(value: float, what: str, labels: Labels, segment: LabelSegment)
     return round(value, 7)
 
 
-def _phones(segment: LabelSegment, reading: Reading, labels: Labels) -> list[Stressed]:
+def _phones(segment: LabelSegment, reading: SymbolPhones, labels: Labels) -> list[StressedPhone]:
     """The voice's phones for one symbol. They share its time equally, and its pitch points."""
     count, seconds = len(reading.names), None
     if labels.seconds:
@@ -85,14 +85,16 @@ def _phones(segment: LabelSegment, reading: Reading, labels: Labels) -> list[Str
     )
     starts_syllable = segment.stress is not None
     return [
-        Stressed(first, segment.stress if starts_syllable else reading.stress, starts_syllable),
-        *(Stressed(phone, None) for phone in others),
+        StressedPhone(
+            first, segment.stress if starts_syllable else reading.stress, starts_syllable
+        ),
+        *(StressedPhone(phone, None) for phone in others),
     ]
 
 
 def _words(
     run: list[LabelSegment],
-    phones: list[list[Stressed]],
+    phones: list[list[StressedPhone]],
     phone_set: PhoneSet,
     has_words: bool,
     has_stress: bool,
@@ -100,7 +102,7 @@ def _words(
     """The words of a `run` of segments between silences. `phones` holds those of each segment."""
 
     def syllables(start: int, end: int) -> Pronunciation:
-        return syllabified(list(chain(*phones[start:end])), phone_set, has_stress)
+        return syllabify_phones(list(chain(*phones[start:end])), phone_set, has_stress)
 
     if not has_words:
         return tuple(_word(WordLabel(), (syllable,)) for syllable in syllables(0, len(run)))

@@ -32,8 +32,8 @@ class JointProsody:
         pitch = LongerPitch.train(training, phone_set)
         if not development:
             return cls(state, durations, pitch, DurationWeights(), PitchWeights())
-        errors = durations.search(state.frames, development)
-        correlations = pitch.search(state, development)
+        errors = durations.grid_search(state.duration_model, development)
+        correlations = pitch.grid_search(state, development)
         duration_weights = min(errors, key=errors.__getitem__)
         pitch_weights = max(correlations, key=correlations.__getitem__)
         return cls(state, durations, pitch, duration_weights, pitch_weights)
@@ -41,7 +41,10 @@ class JointProsody:
     def durations(self, context: Context) -> Floats:
         spoken, frames = context.is_speech, self.state.durations(context)
         problem = self.longer_durations.problem(
-            self.state.frames, context.rows[spoken], context.syllable_rows, context.syllable_sizes
+            self.state.duration_model,
+            context.rows[spoken],
+            context.syllable_rows,
+            context.syllable_sizes,
         )
         frames[spoken] = problem.solve(self.duration_weights).clip(1)
         return frames

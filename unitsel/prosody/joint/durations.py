@@ -24,7 +24,7 @@ import numpy as np
 
 from unitsel.arrays import Array, Bytes, Doubles, array_dataclass, require, within
 from unitsel.phonetics.phones import PhoneSet
-from unitsel.prosody.clusters import Clusters
+from unitsel.prosody.context_gaussians import ContextGaussians
 from unitsel.prosody.example import Example, spoken_frames, spoken_rows, syllable_rows
 
 _WEIGHT_GRID = (0.0, 0.1, 0.3, 0.5, 1.0, 2.0, 4.0, 8.0)  # for α and β; it spans the paper's optima
@@ -113,8 +113,8 @@ class DurationProblem:
 class LongerDurations:
     """The duration models of the longer units, phones and syllables (section III-A)."""
 
-    phones: Clusters
-    syllables: Clusters
+    phones: ContextGaussians
+    syllables: ContextGaussians
 
     def __post_init__(self) -> None:
         for model in (self.phones, self.syllables):
@@ -125,12 +125,12 @@ class LongerDurations:
         phones = spoken_frames(examples).sum(axis=1)
         syllables = np.concatenate([e.syllable_frames for e in examples])
         return cls(
-            Clusters.train(spoken_rows(examples), phones[:, None], phone_set),
-            Clusters.train(syllable_rows(examples), syllables[:, None], phone_set),
+            ContextGaussians.train(spoken_rows(examples), phones[:, None], phone_set),
+            ContextGaussians.train(syllable_rows(examples), syllables[:, None], phone_set),
         )
 
     def problem(
-        self, states: Clusters, phones: Bytes, syllables: Bytes, sizes: Array
+        self, states: ContextGaussians, phones: Bytes, syllables: Bytes, sizes: Array
     ) -> DurationProblem:
         """Look up the distributions for the context rows of some spoken phones and syllables.
 
@@ -145,7 +145,9 @@ class LongerDurations:
             sizes,
         )
 
-    def search(self, states: Clusters, examples: Sequence[Example]) -> dict[DurationWeights, float]:
+    def grid_search(
+        self, states: ContextGaussians, examples: Sequence[Example]
+    ) -> dict[DurationWeights, float]:
         """The RMSE of the examples' phone durations, in frames, over a grid of weights."""
         sizes = np.concatenate([e.context.syllable_sizes for e in examples])
         problem = self.problem(states, spoken_rows(examples), syllable_rows(examples), sizes)

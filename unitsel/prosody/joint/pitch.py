@@ -23,7 +23,7 @@ import numpy as np
 from unitsel.arrays import Array, Bools, Bytes, Doubles, Floats, Ints, array_dataclass, require
 from unitsel.phonetics.context import PHRASE_COLUMNS, Column, Context
 from unitsel.phonetics.phones import PhoneSet
-from unitsel.prosody.clusters import Clusters
+from unitsel.prosody.context_gaussians import ContextGaussians
 from unitsel.prosody.example import Example, natural_f0_hz, voiced_f0_hz
 from unitsel.prosody.state import PitchProblem, StateProsody
 from unitsel.prosody.timing import phone_borders_of, syllable_spans
@@ -109,8 +109,10 @@ class JointPitchProblem:
 class LongerPitch:
     """The F0 models of the longer units, syllables and phrases (section III-B)."""
 
-    syllables: tuple[Clusters, ...]  # one for each of the levels, then for each of the shapes
-    phrases: Clusters
+    syllables: tuple[
+        ContextGaussians, ...
+    ]  # one for each of the levels, then for each of the shapes
+    phrases: ContextGaussians
 
     def __post_init__(self) -> None:
         require(len(self.syllables) == _LEVELS + _SHAPES, "syllable F0")
@@ -122,8 +124,10 @@ class LongerPitch:
         by_take = [_observations(example) for example in examples]
         rows, syllables, phrase_rows, phrases = map(np.concatenate, zip(*by_take, strict=True))
         return cls(
-            tuple(Clusters.train(rows, values[:, None], phone_set) for values in syllables.T),
-            Clusters.train(phrase_rows, phrases, phone_set, columns=PHRASE_COLUMNS),
+            tuple(
+                ContextGaussians.train(rows, values[:, None], phone_set) for values in syllables.T
+            ),
+            ContextGaussians.train(phrase_rows, phrases, phone_set, columns=PHRASE_COLUMNS),
         )
 
     def problem(
@@ -151,7 +155,9 @@ class LongerPitch:
         )
         return JointPitchProblem(joint, (states.means.size, syllable_means.size, phrase_means.size))
 
-    def search(self, state: StateProsody, examples: Sequence[Example]) -> dict[PitchWeights, float]:
+    def grid_search(
+        self, state: StateProsody, examples: Sequence[Example]
+    ) -> dict[PitchWeights, float]:
         """The correlation with the examples' natural F0, over a grid of weights."""
         problems = [self.problem(state, e.context, e.state_frames) for e in examples]
         natural = natural_f0_hz(examples)

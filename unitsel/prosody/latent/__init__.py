@@ -43,7 +43,7 @@ class LatentProsody:
     backward: Floats  # the same shape: the effect on its first
     questions: Questions
     network: Network  # from a syllable's answers to a score for each state of the two kinds
-    lengths: SyllableDurations
+    duration_model: SyllableDurations
 
     def __post_init__(self) -> None:
         tones, width = len(self.by_tone), syllables.COEFFICIENTS
@@ -58,7 +58,7 @@ class LatentProsody:
         require(self.questions.columns.max() < len(Column), "state questions")
 
     def durations(self, context: Context) -> Floats:
-        return self.lengths.predict(context)
+        return self.duration_model.predict(context)
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
         borders, margin = phone_borders_of(state_frames), len(_SMOOTHER) // 2
@@ -70,7 +70,9 @@ class LatentProsody:
 
     def coefficients(self, context: Context) -> Doubles:
         """The mean of equation 1 over the states' probabilities, (syllables, COEFFICIENTS)."""
-        tones = syllables.marks(context, tonal=self.lengths.tonal).clip(0, len(self.by_tone) - 1)
+        tones = syllables.tones_or_stresses(context, tonal=self.duration_model.tonal).clip(
+            0, len(self.by_tone) - 1
+        )
         opens = np.arange(len(tones)) == 0
         pair_before, pair_after = tone_pairs(tones, opens, len(self.by_tone))
 

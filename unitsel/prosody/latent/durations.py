@@ -34,9 +34,9 @@ class SyllableDurations:
     state_frames: Floats  # (phones, STATES) the mean duration of each
     keys: Longs  # in rising order: the base syllables that were recorded
     by_syllable: Floats  # one for each key, and then one for all others; the mean μ is included
-    by_mark: Floats  # by tone, or else by stress
-    by_word_place: Floats
-    by_phrase_place: Floats
+    by_tone: Floats  # by tone, or else by stress
+    by_word_position: Floats
+    by_phrase_position: Floats
     spread: float  # the residue's standard deviation over its mean: σ / μ
 
     def __post_init__(self) -> None:
@@ -63,9 +63,9 @@ class SyllableDurations:
         return replace(
             nominal,
             by_syllable=by_syllable * np.float32(mean),
-            by_mark=by_tone,
-            by_word_place=by_word,
-            by_phrase_place=by_phrase,
+            by_tone=by_tone,
+            by_word_position=by_word,
+            by_phrase_position=by_phrase,
             spread=deviation / mean,
         )
 
@@ -85,12 +85,12 @@ class SyllableDurations:
     def lengthening(self, context: Context, phone_borders: Array) -> Doubles:
         """Each syllable's duration over that of the same syllable and tone in an average place."""
         syllable, tone, _, _ = self._levels(context)
-        intrinsic = self.by_syllable[syllable] * self.by_mark[tone]
+        intrinsic = self.by_syllable[syllable] * self.by_tone[tone]
         return np.asarray(self._ratios(context, phone_borders) / intrinsic)
 
     @property
     def _factors(self) -> tuple[Floats, ...]:
-        return self.by_syllable, self.by_mark, self.by_word_place, self.by_phrase_place
+        return self.by_syllable, self.by_tone, self.by_word_position, self.by_phrase_position
 
     def _nominal_frames(self, context: Context) -> Floats:
         return self.state_frames.take(context.rows[:, Column.PHONE], axis=0, mode="clip")
@@ -108,7 +108,7 @@ class SyllableDurations:
         found = np.searchsorted(self.keys, keys)
         found[self.keys.take(found, mode="clip") != keys] = len(self.keys)
         positions = syllables.word_positions(context), syllables.phrase_positions(context)
-        return np.stack([found, syllables.marks(context, tonal=self.tonal), *positions])
+        return np.stack([found, syllables.tones_or_stresses(context, tonal=self.tonal), *positions])
 
     def _scales(self, context: Context) -> Array:
         """The product of each syllable's four factors."""
@@ -147,7 +147,7 @@ def fit_factors(
 
 
 def _factor_sizes(key_count: int) -> tuple[int, ...]:
-    return key_count + 1, _TONES, len(syllables.WORD_PLACES), len(syllables.PHRASE_PLACES)
+    return key_count + 1, _TONES, len(syllables.WORD_POSITIONS), len(syllables.PHRASE_POSITIONS)
 
 
 def _mean_state_frames(examples: Sequence[Example], phone_count: int) -> Floats:

@@ -13,10 +13,10 @@ COEFFICIENTS = 4  # of a syllable's pitch contour, as in section 3.2
 POINTS = 16  # at which the pitch of a rhyme is sampled: roughly one a frame
 
 # The classes of section 4.2, by name and by number.
-WORD_PLACES = ("alone", "first", "inside", "last")
-_WHOLE_WORD, _WORD_START, _WORD_MIDDLE, _WORD_END = range(len(WORD_PLACES))
-PHRASE_PLACES = ("first", "inside", "last")
-_PHRASE_START, _PHRASE_MIDDLE, _PHRASE_END = range(len(PHRASE_PLACES))
+WORD_POSITIONS = ("alone", "first", "inside", "last")
+_WHOLE_WORD, _WORD_START, _WORD_MIDDLE, _WORD_END = range(len(WORD_POSITIONS))
+PHRASE_POSITIONS = ("first", "inside", "last")
+_PHRASE_START, _PHRASE_MIDDLE, _PHRASE_END = range(len(PHRASE_POSITIONS))
 BOUNDARIES = ("inside a word", "between words", "at punctuation")
 INTRA_WORD, INTER_WORD, AT_PUNCTUATION = range(len(BOUNDARIES))
 
@@ -42,13 +42,13 @@ def basis() -> Doubles:
     return np.column_stack(columns)
 
 
-def marks(context: Context, *, tonal: bool) -> Ints:
+def tones_or_stresses(context: Context, *, tonal: bool) -> Ints:
     """Each syllable's tone, or its stress in a language without tones."""
     return context.syllable_rows[:, Column.TONE if tonal else Column.STRESS].astype(np.int32)
 
 
 def word_positions(context: Context) -> Ints:
-    """Each syllable's position in its word, as an index into `WORD_PLACES`."""
+    """Each syllable's position in its word, as an index into `WORD_POSITIONS`."""
     rows = context.syllable_rows
     is_first = rows[:, Column.SYLLABLES_BEFORE_IN_WORD] == 0
     is_last = rows[:, Column.SYLLABLES_AFTER_IN_WORD] == 0
@@ -69,7 +69,7 @@ def boundaries(context: Context) -> Ints:
 
 
 def phrase_positions(context: Context) -> Ints:
-    """Each syllable's position in its phrase, as an index into `PHRASE_PLACES`.
+    """Each syllable's position in its phrase, as an index into `PHRASE_POSITIONS`.
 
     This is the paper's position in the sentence. A phrase ends at punctuation or at a pause.
     """

@@ -42,7 +42,7 @@ _TARGET_SCALE = 4  # brings the spread of the network's one-hot targets near one
 
 
 @array_dataclass
-class Observed:
+class SyllableObservations:
     """What the model observes of a corpus. Each array has a row for each syllable, in order."""
 
     pitch: Doubles  # (COEFFICIENTS,) the paper's x
@@ -58,7 +58,9 @@ class Observed:
         curves = curves.clip(*np.percentile(curves, _PITCH_PERCENTILES))
         return cls(
             pitch=curves @ syllables.basis() / syllables.POINTS,
-            tones=np.concatenate([syllables.marks(context, tonal=tonal) for context in contexts]),
+            tones=np.concatenate(
+                [syllables.tones_or_stresses(context, tonal=tonal) for context in contexts]
+            ),
             roles=np.concatenate([syllables.syntactic_roles(context) for context in contexts]),
             junctures=np.concatenate([_juncture_features(example) for example in examples]),
             opens=np.concatenate([np.arange(len(context.syllables)) == 0 for context in contexts]),
@@ -72,7 +74,7 @@ class Labelling:
     after it. The patterns are those of `LatentProsody`, but for the `mean`, which is kept apart.
     """
 
-    def __init__(self, observed: Observed) -> None:
+    def __init__(self, observed: SyllableObservations) -> None:
         """Step 0: start the tone patterns from means, and the states from VQ of the residuals."""
         self.observed = observed
         tone_count = int(observed.tones.max()) + 1
@@ -230,7 +232,7 @@ def train_latent(examples: Sequence[Example], phone_set: PhoneSet) -> LatentPros
     syllable_count = sum(len(example.context.syllables) for example in examples)
     examples = examples[:: syllable_count // _MAX_SYLLABLES + 1]
     tonal = is_tonal(examples)
-    labelling = Labelling(Observed.of(examples, tonal=tonal))
+    labelling = Labelling(SyllableObservations.of(examples, tonal=tonal))
     labelling.optimise()
     rows = syllable_rows(examples)
     questions = questions_for(phone_set, rows)

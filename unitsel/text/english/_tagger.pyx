@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, initializedcheck=False
 """The tagger's network, which gives the same bits on every CPU."""
 
 from libc.stdint cimport int8_t, int16_t, uint16_t, uint32_t

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from unitsel.phonetics.phones import VOWEL, PhoneSet
-from unitsel.text.lexicon import Symbols
+from unitsel.text.lexicons.lexicon import Symbols
 from unitsel.utterance import PAUSE, Phone, Pronunciation, Syllable
 
 _VOWELS = "aa ae ah ao aw ax ay eh er ey ih iy ow oy uh uw"

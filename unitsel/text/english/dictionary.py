@@ -8,8 +8,8 @@ import xxhash
 
 from unitsel.errors import UnitselError
 from unitsel.text.english.reader import English
-from unitsel.text.letter_to_sound import LetterToSound
-from unitsel.text.lexicon import Lexicon, Symbols
+from unitsel.text.lexicons.letter_to_sound import LetterToSound
+from unitsel.text.lexicons.lexicon import Lexicon, Symbols
 
 CORRECTIONS = Path(__file__).with_name("corrections.txt")
 _ENTRY = r"^([a-z']+)(?:\(\d+\))? ([A-Z012 ]+)"  # tomato(2) T AH0 M AA1 T OW2

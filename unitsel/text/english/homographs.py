@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
+from unitsel.text.english.affixes import with_suffix
 from unitsel.text.english.arpabet import syllabify
-from unitsel.text.english.endings import with_suffix
 from unitsel.text.english.word_lists import words
 from unitsel.utterance import PartOfSpeech, Pronunciation
 

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from unitsel.text.english.endings import LookUp, derive
+from unitsel.text.english.affixes import LookUp, pronounce_by_affix
 from unitsel.text.english.tagger import Tagger
 from unitsel.text.english.word_lists import FUNCTION_WORDS, table, words
-from unitsel.text.lexicon import Symbols
+from unitsel.text.lexicons.lexicon import Symbols
 
 ADDITIONS_PATH = Path(__file__).with_name("additions.txt")
 
@@ -88,7 +88,7 @@ def pronounce_new(word: str, look_up: LookUp, tagger: Tagger) -> Symbols | None:
 
     return (
         _as_informal_spelling(word, look_up, tagger)
-        or derive(word, look_up_any_spelling)
+        or pronounce_by_affix(word, look_up_any_spelling)
         or _with_combining_form(word, look_up_ordinary)
         or _as_compound(word, look_up_listed, tagger)
         or _as_library_name(word, look_up_ordinary, look_up)
@@ -134,7 +134,9 @@ def _with_combining_form(word: str, look_up_ordinary: LookUp) -> Symbols | None:
     """A combining form and then an ordinary word: "postwinter"."""
     for form, sounds in _COMBINING_FORMS.items():
         rest = word.removeprefix(form)
-        if _MIN_PART_LETTERS < len(rest) < len(word) and (stem := derive(rest, look_up_ordinary)):
+        if _MIN_PART_LETTERS < len(rest) < len(word) and (
+            stem := pronounce_by_affix(rest, look_up_ordinary)
+        ):
             return (*sounds.split(), *stem)
     return None
 
@@ -157,7 +159,7 @@ def _as_compound(word: str, look_up: LookUp, tagger: Tagger) -> Symbols | None:
         is_doubtful_tail = tail[0] in "aeiouy" or is_short_and_rare(tail)
         if is_short_and_rare(head) or (is_doubtful_tail and not head.endswith(_CLEAR_ENDS)):
             continue
-        if (first := look_up_part(head)) and (second := derive(tail, look_up_part)):
+        if (first := look_up_part(head)) and (second := pronounce_by_affix(tail, look_up_part)):
             return (*first, *_demote_stress(second))
     return None
 

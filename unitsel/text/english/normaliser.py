@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from unitsel.text.english.characters import UNREADABLE, simplify
 from unitsel.text.english.tagger import CAPITALISED, CAPITALS, FIGURES, HYPHENATED, LOWER
 from unitsel.text.english.word_lists import NUMBERED_NOUNS, RULERS, SHORT_FORMS
-from unitsel.text.lexicon import Lexicon
+from unitsel.text.lexicons.lexicon import Lexicon
 from unitsel.utterance import Ending
 
 ENDINGS = {",": Ending.COMMA, ".": Ending.STATEMENT, "?": Ending.QUESTION, "!": Ending.EXCLAMATION}

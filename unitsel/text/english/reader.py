@@ -9,10 +9,10 @@ from typing import Self
 
 from unitsel.arrays import array_dataclass, require
 from unitsel.phonetics.phones import PhoneSet
-from unitsel.text.document import read_document
+from unitsel.text.documents.blocks import read_document
 from unitsel.text.english.accents import mark_accents
+from unitsel.text.english.affixes import with_suffix
 from unitsel.text.english.arpabet import PHONE_SET, PHONES, syllabify
-from unitsel.text.english.endings import with_suffix
 from unitsel.text.english.homographs import HOMOGRAPHS, choose_sense, senses_of
 from unitsel.text.english.normaliser import NormalisedWord, normalise
 from unitsel.text.english.tagger import (
@@ -29,8 +29,8 @@ from unitsel.text.english.word_lists import (
     STRONG_FORMS,
     UNLISTED_HOMOGRAPHS,
 )
-from unitsel.text.letter_to_sound import LetterToSound
-from unitsel.text.lexicon import Lexicon, Symbols
+from unitsel.text.lexicons.letter_to_sound import LetterToSound
+from unitsel.text.lexicons.lexicon import Lexicon, Symbols
 from unitsel.text.sentences import sentences
 from unitsel.utterance import Ending, Phrase, Pronunciation, Utterance, Word, phone_names
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Self
 from unitsel.arrays import require
 from unitsel.phonetics.phones import MAX_PHONES, PhoneSet
 from unitsel.text import ipa
-from unitsel.text.document import read_document
+from unitsel.text.documents.blocks import read_document
 from unitsel.text.sentences import sentences
 from unitsel.text.spelling import WrittenWord, written_words
 from unitsel.text.syllables import Marked, syllables_of

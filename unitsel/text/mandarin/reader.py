@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from unitsel.phonetics.phones import PhoneSet
-from unitsel.text.document import read_document
+from unitsel.text.documents.blocks import read_document
 from unitsel.utterance import Pronunciation, Utterance, Word
 
 MAX_ALTERNATIVES = 12  # a round bound on the aligner's choices for one word

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.text import ipa
 from unitsel.text.language import Language
-from unitsel.text.pronunciation import Stressed, is_arpabet, syllabified
+from unitsel.text.lexicons.user_lexicon import syllables_from
+from unitsel.text.pronunciation import StressedPhone, is_arpabet, syllabify_phones
 from unitsel.text.symbols import STRESS_MARKS, map_symbols, split_ipa
-from unitsel.text.user_lexicon import syllables_from
 from unitsel.utterance import Phone, Pronunciation
 
 _MAX_CHARACTERS = 400  # a round bound, far over any word
@@ -81,10 +81,10 @@ def _from_ipa(written: str, phone_set: PhoneSet, note: Callable[[str], None]) ->
             nearest = _nearest_symbol(symbol, phone_set)
             note(f"this voice has no [{symbol}], and says [{nearest}].")
             names = _own_phones(nearest, phone_set)
-        sounds += [Stressed(Phone(name), STRESS_MARKS.get(marked[0])) for name in names]
+        sounds += [StressedPhone(Phone(name), STRESS_MARKS.get(marked[0])) for name in names]
     if not sounds:
         raise ValueError("the pronunciation has no phones. Give some.")
-    return syllabified(sounds, phone_set, any(sound.stress for sound in sounds))
+    return syllabify_phones(sounds, phone_set, any(sound.stress for sound in sounds))
 
 
 def _own_phones(symbol: str, phone_set: PhoneSet) -> tuple[str, ...]:

@@ -9,9 +9,9 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from unitsel.text.labelled import LIMITS
+from unitsel.text.lexicons.user_lexicon import add_s_suffix
 from unitsel.text.ssml import BEEP
 from unitsel.text.ssml.markup import Span
-from unitsel.text.user_lexicon import add_s_suffix
 from unitsel.utterance import Mark, Phrase, Pronunciation, Seconds, Style, Utterance, Word
 
 _MAX_PAUSE_SECONDS = LIMITS["pause"][1]
@@ -64,7 +64,7 @@ class AnnotatedText:
     def length(self) -> int:
         return self.runs[-1].start + len(self.runs[-1].text) if self.runs else 0
 
-    def direct(self, utterances: Iterable[Utterance]) -> Iterator[Utterance]:
+    def apply(self, utterances: Iterable[Utterance]) -> Iterator[Utterance]:
         """Apply the annotations to the utterances that `text` was read as.
 
         Gap n of an utterance is the place that has n of its words before it.

@@ -16,7 +16,7 @@ _REFERENCE = re.compile(r"&#?\w+;")
 _DECLARATION = re.compile(r"\A\ufeff|<\?xml\s[^<>]*>")
 
 
-class Start(NamedTuple):
+class StartTag(NamedTuple):
     """A start tag. An empty element such as <break/> gives this and then an end tag."""
 
     name: str  # in lower case, with no prefix
@@ -25,14 +25,14 @@ class Start(NamedTuple):
     line: int
 
 
-class End(NamedTuple):
+class EndTag(NamedTuple):
     """An end tag."""
 
     name: str
     offset: int
 
 
-class Text(NamedTuple):
+class TextNode(NamedTuple):
     """Character data. Expat gives each line, and each reference, as one of its own."""
 
     text: str
@@ -40,7 +40,7 @@ class Text(NamedTuple):
     is_verbatim: bool  # unlike a reference such as `&amp;`
 
 
-Node = Start | End | Text
+Node = StartTag | EndTag | TextNode
 
 
 def read_markup(markup: str, source: str) -> list[Node]:
@@ -61,7 +61,7 @@ class _XmlReader:
     markup: str
     source: str
     nodes: list[Node] = field(default_factory=list)
-    open: list[Start] = field(default_factory=list)
+    open: list[StartTag] = field(default_factory=list)
     unspoken_depth: int = 0  # how many of the open elements are unspoken
     # Expat counts bytes and spans count characters. These two name the same place.
     byte_offset: int = len(_ROOT)
@@ -106,7 +106,7 @@ class _XmlReader:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         start = self._offset()
-        tag = Start(
+        tag = StartTag(
             name.rpartition(":")[2].lower(),
             {key.lower(): value.strip() for key, value in attributes.items()},
             (start, self.markup.find(">", start) + 1),
@@ -123,7 +123,7 @@ class _XmlReader:
         if name in UNSPOKEN_ELEMENTS:
             self.unspoken_depth -= 1
         if not self.unspoken_depth:
-            self.nodes.append(End(name, self._offset()))
+            self.nodes.append(EndTag(name, self._offset()))
 
     def _text(self, text: str) -> None:
         if self.unspoken_depth:
@@ -131,4 +131,4 @@ class _XmlReader:
         start = self._offset()
         reference = len(text) == 1 and _REFERENCE.match(self.markup, start)
         end = reference.end() if reference else start + len(text)
-        self.nodes.append(Text(text, (start, end), is_verbatim=not reference))
+        self.nodes.append(TextNode(text, (start, end), is_verbatim=not reference))

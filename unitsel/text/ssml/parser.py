@@ -6,11 +6,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from unitsel.errors import UnitselError
-from unitsel.text.document import SENTENCE_BREAK
+from unitsel.text.documents.blocks import SENTENCE_BREAK
 from unitsel.text.language import Language
 from unitsel.text.ssml import BEEP, values
 from unitsel.text.ssml.annotated_text import AnnotatedText, Event, GivenWord, TextRun
-from unitsel.text.ssml.markup import UNSPOKEN_ELEMENTS, End, Span, Start, Text, read_markup
+from unitsel.text.ssml.markup import (
+    UNSPOKEN_ELEMENTS,
+    EndTag,
+    Span,
+    StartTag,
+    TextNode,
+    read_markup,
+)
 from unitsel.utterance import Hertz, Seconds, Style, Syllable, Word
 
 _SUBSTITUTING = ("say-as", "sub", "phoneme")  # something else is read in place of their content
@@ -38,9 +45,9 @@ def parse_ssml(markup: str, source: str, language: Language, typical_hz: Hertz) 
     parser = _Parser(source, language, typical_hz)
     for node in read_markup(markup, source):
         try:
-            if isinstance(node, Start):
+            if isinstance(node, StartTag):
                 parser.open_element(node)
-            elif isinstance(node, End):
+            elif isinstance(node, EndTag):
                 parser.close_element(node)
             else:
                 parser.add_text(node)
@@ -54,9 +61,9 @@ def written_characters(markup: str) -> list[str]:
     shown = [""] * len(markup)
     is_beeped = [False]  # for each open element
     for node in read_markup(markup, "SSML"):
-        if isinstance(node, Start):
+        if isinstance(node, StartTag):
             is_beeped.append(is_beeped[-1] or _is_beep(node))
-        elif isinstance(node, End):
+        elif isinstance(node, EndTag):
             is_beeped.pop()
         elif not is_beeped[-1]:
             start = node.span[0]
@@ -64,12 +71,12 @@ def written_characters(markup: str) -> list[str]:
     return shown
 
 
-def _say_as_kind(tag: Start) -> str:
+def _say_as_kind(tag: StartTag) -> str:
     """The value of `interpret-as`, without a prefix such as `vxml:`."""
     return tag.attributes.get("interpret-as", "").rpartition(":")[2].lower()
 
 
-def _is_beep(tag: Start) -> bool:
+def _is_beep(tag: StartTag) -> bool:
     return tag.name == "say-as" and _say_as_kind(tag) in _BEEPED_KINDS
 
 
@@ -82,14 +89,14 @@ def _primary_language(code: str) -> str:
 class _Element:
     """An open element. All but its tag is inherited from its parent."""
 
-    tag: Start
+    tag: StartTag
     style: Style
-    content: list[Text] | None = None  # inside a substituting element, the text held back
+    content: list[TextNode] | None = None  # inside a substituting element, the text held back
     token_start: int | None = None  # inside a <token>, its offset in the plain text
 
 
 def _outermost() -> list[_Element]:
-    return [_Element(Start(name="", attributes={}, span=(0, 0), line=1), Style())]
+    return [_Element(StartTag(name="", attributes={}, span=(0, 0), line=1), Style())]
 
 
 @dataclass
@@ -109,7 +116,7 @@ class _Parser:
         """Where the innermost open element begins."""
         return self.stack[-1].tag.line
 
-    def open_element(self, tag: Start) -> None:
+    def open_element(self, tag: StartTag) -> None:
         name, attributes = tag.name, tag.attributes
         element = replace(self.stack[-1], tag=tag)
         self.stack.append(element)
@@ -139,7 +146,7 @@ class _Parser:
         elif name not in _SUPPORTED:
             self._note(f"<{name[:40]}> has no effect; the text in it is read.")
 
-    def close_element(self, end: End) -> None:
+    def close_element(self, end: EndTag) -> None:
         parent, element = self.stack[-2:]
         if element.content is not None and parent.content is None:
             spans = [text.span for text in element.content if text.text.strip()]
@@ -151,7 +158,7 @@ class _Parser:
             self.follows_tag = True
         self.stack.pop()
 
-    def add_text(self, text: Text) -> None:
+    def add_text(self, text: TextNode) -> None:
         """White space becomes one space, so that the markup's layout makes no paragraphs."""
         if (content := self.stack[-1].content) is not None:
             content.append(text)
@@ -175,7 +182,7 @@ class _Parser:
         if seconds and before[-1:].isalnum():
             self._add_run(" , ", span)  # so that the language ends its phrase here
 
-    def _substitute(self, tag: Start, content: str, span: Span) -> None:
+    def _substitute(self, tag: StartTag, content: str, span: Span) -> None:
         """Add what is read in place of the content of a <sub>, a <phoneme> or a <say-as>."""
         attributes, text = tag.attributes, " ".join(content.split())
         if tag.name == "sub":
@@ -195,7 +202,7 @@ class _Parser:
         else:
             self._add_run(self._say_as(tag, text or content), span)  # a space alone has a name
 
-    def _say_as(self, tag: Start, text: str) -> str:
+    def _say_as(self, tag: StartTag, text: str) -> str:
         """The text, written out as its <say-as> asks."""
         from unitsel.text.character_names import SPELLED_KINDS, spell
         from unitsel.text.english.say_as import say_as

@@ -11,13 +11,13 @@ from itertools import islice, pairwise
 from typing import Self
 
 from unitsel.phonetics.phones import PhoneSet
-from unitsel.text.corrected import Corrected
+from unitsel.text.corrected import CorrectedLanguage
 from unitsel.text.language import Language
 from unitsel.training.takes import ScannedTake
 from unitsel.utterance import PAUSE, Ending, Seconds, Word
 
 MAX_CANDIDATES = 50_000  # a round bound on the work
-RARE = 5  # instances of a phone
+RARE_INSTANCES = 5  # instances of a phone
 ENOUGH_SECONDS = 600  # for a voice that can be understood
 
 _READABLE_PHONES = range(10, 111)  # a sentence that can be read in one breath
@@ -25,7 +25,7 @@ _TAKE_OVERHEAD = 20  # in sounds: a round allowance for starting and stopping a 
 _FULL_ROW = 55  # characters; prose is seldom wrapped narrower
 _SENTENCE_END = re.compile(r"[.!?:…。！？]\W{0,3}$")
 
-Sounds = Counter[tuple[str, ...]]  # phones and diphones
+SoundCounts = Counter[tuple[str, ...]]  # phones and diphones
 
 log = logging.getLogger(__name__)
 
@@ -35,14 +35,14 @@ class Coverage:
     """How much speech a corpus has, and how often it has each phone and diphone."""
 
     seconds: Seconds
-    sounds: Sounds
+    sounds: SoundCounts
     phone_set: PhoneSet
 
     @classmethod
     def of(cls, takes: Sequence[ScannedTake], phone_set: PhoneSet) -> Self:
-        sounds: Sounds = Counter()
+        sounds: SoundCounts = Counter()
         for take in takes:
-            sounds.update(sounds_in(take.transcript.words))
+            sounds.update(count_sounds(take.transcript.words))
         return cls(sum(take.recording.seconds for take in takes), sounds, phone_set)
 
     @property
@@ -56,7 +56,7 @@ class Coverage:
 
     @property
     def rare(self) -> list[str]:
-        return [name for name, count in self.phones.items() if 0 < count < RARE]
+        return [name for name, count in self.phones.items() if 0 < count < RARE_INSTANCES]
 
     @property
     def diphones(self) -> int:
@@ -80,7 +80,7 @@ class Coverage:
 
 def unknown_words(words: Iterable[Word], language: Language) -> list[str]:
     """Return the words whose pronunciation is a guess, in a language that has a lexicon."""
-    if isinstance(language, Corrected):
+    if isinstance(language, CorrectedLanguage):
         others = (word for word in words if not language.lexicon.variants(word.text))
         return unknown_words(others, language.language)
     if (lexicon := getattr(language, "lexicon", None)) is None:
@@ -90,25 +90,25 @@ def unknown_words(words: Iterable[Word], language: Language) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Sentence:
+class CandidateSentence:
     """A sentence that a speaker might be asked to read."""
 
     text: str
-    sounds: Sounds
+    sounds: SoundCounts
     is_easy: bool  # every word is known, and it fits in one breath
 
 
-class Chooser:
+class SentenceChooser:
     """Finds the sentence that brings most that is scarce for its length.
 
     This is greedy set cover with diminishing returns, evaluated lazily (Minoux, 1978): a sentence's
     gain only falls as the corpus grows, so one that still leads when scored again is the best.
     """
 
-    def __init__(self, sentences: Iterable[Sentence]) -> None:
+    def __init__(self, sentences: Iterable[CandidateSentence]) -> None:
         self._heap = [(-math.inf, n, sentence) for n, sentence in enumerate(sentences)]
 
-    def best(self, have: Sounds, done: Container[str]) -> Sentence | None:
+    def best(self, have: SoundCounts, done: Container[str]) -> CandidateSentence | None:
         """Return the best sentence whose text is not in `done`. That and `have` may only grow."""
         while self._heap:
             earlier, n, sentence = self._heap[0]
@@ -121,7 +121,7 @@ class Chooser:
         return None
 
 
-def coverage_gain(sounds: Sounds, have: Sounds) -> float:
+def coverage_gain(sounds: SoundCounts, have: SoundCounts) -> float:
     """Return what a sentence adds to a corpus, for the time that it takes to record.
 
     Each of its distinct sounds adds 1 / (1 + n)², where the corpus has that sound n times.
@@ -129,13 +129,13 @@ def coverage_gain(sounds: Sounds, have: Sounds) -> float:
     return sum((1 + have[sound]) ** -2 for sound in sounds) / (sounds.total() + _TAKE_OVERHEAD)
 
 
-def propose(text: str, coverage: Coverage, language: Language, count: int) -> list[str]:
+def propose_sentences(text: str, coverage: Coverage, language: Language, count: int) -> list[str]:
     """Return the easy sentences of a text that add most to a corpus, the best first."""
     easy = (sentence for sentence in sentences_in(text, language) if sentence.is_easy)
     candidates = list(islice(easy, MAX_CANDIDATES))
     if len(candidates) == MAX_CANDIDATES:
         log.warning("Only the first %d sentences were considered.", MAX_CANDIDATES)
-    chooser, have = Chooser(candidates), coverage.sounds.copy()
+    chooser, have = SentenceChooser(candidates), coverage.sounds.copy()
     chosen: dict[str, None] = {}
     while len(chosen) < count and (sentence := chooser.best(have, chosen)):
         chosen[sentence.text] = None
@@ -143,9 +143,9 @@ def propose(text: str, coverage: Coverage, language: Language, count: int) -> li
     return list(chosen)
 
 
-def sentences_in(text: str, language: Language) -> Iterator[Sentence]:
+def sentences_in(text: str, language: Language) -> Iterator[CandidateSentence]:
     """Yield the sentences of prose, of a list of phrases or of `id|text` rows, as written."""
-    for row in unwrapped(text):
+    for row in unwrap_rows(text):
         sentences = [list(utterance.words()) for utterance in language.read(row)]
         starts = [
             _sentence_start(words[0].span[0], row) for words in sentences[1:] if words[0].span
@@ -154,10 +154,10 @@ def sentences_in(text: str, language: Language) -> Iterator[Sentence]:
             size = sum(len(word.phones()) for word in words)
             is_easy = size in _READABLE_PHONES and not unknown_words(words, language)
             if written := row[start:end].strip():
-                yield Sentence(written, sounds_in(words), is_easy)
+                yield CandidateSentence(written, count_sounds(words), is_easy)
 
 
-def unwrapped(text: str) -> Iterator[str]:
+def unwrap_rows(text: str) -> Iterator[str]:
     """Yield the rows of a text, with those that break a sentence joined up. `id|` is dropped."""
     runs: list[list[str]] = [[]]
     for line in re.sub(r"(?m)^[^\s|]+\|", "\n", text).split("\n"):
@@ -173,7 +173,7 @@ def unwrapped(text: str) -> Iterator[str]:
         yield from [" ".join(run)] if opens_prose and _SENTENCE_END.search(run[-1]) else run
 
 
-def sounds_in(words: Iterable[Word]) -> Sounds:
+def count_sounds(words: Iterable[Word]) -> SoundCounts:
     """Count the phones and the diphones of words that are read with a pause at punctuation."""
     names = [PAUSE]
     for word in words:
@@ -185,7 +185,7 @@ def sounds_in(words: Iterable[Word]) -> Sounds:
     return Counter([*((name,) for name in names if name != PAUSE), *pairwise(names)])
 
 
-def phone_count(sounds: Sounds) -> int:
+def phone_count(sounds: SoundCounts) -> int:
     return sum(count for sound, count in sounds.items() if len(sound) == 1)
 
 

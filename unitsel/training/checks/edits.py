@@ -17,7 +17,7 @@ from unitsel.arrays import Array, Doubles, Floats, Ints
 from unitsel.phonetics.context import Column, phone_states_of
 from unitsel.phonetics.phones import STATES
 from unitsel.stats.gaussian import mean_and_variance, moments, sum_by
-from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways, best_path
+from unitsel.stats.hmm import START, Graph, GraphBuilder, OpenArcs, best_path
 from unitsel.training.align import Alignment
 from unitsel.training.analyse import SPEECH_LEVEL_DB
 
@@ -170,7 +170,7 @@ def _edit_graph(before: int, choices: tuple[int, ...], after: int) -> Graph:
     """
     builder = GraphBuilder(stay_probability=0.5)
 
-    def chain(ways: Ways, count: int) -> Ways:
+    def chain(ways: OpenArcs, count: int) -> OpenArcs:
         for _ in range(count):
             ways = builder.add(ways)
         return ways

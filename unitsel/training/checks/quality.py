@@ -6,7 +6,7 @@ import numpy as np
 
 from unitsel.arrays import Floats
 from unitsel.dsp.clipping import clipped_frames
-from unitsel.dsp.features import FRAME_RATE, frames
+from unitsel.dsp.features import FRAME_RATE, frame_samples
 from unitsel.dsp.pitch import PITCH_RATE
 from unitsel.dsp.resampling import resample
 from unitsel.utterance import Seconds
@@ -59,7 +59,9 @@ def _harmonicity(narrow: Floats) -> float:
     """
     levels = _levels_db(narrow)
     loud = np.flatnonzero(levels > np.percentile(levels, _SPEECH_PERCENTILE) - _LOUD_RANGE_DB)
-    chosen = frames(narrow, hop=_HOP, width=_WINDOW)[loud[:: len(loud) // _MAX_TESTED_FRAMES + 1]]
+    chosen = frame_samples(narrow, hop=_HOP, width=_WINDOW)[
+        loud[:: len(loud) // _MAX_TESTED_FRAMES + 1]
+    ]
     magnitudes = np.abs(np.fft.rfft(chosen * np.hanning(_WINDOW).astype(np.float32), 2 * _WINDOW))
     by_lag = np.fft.irfft(magnitudes)
     peaks = by_lag[:, PITCH_RATE // _HIGHEST_HZ : PITCH_RATE // _LOWEST_HZ].max(axis=1)

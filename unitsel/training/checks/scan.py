@@ -17,7 +17,7 @@ from unitsel.formats.corpus import WHOLE_CORPUS, Corpus, Problem, Take
 from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
-from unitsel.text.symbols import listed
+from unitsel.text.symbols import format_counts
 from unitsel.training.checks.quality import NOISY_DB, quality_of
 from unitsel.training.label_reader import LabelReader
 from unitsel.training.takes import (
@@ -122,11 +122,13 @@ def _label_reader(
     reader = LabelReader(all_labels, language.phone_set)
     if not reader.unknown:
         return reader
-    problem = f"the labels have symbols that `{language.code}` lacks: {listed(reader.unknown)}."
+    problem = (
+        f"the labels have symbols that `{language.code}` lacks: {format_counts(reader.unknown)}."
+    )
     if reader.knows_most:
         warnings.append(Problem(WHOLE_CORPUS, problem))
         return reader
-    if corpus.insists_on_labels or not any(take.text for take in corpus.takes):
+    if corpus.labels_are_required or not any(take.text for take in corpus.takes):
         raise UnitselError(
             f"{problem} Use ARPAbet, IPA or its own phones, or give another --language; "
             "`--language und` takes the symbols as they are.",
@@ -156,7 +158,7 @@ def _with_transcript(
             warnings.append(Problem(take.id, reason))
         return ScannedTake(take if fits else replace(take, text=""), labelled, recording)
     if take.labels and reader:
-        unknown = listed(take.labels.symbols() & reader.unknown)
+        unknown = format_counts(take.labels.symbols() & reader.unknown)
         warnings.append(Problem(take.id, f"aligned from its text, as its labels have {unknown}."))
     if not transcript.words:
         raise UnitselError("its text has no words to speak")

@@ -21,7 +21,15 @@ from unitsel.arrays import Floats
 from unitsel.dsp.features import FRAME_RATE
 from unitsel.errors import UnitselError
 from unitsel.formats.audio import audio_info
-from unitsel.formats.corpus import Corpus, NoTakes, Problem, Script, Stretch, Take, is_script
+from unitsel.formats.corpus import (
+    Corpus,
+    NoTakes,
+    Problem,
+    RecordingScript,
+    Stretch,
+    Take,
+    needs_cutting,
+)
 from unitsel.parallel.workers import Workers
 from unitsel.text.language import Language
 from unitsel.text.phones_only import PhonesOnly
@@ -108,7 +116,7 @@ def long_takes(corpus: Corpus, longest: Seconds) -> list[Take]:
         return False
 
     whole_files = (take for take in corpus.takes if not take.stretch)
-    return [take for take in whole_files if is_script(take) or is_long(take)]
+    return [take for take in whole_files if needs_cutting(take) or is_long(take)]
 
 
 def cut_takes(
@@ -143,7 +151,7 @@ def _read_recordings(
     words_of = cache(partial(read_script, language=language))  # chapters may share a book's text
     readable, recordings, failures = [], [], []
     for take, sound in zip(takes, sounds, strict=True):
-        script = take.script or Script(take.text)
+        script = take.script or RecordingScript(take.text)
         if len(script.text) > MAX_SCRIPT_CHARACTERS:
             reason = f"its script is over {MAX_SCRIPT_CHARACTERS:,} characters. Split it up."
             failures.append(Problem(take.id, reason))

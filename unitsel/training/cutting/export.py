@@ -10,7 +10,7 @@ import soundfile
 from unitsel.dsp.level import to_pcm16
 from unitsel.errors import UnitselError
 from unitsel.formats.corpus import Problem, Take
-from unitsel.formats.corpus.listing import key
+from unitsel.formats.corpus.files import name_key
 from unitsel.storage.files import replacing
 from unitsel.training.takes import Audio
 
@@ -31,9 +31,9 @@ def write_takes(takes: Sequence[Take], folder: Path) -> tuple[dict[str, Take], l
             problems.append(Problem(take.id, str(error)))
             continue
         name = re.sub(r"[/\\:]", "-", take.id).lstrip(".")
-        while not name or key(name) in used:
+        while not name or name_key(name) in used:
             name += "_"
-        used.add(key(name))
+        used.add(name_key(name))
         # A lossy codec overshoots full scale, which would clip in 16 bits.
         pcm = to_pcm16(samples / max(float(np.abs(samples).max(initial=0)), 1))
         with replacing(folder / f"{name}.wav", durable=False) as file:

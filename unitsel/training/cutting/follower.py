@@ -19,7 +19,7 @@ from unitsel.dsp.features import FRAME_RATE
 from unitsel.phonetics.context import phone_states_of
 from unitsel.phonetics.phones import STATES, PhoneSet
 from unitsel.stats.gaussian import Gaussians
-from unitsel.stats.hmm import START, Graph, GraphBuilder, Ways, best_path
+from unitsel.stats.hmm import START, Graph, GraphBuilder, OpenArcs, best_path
 from unitsel.training.align import frame_moments
 from unitsel.training.cutting.locator import Locator
 from unitsel.training.cutting.script import Break, ScriptWords
@@ -194,7 +194,7 @@ class _BlockDecoder:
         columns = [_GARBAGE_COLUMN, _PAUSE_COLUMN, _PAUSE_COLUMN]
         labels = [IN_GARBAGE, IN_PAUSE, IN_PAUSE]
 
-        ways: Ways = []
+        ways: OpenArcs = []
         for n, (word, word_chains) in enumerate(zip(words, chains, strict=True)):
             # 2. The ways into a word: from the one before, from off the script, or from the start.
             if n == 0 or words[n - 1] != word - 1:
@@ -206,7 +206,7 @@ class _BlockDecoder:
                 ways += from_block_start
 
             # 3. Its pronunciations side by side, and then an optional pause.
-            ends: Ways = []
+            ends: OpenArcs = []
             for phone_states in word_chains:
                 chain = ways
                 for _ in phone_states:

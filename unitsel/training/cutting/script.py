@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from unitsel.arrays import Array, array_dataclass
-from unitsel.formats.corpus import Cue, Script
+from unitsel.formats.corpus import Cue, RecordingScript
 from unitsel.text.language import Language
 from unitsel.training.lattice import Transcript
 from unitsel.utterance import Ending, Pronunciation, Word
@@ -70,7 +70,7 @@ class ScriptWords:
         return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
-def read_script(script: Script, language: Language) -> ScriptWords:
+def read_script(script: RecordingScript, language: Language) -> ScriptWords:
     # 1. Read each passage, and note where its words stand and what follows them.
     words, spans, breaks = list[Word](), list[tuple[int, int]](), list[Break]()
     for start, end, is_prompt in _passages(script):
@@ -111,7 +111,7 @@ def _break_after(word: Word, is_prompt: bool) -> Break:
     return Break.PHRASE if word.ending >= Ending.COMMA else Break.WORD
 
 
-def _passages(script: Script) -> Iterator[tuple[int, int, bool]]:
+def _passages(script: RecordingScript) -> Iterator[tuple[int, int, bool]]:
     """Yield the spans that no sentence runs out of, and whether each is one prompt of a list.
 
     They are the paragraphs of prose. In a list they are the lines, but for those that run on.

@@ -25,7 +25,7 @@ from unitsel.training.align import Alignment, align_senones, observations
 from unitsel.training.analyse import SPEECH_LEVEL_DB, Tracks
 from unitsel.training.lattice import Transcript
 from unitsel.training.takes import AlignedTake
-from unitsel.training.tones.listeners import Listeners
+from unitsel.training.tones.classifiers import ToneClassifiers
 from unitsel.utterance import Ending, Phrase, Utterance, Word
 from unitsel.voice.hmms import Hmms
 
@@ -68,7 +68,7 @@ class Rescorer:
 
     hmms: Hmms
     phone_set: PhoneSet
-    classifiers: Listeners
+    classifiers: ToneClassifiers
 
     def rescore(self, transcript: Transcript, alignment: Alignment, tracks: Tracks) -> Alignment:
         """Return the alignment with every change of reading or pause that raises its score."""
@@ -88,7 +88,7 @@ class Rescorer:
 
     def disagreements(self, alignment: Alignment, tracks: Tracks) -> list[str]:
         """Return a note for each syllable that is clearly spoken in another tone than its own."""
-        heard = iter(self.classifiers.hear_tones(alignment.example(tracks)))
+        heard = iter(self.classifiers.tone_probabilities(alignment.example(tracks)))
         return [
             f"syllable {n} of {word.text} sounds like tone {chances.argmax()}, not {syllable.tone}"
             for word in alignment.utterance.words()
@@ -118,15 +118,17 @@ class Rescorer:
     ) -> _Scored:
         """Score a hypothesis by equation 8, less the cost of its differences from the `first`."""
         context, classifiers = alignment.context, self.classifiers
-        tones = classifiers.hear_tones(example)
-        durations = classifiers.lengths.log_likelihoods(context, example.phone_borders)
+        tones = classifiers.tone_probabilities(example)
+        durations = classifiers.duration_model.log_likelihoods(context, example.phone_borders)
         readings = zip(hypothesis.words, first.words, strict=True)
         gaps = zip(hypothesis.words[:-1], hypothesis.pauses[:-1], strict=True)
         unmarked = [has_pause and word.ending == Ending.WORD for word, has_pause in gaps]
         score = (
             _ACOUSTIC_WEIGHT * float(np.sum(alignment.state_frames * alignment.scores))
-            + _log_probability(tones, syllables.marks(context, tonal=True))
-            + _log_probability(classifiers.hear_boundaries(example), syllables.boundaries(context))
+            + _log_probability(tones, syllables.tones_or_stresses(context, tonal=True))
+            + _log_probability(
+                classifiers.boundary_probabilities(example), syllables.boundaries(context)
+            )
             + _DURATION_WEIGHT * durations.sum()
             - _OTHER_READING_COST * sum(word != chosen for word, chosen in readings)
             - _UNMARKED_PAUSE_COST * sum(unmarked)
@@ -145,7 +147,7 @@ def rescore_tones(
     examples = [take.example for take in takes[:: len(takes) // _MAX_TAKES_LEARNT + 1]]
     if not is_tonal(examples) or sum(len(e.context.syllables) for e in examples) < _MIN_SYLLABLES:
         return list(takes), []
-    rescorer = Rescorer(hmms, phone_set, Listeners.train(examples, len(phone_set.names)))
+    rescorer = Rescorer(hmms, phone_set, ToneClassifiers.train(examples, len(phone_set.names)))
     parts = [(transcripts[t.take.id], t.alignment, t.analysis.tracks) for t in takes]
     results = list(workers.map(partial(_rescore_take, rescorer), parts, "Rescoring", batch=64))
     pairs = list(zip(takes, results, strict=True))

@@ -15,12 +15,12 @@ from unitsel.text.english.rules import (
 )
 from unitsel.text.english.rules.amounts import group_thousands
 from unitsel.text.english.rules.rule import Rule, RuleMatch, kind_of
-from unitsel.text.lexicon import Lexicon
+from unitsel.text.lexicons.lexicon import Lexicon
 
 __all__ = ["group_thousands", "read_at"]
 
 # The first rule that gives a reading wins, so the particular ones come before the general.
-_ORDER = (
+RULE_SETS = (
     marks.layout,
     codes.addresses,
     dates.rules,
@@ -50,4 +50,4 @@ def read_at(text: str, start: int, lexicon: Lexicon) -> tuple[str, int]:
 @lru_cache(maxsize=256)
 def _rules_for(kind: str) -> list[Rule]:
     """The rules whose match can begin with this kind of character, in order."""
-    return [rule for rules in _ORDER for rule in rules if not rule.starts or kind in rule.starts]
+    return [rule for rules in RULE_SETS for rule in rules if not rule.starts or kind in rule.starts]

@@ -7,7 +7,7 @@ from unitsel.text.english.rules.rule import DIGIT, LETTER, SENTENCE_OPENERS, Rul
 from unitsel.text.english.rules.spelling import SIGNS, read_mixed_case, read_word, spell_out
 from unitsel.text.english.rules.units import UNITS
 from unitsel.text.english.word_lists import table, words
-from unitsel.text.lexicon import Lexicon
+from unitsel.text.lexicons.lexicon import Lexicon
 
 addresses = Rules()  # tried before dates, which an address may seem to begin with
 rules = Rules()

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import cache, cached_property
 
 from unitsel.text.english.word_lists import FUNCTION_WORDS, words
-from unitsel.text.lexicon import Lexicon
+from unitsel.text.lexicons.lexicon import Lexicon
 
 DIGIT, LETTER, ANY = "0", "a", ""  # kinds of character; any other character is a kind of its own
 

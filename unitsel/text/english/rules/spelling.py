@@ -8,7 +8,7 @@ from unitsel.text.english.new_words import is_addition
 from unitsel.text.english.numbers import digits
 from unitsel.text.english.rules.rule import RuleMatch
 from unitsel.text.english.word_lists import FUNCTION_WORDS, table, words
-from unitsel.text.lexicon import Lexicon
+from unitsel.text.lexicons.lexicon import Lexicon
 
 SIGNS = {",": "comma"} | table(r"""
     . dot, / slash, \ backslash, - dash, _ underscore, @ at, : colon, ; semicolon, ? question mark,
@@ -49,13 +49,13 @@ def spell_out(written: str) -> str:
         if character.isdecimal():
             names.append(digits(character))
         elif character.isalpha():
-            names += fold(character).upper() or [greek(character) or UNREADABLE]
+            names += fold(character).upper() or [greek_letter_name(character) or UNREADABLE]
         else:
             names.append(SIGNS.get(character, ""))
     return " ".join(filter(None, names))
 
 
-def greek(letter: str) -> str | None:
+def greek_letter_name(letter: str) -> str | None:
     """The name of a Greek letter, or None for any other character."""
     name = re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(letter, ""))
     return name[1].lower().replace("lamda", "lambda") if name else None

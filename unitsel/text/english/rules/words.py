@@ -8,7 +8,7 @@ from unitsel.text.english.numbers import cardinal, ordinal, roman_value
 from unitsel.text.english.rules.codes import COMPASS
 from unitsel.text.english.rules.rule import LETTER, SENTENCE_OPENERS, RuleMatch, Rules
 from unitsel.text.english.rules.spelling import (
-    greek,
+    greek_letter_name,
     is_name,
     is_shouted,
     read_mixed_case,
@@ -192,7 +192,7 @@ def _any_word(match: RuleMatch) -> str:
     π → pi
     """
     stem, clitics = match["stem"], fold(match["clitics"])
-    if len(stem) == 1 and (name := greek(stem)):
+    if len(stem) == 1 and (name := greek_letter_name(stem)):
         return name
     if not fold(stem):
         return UNREADABLE

@@ -25,7 +25,7 @@ _PRIOR_COUNT = 0.5  # imaginary values like the whole data's, so that an empty l
 
 
 @array_dataclass
-class Clusters:
+class ContextGaussians:
     """A tree that clusters contexts, and the Gaussian of each leaf."""
 
     tree: Tree

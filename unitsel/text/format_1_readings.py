@@ -7,21 +7,21 @@ of those is what these rules gave. Only a sentence of such a voice's corpus come
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from unitsel.text.corrected import Corrected
-from unitsel.text.english import first_homographs
+from unitsel.text.corrected import CorrectedLanguage
+from unitsel.text.english import format_1_homographs
+from unitsel.text.english.affixes import pronounce_by_affix, with_suffix
 from unitsel.text.english.arpabet import syllabify
-from unitsel.text.english.endings import derive, with_suffix
 from unitsel.text.english.homographs import HOMOGRAPHS
 from unitsel.text.english.reader import English
 from unitsel.text.language import Language
-from unitsel.text.lexicon import Symbols
+from unitsel.text.lexicons.lexicon import Symbols
 from unitsel.text.mandarin.reader import Mandarin
 from unitsel.utterance import Pronunciation, Word
 
 
-def as_first_read(words: Sequence[Word], language: Language) -> list[Word]:
+def pronounce_as_format_1(words: Sequence[Word], language: Language) -> list[Word]:
     """The words with the pronunciations of 1.0. A word of the user's lexicon is left as it is."""
-    built_in = language.language if isinstance(language, Corrected) else language
+    built_in = language.language if isinstance(language, CorrectedLanguage) else language
     if isinstance(built_in, English):
         pronunciations = [
             syllables
@@ -38,7 +38,7 @@ def as_first_read(words: Sequence[Word], language: Language) -> list[Word]:
         return list(words)
     return [
         word
-        if isinstance(language, Corrected) and language.lexicon.variants(word.text)
+        if isinstance(language, CorrectedLanguage) and language.lexicon.variants(word.text)
         else replace(word, syllables=syllables)
         for word, syllables in zip(words, pronunciations, strict=True)
     ]
@@ -56,8 +56,8 @@ def _pronounce_english(phrase: Sequence[Word], english: English) -> Iterator[Pro
     texts = [word.text for word in phrase]
     for place, word in enumerate(phrase):
         text, symbols = word.text, None
-        if text in first_homographs.HOMOGRAPHS:
-            symbols = first_homographs.pronounce(texts, place, english.lexicon)
+        if text in format_1_homographs.HOMOGRAPHS:
+            symbols = format_1_homographs.pronounce(texts, place, english.lexicon)
         if not symbols and (text in HOMOGRAPHS or text not in english.lexicon):
             symbols = _pronounce_alone(text, english)
         yield syllabify(symbols) if symbols else word.syllables
@@ -65,7 +65,7 @@ def _pronounce_english(phrase: Sequence[Word], english: English) -> Iterator[Pro
 
 def _pronounce_alone(text: str, english: English) -> Symbols:
     """Pronounce a word from its stem or by letter-to-syllables, as 1.0 did."""
-    if symbols := derive(text, english.look_up):
+    if symbols := pronounce_by_affix(text, english.look_up):
         return symbols
     if text.endswith("'s"):
         return with_suffix(_pronounce_alone(text[:-2], english), "'s")

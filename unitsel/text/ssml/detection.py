@@ -13,7 +13,7 @@ _UNFINISHED = re.compile(rf"{_ASIDE}(?:<[\w:]*+|<[?!](?s:.*))?")  # cut off befo
 _MAX_CLOSING_CHARACTERS = 64  # kept from earlier pieces, in case the closing tag is cut in two
 
 
-def is_document(text: str) -> bool:
+def is_ssml_document(text: str) -> bool:
     """Whether the text is `<speak>` to `</speak>`, with no text outside."""
     if not _OPENING.match(text, 0, _HEAD_CHARACTERS):
         return False
@@ -21,14 +21,14 @@ def is_document(text: str) -> bool:
     return bool(ends and re.fullmatch(_ASIDE, text[ends[-1] :]))
 
 
-def may_open_document(text: str) -> bool:
+def may_open_ssml_document(text: str) -> bool:
     """Whether the text could be the start of a document whose rest is still to come."""
     if _OPENING.match(text, 0, _HEAD_CHARACTERS):
         return True
     return len(text) < _HEAD_CHARACTERS and bool(_UNFINISHED.fullmatch(text))
 
 
-def gathered(texts: Iterable[str]) -> Iterator[tuple[str, bool]]:
+def group_documents(texts: Iterable[str]) -> Iterator[tuple[str, bool]]:
     """Join the pieces of each document, and yield each text with whether it is one.
 
     Once plain text has come, all the rest is plain.
@@ -39,9 +39,9 @@ def gathered(texts: Iterable[str]) -> Iterator[tuple[str, bool]]:
         held.append(piece)
         head += piece[: _HEAD_CHARACTERS - len(head)]
         tail = tail[-_MAX_CLOSING_CHARACTERS:] + piece
-        if may_open_document(head) and not _CLOSING.search(tail):
+        if may_open_ssml_document(head) and not _CLOSING.search(tail):
             continue
-        if not is_document(text := "".join(held)):
+        if not is_ssml_document(text := "".join(held)):
             break
         yield text, True
         held, head, tail = [], "", ""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from unitsel.text.english.arpabet import PHONE_SET, PHONES
 from unitsel.text.english.word_lists import table
-from unitsel.text.lexicon import Symbols
+from unitsel.text.lexicons.lexicon import Symbols
 
 LookUp = Callable[[str], Symbols | None]
 
@@ -25,7 +25,7 @@ _PREFIXES = table("""
 """)
 
 
-def derive(word: str, look_up: LookUp) -> Symbols | None:
+def pronounce_by_affix(word: str, look_up: LookUp) -> Symbols | None:
     """The pronunciation of a word that `look_up` knows, with or without one affix.
 
     A second affix is not tried, since it would mostly be found by accident.

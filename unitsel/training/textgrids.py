@@ -21,7 +21,7 @@ def grid_path(folder: Path, take: Take) -> Path:
     return folder / f"{name}.TextGrid"
 
 
-def textgrids(takes: Iterable[AlignedTake], folder: Path) -> Iterator[tuple[Path, str]]:
+def make_textgrids(takes: Iterable[AlignedTake], folder: Path) -> Iterator[tuple[Path, str]]:
     """Yield the path and the text of each recording's TextGrid."""
     by_path = defaultdict(list)
     for take in sorted(takes, key=_start):

@@ -9,7 +9,7 @@ from typing import Any
 from markdown_it import MarkdownIt, rules_block
 from markdown_it.token import Token
 
-from unitsel.text.prose import BULLETS, Prose
+from unitsel.text.documents.prose import BULLETS, Prose
 from unitsel.utterance import Block
 
 # Round bounds, which keep the work linear on any input.

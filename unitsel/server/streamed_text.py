@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from unitsel.text.document import in_whole_blocks
+from unitsel.text.documents.blocks import join_open_blocks
 from unitsel.text.language import Language
 
 _STOPS = ".!?…。！？؟।"
@@ -20,7 +20,7 @@ _GROWTH_FACTOR = 1.5
 
 
 @dataclass
-class ArrivingText:
+class StreamedText:
     """A buffer of text that has not been spoken yet.
 
     The language's own reader finds the ends of sentences, so `Dr. Lee` and `3.5` stay whole.
@@ -41,7 +41,7 @@ class ArrivingText:
             self._has_word_after_stop = True
 
     @property
-    def may_hold_two(self) -> bool:
+    def may_have_second_sentence(self) -> bool:
         """Whether a second sentence may have begun: a cheap test before `take_finished`."""
         is_long = self._read_length > _LONG_CHARACTERS
         if is_long and len(self.waiting) < _GROWTH_FACTOR * self._read_length:
@@ -49,7 +49,7 @@ class ArrivingText:
         return self._has_word_after_stop
 
     @property
-    def may_be_whole(self) -> bool:
+    def ends_with_stop(self) -> bool:
         """Whether the text ends with a stop, as a whole sentence does."""
         return bool(_FINAL_STOP.search(self.waiting[-_FINAL_STOP_CHARACTERS:]))
 
@@ -90,6 +90,6 @@ class ArrivingText:
 
 def _ends_inside_markup(text: str) -> bool:
     """Whether it ends inside fenced code, <think> or a link. Cut there, they would be read out."""
-    is_in_block = len(list(in_whole_blocks([text, "more"]))) == 1
+    is_in_block = len(list(join_open_blocks([text, "more"]))) == 1
     _, _, last_line = text.rpartition("\n")
     return is_in_block or last_line.rfind("[") > last_line.rfind("]")

@@ -11,7 +11,7 @@ from unitsel.arrays import require
 from unitsel.errors import UnitselError
 from unitsel.phonetics.phones import PhoneSet
 from unitsel.text.english import arpabet
-from unitsel.text.english.endings import with_suffix
+from unitsel.text.english.affixes import with_suffix
 from unitsel.utterance import Pronunciation, Utterance, Word
 
 _MAX_WORDS_PER_ENTRY = 12  # as the language read it: "HTTPS" is five
@@ -31,7 +31,7 @@ class UserLexicon:
     @classmethod
     def read(cls, path: str | PathLike[str], phone_set: PhoneSet) -> Self:
         """Read a lexicon file. A symbol that the phone set lacks is an error on its line."""
-        from unitsel.text.lexicon_file import read_dictionary
+        from unitsel.text.lexicons.lexicon_file import read_dictionary
 
         entries: dict[str, tuple[str, ...]] = {}
         checked: set[str] = set()

@@ -6,9 +6,9 @@ change. New text is read by `homographs.py`.
 
 from collections.abc import Sequence
 
-from unitsel.text.english.endings import with_suffix
+from unitsel.text.english.affixes import with_suffix
 from unitsel.text.english.word_lists import FUNCTION_WORDS, table, words
-from unitsel.text.lexicon import Lexicon, Symbols
+from unitsel.text.lexicons.lexicon import Lexicon, Symbols
 
 # The pronunciation of the noun or adjective, then that of the verb.
 _BY_PART_OF_SPEECH = table("""

@@ -16,7 +16,7 @@ MAX_FILES = 500_000  # a round bound, so that a home folder given by mistake is 
 _USUAL_AUDIO_FOLDERS = ("", "wav/", "wavs/")  # from a list's own folder, the likeliest first
 
 
-class Files:
+class FolderIndex:
     """The files under a folder. Names match whatever their letter case and Unicode form."""
 
     def __init__(self, folder: Path) -> None:
@@ -43,7 +43,7 @@ class Files:
         found.sort(key=lambda item: suffixes.index(item[1].suffix.lower()))
         index: dict[str, Path] = {}
         for name, path in found:
-            first = index.setdefault(key(_printable(name.rpartition(".")[0])), path)
+            first = index.setdefault(name_key(_printable(name.rpartition(".")[0])), path)
             if first != path and first.suffix.lower() == path.suffix.lower():
                 raise UnitselError(f"differs from {first} only in letter case. Rename one.", path)
         return index
@@ -64,7 +64,7 @@ class Files:
         `near` is the folder of the list that has the name. A spreadsheet drops leading zeros, so
         `7` also stands for `007.wav`.
         """
-        *folders, name = key(without_suffix(written)).split("/")
+        *folders, name = name_key(without_suffix(written)).split("/")
         stems = self._stems_by_name.get(name) or self._stems_by_number.get(_number_key(name))
         if not stems:
             return []
@@ -88,7 +88,7 @@ class Files:
         """The keys of a folder and of those above it, up to the corpus's own, which is ""."""
         parts = folder.relative_to(self.folder).parts if folder else ()
         for depth in reversed(range(len(parts) + 1)):
-            yield key(_printable("".join(f"{part}/" for part in parts[:depth])))
+            yield name_key(_printable("".join(f"{part}/" for part in parts[:depth])))
 
     @cached_property
     def _stems_by_name(self) -> dict[str, list[str]]:
@@ -136,14 +136,14 @@ def without_suffix(written: str) -> str:
     return stem if dot + suffix.lower() in AUDIO_SUFFIXES else name
 
 
-def key(name: str) -> str:
+def name_key(name: str) -> str:
     """The form in which names are compared, whatever their letter case and Unicode form."""
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def is_boilerplate(path: Path) -> bool:
     """Whether a file is named as a README or a licence is."""
-    return bool(re.match("readme|licen[cs]e|copying", key(path.name)))
+    return bool(re.match("readme|licen[cs]e|copying", name_key(path.name)))
 
 
 def _number_key(name: str) -> str | None:

@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 
 from unitsel.arrays import Ints, array_dataclass, require
-from unitsel.text.lexicon import Symbols
-from unitsel.text.ngram import BOUNDARY, NGram
+from unitsel.text.lexicons.lexicon import Symbols
+from unitsel.text.lexicons.ngram import BOUNDARY, NGram
 
 # Round values. `tools/letter_to_sound.py` measures the accuracy that they give.
 ORDER = 7
@@ -38,7 +38,7 @@ class LetterToSound:
     @classmethod
     def train(cls, entries: Sequence[tuple[str, Symbols]], *, size: int = NGRAMS) -> Self:
         """Learn from pairs of a word and its symbols, and keep at most `size` n-grams."""
-        from unitsel.text.graphones import align
+        from unitsel.text.lexicons.graphones import align
 
         aligned = align(entries)
         counts = Counter(graphone for word in aligned for graphone in word)

@@ -47,18 +47,20 @@ class Classifier:
 
 
 @array_dataclass
-class Listeners:
+class ToneClassifiers:
     """One speaker's tone classifier, boundary classifier and model of syllable durations."""
 
     tones: Classifier
     boundaries: Classifier
-    lengths: SyllableDurations
+    duration_model: SyllableDurations
 
     @classmethod
     def train(cls, examples: Sequence[Example], phone_count: int) -> Self:
         tonal = is_tonal(examples)
         lengths = SyllableDurations.train(examples, phone_count, tonal=tonal)
-        tones = np.concatenate([syllables.marks(e.context, tonal=tonal) for e in examples])
+        tones = np.concatenate(
+            [syllables.tones_or_stresses(e.context, tonal=tonal) for e in examples]
+        )
         boundaries = np.concatenate([syllables.boundaries(e.context)[:-1] for e in examples])
         tone_rows = np.concatenate([_tone_features(e) for e in examples])
         boundary_rows = np.concatenate([_boundary_features(e, lengths) for e in examples])
@@ -70,13 +72,13 @@ class Listeners:
             lengths,
         )
 
-    def hear_tones(self, example: Example) -> Doubles:
+    def tone_probabilities(self, example: Example) -> Doubles:
         """Return the probability of each tone, by its number, as (syllables, tones)."""
         return self.tones.probabilities(_tone_features(example))
 
-    def hear_boundaries(self, example: Example) -> Doubles:
+    def boundary_probabilities(self, example: Example) -> Doubles:
         """Return the probability of each kind of boundary, as (syllables - 1, BOUNDARIES)."""
-        return self.boundaries.probabilities(_boundary_features(example, self.lengths))
+        return self.boundaries.probabilities(_boundary_features(example, self.duration_model))
 
 
 def _tone_features(example: Example) -> Doubles:

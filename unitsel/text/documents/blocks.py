@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from unitsel.text.prose import BULLETS, Prose
+from unitsel.text.documents.prose import BULLETS, Prose
 from unitsel.utterance import Block, Utterance, Word
 
 SENTENCE_BREAK = "\x1e"  # ends a sentence that has no full stop, but not its paragraph
@@ -31,12 +31,12 @@ def read_document(text: str, read: ProseReader) -> Iterator[Utterance]:
     return _read_blocks(text, read) if _MAY_HAVE_STRUCTURE.search(text) else read(text)
 
 
-def with_code_read(text: str) -> str:
+def expose_code(text: str) -> str:
     """Blank the code fences and <think> tags, so that what they enclose is read. Offsets stand."""
     return re.sub(f"{_FENCE}|{_THOUGHT_TAG}", lambda mark: " " * len(mark[0]), text)
 
 
-def in_whole_blocks(texts: Iterable[str]) -> Iterator[str]:
+def join_open_blocks(texts: Iterable[str]) -> Iterator[str]:
     """The pieces of a text, joined wherever one ends inside fenced code or <think>."""
     held, in_code, in_thought = [], False, False
     for text in texts:
@@ -73,7 +73,7 @@ def _blocks(text: str) -> Iterator[Prose]:
     start = 0
     for part in re.sub("\r(?!\n)", "\n", text).split(SENTENCE_BREAK):
         if re.search(_MARKDOWN, part):
-            from unitsel.text.markdown import markdown_blocks
+            from unitsel.text.documents.markdown import markdown_blocks
 
             yield from markdown_blocks(part, start)
         else:

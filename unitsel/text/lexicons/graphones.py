@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unitsel.arrays import Doubles, Longs, array_dataclass
-from unitsel.text.lexicon import Symbols
+from unitsel.text.lexicons.lexicon import Symbols
 
 MAX_PHONES_PER_LETTER = 2  # as x is K S
 

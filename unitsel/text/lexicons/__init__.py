@@ -1,0 +1,1 @@
+"""Pronouncing dictionaries, and letter-to-sound for the words that they lack."""
