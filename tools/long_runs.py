@@ -25,7 +25,7 @@ from unitsel.server.limits import Limits
 from unitsel.server.service import Service
 from unitsel.server.streamed_text import StreamedText
 from unitsel.server.voices import ServedVoice, ServedVoices
-from unitsel.speechd.messages import Writer, nodes_of
+from unitsel.speechd.messages import SsmlWriter, nodes_of
 from unitsel.speechd.settings import Settings
 from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import Language, load_language
@@ -197,7 +197,7 @@ def _http(served: ServedVoice) -> Callable[[str], object]:
 
 
 def _write_message(text: str) -> None:
-    writer = Writer(Settings(punctuation_mode="all", cap_let_recogn="icon"), "en")
+    writer = SsmlWriter(Settings(punctuation_mode="all", cap_let_recogn="icon"), "en")
     writer.message(nodes_of(text))
     writer.key(text)
 

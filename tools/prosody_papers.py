@@ -189,7 +189,7 @@ def zou(study: Study) -> Iterator[ResultTable]:
         state = StateProsody.train(learnt[:size], study.phone_set)
         register = RegisterProsody.train(Baseline(state, learnt[:size], aside, study.phone_set))
         takes = study.tallies(state), study.tallies(register)
-        before, after = map(tally.pooled, takes)
+        before, after = map(tally.pool_figures, takes)
         pairs = [
             (tally.pool_figures([old]), tally.pool_figures([new]))
             for old, new in zip(*takes, strict=True)

@@ -26,7 +26,7 @@ from unitsel.dsp.resampling import resample
 from unitsel.evaluation.plotting import new_figure, save_figure
 from unitsel.formats.sentences import read_sentences
 from unitsel.storage import container
-from unitsel.voice.coded import TICKS, stable
+from unitsel.voice.coded import TICKS, order_lsfs
 from unitsel.voice.data import VoiceData, open_voice
 
 SIZES = ("100kB", "300kB", "1MB", "3MB", "10MB")
@@ -57,7 +57,7 @@ def codec_figures(whole: VoiceData, small: VoiceData) -> dict[str, float]:
     for n in range(0, len(sizes), len(sizes) // SAMPLED_STRETCHES + 1):
         first_epoch = np.searchsorted(whole.sound.marks, (origins[n] - 0.5) / TICKS)
         epochs = first_epoch + np.arange(sizes[n])
-        coded = stable(sound.lsf_book.decode(sound.lsf_codes[first_frames[n] :][: sizes[n]]))
+        coded = order_lsfs(sound.lsf_book.decode(sound.lsf_codes[first_frames[n] :][: sizes[n]]))
         filter_errors.append(_filter_db(whole.sound.lsfs[epochs]) - _filter_db(coded))
         start, end = whole.sound.marks[epochs[[0, -1]]].astype(int)
         if end - start > MIN_STRETCH_SECONDS * rate:

@@ -85,7 +85,7 @@ def test_a_question_rises_by_its_whole_sentence(voice, strength):
     def rises(text):
         (utterance,) = voice._data.read(text)
         return len(
-            constraints_of(utterance, Delivery(prosody_strength=strength), voice._data).questions
+            constraints_of(utterance, Delivery(prosody_strength=strength), voice._data).final_rises
         )
 
     assert (rises("Is it here, my friend?"), rises("Where is it, my friend?")) == (1, 0)
