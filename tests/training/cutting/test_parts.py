@@ -30,7 +30,7 @@ def sentences(script):
     ("text", "expected"),
     [
         (
-            "A Title\n\nMr. Fox paid $5 and\nleft. 'Why?' he frame_words. (Nobody\nknew.) “Go.”",
+            "A Title\n\nMr. Fox paid $5 and\nleft. 'Why?' he said. (Nobody\nknew.) “Go.”",
             ["A Title", "Mr. Fox paid $5 and left.", "(Nobody knew.)", "“Go.”"],
         ),
         (
