@@ -51,13 +51,10 @@ def heard_samples(data, name):
     return heard[data.sources.origins[number] : data.sources.origins[number + 1]]
 
 
-def test_right_words_are_not_doubted_for_their_rare_phones(voice):
-    data = voice._data
-    phones = data.inventory.units.phone_states // 3
-    is_rare = np.bincount(phones)[phones] < 3 * 12  # a phone has three units
-    is_member = np.isin(np.arange(len(phones)), data.inventory.members)
-    assert is_rare.sum() > 30
-    assert is_member[is_rare].mean() > 0.95
+def test_a_right_word_is_not_named_for_its_rare_phones(built):
+    data, notes, _ = built
+    assert "t33" in data.sources.ids  # "joined" has the corpus's rarest vowel
+    assert "t33" not in notes
 
 
 def test_wrong_texts_are_named_and_left_out(built):

@@ -36,6 +36,7 @@ _PRIOR_FRAMES = 50  # of perfect fit, added to each take: a lone word has too fe
 # alarms that this caused were at up to 5 instances.
 _RARE_INSTANCES = 8
 _RARE_LOG_POSTERIOR = -1.0  # about that of a frame of a right word
+_MAX_RARE_STATE_FRAMES = 10  # a longer state may have absorbed a word that the text lacks
 
 # A take is wrong when its misfit passes a floor, and is this many deviations above the median.
 _MISFIT_FLOOR, _MISFIT_DEVIATIONS = 2.5, 5.0
@@ -97,8 +98,10 @@ class _Scorer(NamedTuple):
         misfit = -float(fits.sum()) / (len(fits) + _PRIOR_FRAMES)
 
         scores += _SEEN_WEIGHT * (log_posteriors(self.seen, take.observed) - scores)
-        rare_frames = np.flatnonzero(self.is_rare[aligned])
-        cells = rare_frames, aligned[rare_frames]
+        phone_states, lengths, _ = take.states
+        is_excused = self.is_rare[phone_states] & (lengths <= _MAX_RARE_STATE_FRAMES)
+        excused_frames = np.flatnonzero(is_excused.repeat(lengths))
+        cells = excused_frames, aligned[excused_frames]
         scores[cells] = np.maximum(scores[cells], _RARE_LOG_POSTERIOR)
         return _Scores(misfit, self.edits.gains(take.states, scores, take.level_db))
 
