@@ -39,7 +39,7 @@ def plant_faults(corpus: Corpus, seed: int) -> tuple[Corpus, dict[str, set[str]]
     ):
         for n in chosen[fault]:
             words = takes[n].text.split()
-            place = random.integers(len(words) + 1 - removed)
+            place = int(random.integers(len(words) + 1 - removed))
             old = re.findall(r"[a-z']+", " ".join(words[place : place + removed]).lower())
             others = [word for word in running if word not in old]
             words[place : place + removed] = random.choice(others, added).tolist()
