@@ -25,7 +25,7 @@ from unitsel.voice.bans import fingerprint
 from unitsel.voice.data import open_voice
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 COMMAND = re.compile(r"(?:\w+=\S+ )*(?:unitsel|tools/\w+|python|pip|curl|echo|tail) ")
 PLACEHOLDER = re.compile(r"[A-Z]+(\.\w+)?|\.\.\.|\[.*")
@@ -35,7 +35,7 @@ TEXT = "Please hold the line. Your call will be answered soon.\n"
 CORPORA = ("my-recordings", "corpus", "held-out")
 TAKES = 12
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def commands_of(page):
@@ -199,6 +199,15 @@ def test_the_examples_are_found(folder):
 
 
 @each_page
-def test_links_lead_to_files(page):
-    for target in re.findall(r"]\((?!\w+:|#)([^)#\s]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists()
+def test_links_lead_to_files_and_headings(page):
+    for name, anchor in re.findall(r"]\((?!\w+:)([^)#\s]*)#?([^)]*)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    links = re.findall(r"]\((docs/[^)#]+)", PAGES[0].read_text("utf-8"))
+    assert set(PAGES[1:]) <= {ROOT / link for link in links}

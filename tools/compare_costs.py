@@ -1,4 +1,4 @@
-"""Prints the tables of docs/cost-results.md, as Markdown.
+"""Prints the tables of docs/results/costs.md, as Markdown.
 
 python tools/compare_costs.py WORK --train CORPUS --test CORPUS \\
     --judge PROGRAM --test-list LIST --tune-list LIST [PART]...

@@ -1,4 +1,4 @@
-"""Measures the models of docs/mandarin.md.
+"""Measures the models of docs/results/mandarin.md.
 
 python tools/mandarin.py TRAIN TEST -v VOICE [--plot PNG]
 

@@ -1,6 +1,6 @@
 """Shrinks a voice to several sizes, and tabulates and plots its quality against its size.
 
-python tools/sizes.py VOICE LIST WORK --judge JUDGE --plot docs/shrinking.png
+python tools/sizes.py VOICE LIST WORK --judge JUDGE --plot docs/images/shrinking.png
 
 JUDGE is called as `JUDGE LIST FOLDER --first N`, and prints a last line of JSON with `wer` and
 `mos`. WORK keeps the voices and the verdicts; empty it when the engine has changed.

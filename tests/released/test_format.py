@@ -1,4 +1,4 @@
-"""Voice files of every released format still open and speak. See docs/voice-format.md."""
+"""Voice files of every released format still open and speak. See docs/reference/voice-format.md."""
 
 import json
 from pathlib import Path
@@ -13,7 +13,7 @@ from tests.signals import median_f0, snr_db
 from unitsel.voice.data import FORMAT_VERSION, open_voice
 
 FORMS = ("whole", "whistler", "opus")
-BREAKS = "This breaks voice files. Raise FORMAT_VERSION and migrate: see docs/voice-format.md."
+BREAKS = "This breaks voice files. Raise FORMAT_VERSION: see docs/reference/voice-format.md."
 
 every_version = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 every_form = pytest.mark.parametrize("form", FORMS)

@@ -11,7 +11,7 @@ from unitsel.utterance import Ending, Phone, Phrase, Style, Syllable, Utterance,
 
 EXAMPLES = re.findall(
     r"```labelled\n(.*?)```",
-    (Path(__file__).parents[2] / "docs/labelled-text.md").read_text("utf-8"),
+    (Path(__file__).parents[2] / "docs/reference/labelled-text.md").read_text("utf-8"),
     re.DOTALL,
 )
 

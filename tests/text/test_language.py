@@ -62,7 +62,7 @@ def test_an_english_voice_imports_no_other_language(voice_path):
 
 
 def test_the_language_of_the_manual_works(pytestconfig):
-    page = (pytestconfig.rootpath / "docs/languages.md").read_text("utf-8")
+    page = (pytestconfig.rootpath / "docs/contributing.md").read_text("utf-8")
     names = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     language = names["TokiPona"]()

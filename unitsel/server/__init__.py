@@ -1,1 +1,1 @@
-"""`unitsel serve`: the MaryTTS, OpenAI and Wyoming protocols, and a page. See docs/server.md."""
+"""`unitsel serve`: MaryTTS, OpenAI, Wyoming, and a page. See docs/reference/server.md."""

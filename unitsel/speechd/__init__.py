@@ -1,1 +1,1 @@
-"""An output module for Speech Dispatcher. See docs/system-voice.md."""
+"""An output module for Speech Dispatcher. See docs/reference/system-voice.md."""

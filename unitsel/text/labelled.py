@@ -1,4 +1,4 @@
-"""Labelled text: utterances in a form that a person can type. See docs/labelled-text.md."""
+"""Utterances in a form that a person can type. See docs/reference/labelled-text.md."""
 
 import re
 from collections.abc import Iterable, Iterator

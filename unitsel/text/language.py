@@ -1,4 +1,4 @@
-"""What the engine asks of a language, and the languages there are. See docs/languages.md."""
+"""The protocol of a language, and the languages there are. See docs/reference/languages.md."""
 
 import logging
 from collections import Counter

@@ -1,7 +1,7 @@
 """Parts of speech, from a network that sees a window of words.
 
 This is the window approach of Collobert et al., "Natural Language Processing (Almost) from
-Scratch", 2011. `tools/tagger.py` trains it, and docs/text.md credits its data.
+Scratch", 2011. `tools/tagger.py` trains it, and docs/reference/english.md credits its data.
 
 A token is a word or the ending of a phrase, as the number row * SHAPES + shape. Its vector is
 embeddings[row] + shapes[shape]. With x the vectors of a token and of its neighbours, end to end,

@@ -1,4 +1,4 @@
-"""SSML, for any language. See docs/ssml.md.
+"""SSML, for any language. See docs/reference/ssml.md.
 
 1. `markup` reads the XML as a flat list of tags and text.
 2. `parser` turns those into an `AnnotatedText`: plain text, with a style for each run of it, and
