@@ -75,7 +75,10 @@ def with_oversized_trees(voice: VoiceData, examples: list[Example], factor: int)
     units = voice.inventory.units
     measures, places = np.unique(units.measures, axis=0, return_inverse=True)
     evidence = np.column_stack(
-        [models[m].mixtures.log_evidence(measures[:, trees.MEASURES[m]]) for m in trees.TARGETS]
+        [
+            models[m].mixtures.log_evidence(measures[:, trees.TARGET_COLUMNS[m]])
+            for m in trees.TARGET_TREES
+        ]
     )
     inventory = replace(voice.inventory, units=replace(units, evidence=evidence[places]))
     return replace(voice, cost_models=models, inventory=inventory)

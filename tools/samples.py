@@ -1,5 +1,6 @@
 """Speak the samples of docs/samples again. They are by the default voice, `prompts`."""
 
+import textwrap
 from pathlib import Path
 
 import click
@@ -34,7 +35,7 @@ def main(output: Path) -> None:
         "| --- | --- |",
         *rows,
         "",
-        f"Credit: {voice.info()['credit']} So do these samples.",
+        textwrap.fill(f"Credit: {voice.info()['credit']} So do these samples.", 100),
         "",
         "To make them again:",
         "",

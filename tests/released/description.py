@@ -78,7 +78,7 @@ def definitions():
         "speech level": SPEECH_LEVEL_DB,
         "lsf steps": round(np.pi / lpc.LSF_STEP),
         "cost models": [f"{name} {size}" for name, size in trees.DIMENSIONS.items()],
-        "measures": {name: f"{at.start}:{at.stop}" for name, at in trees.MEASURES.items()},
+        "measures": {name: f"{at.start}:{at.stop}" for name, at in trees.TARGET_COLUMNS.items()},
         "traits": [inventory.MISFIT, inventory.LOG_F0, inventory.LOG_FRAMES],
         "widths": [spectra.FRAME_WIDTH, spectra.SPECTRUM_WIDTH, inventory.EDGE_WIDTH],
     }

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import logsumexp
 
 from unitsel.costs.weights import COSTS, SUB_COSTS, Weights
-from unitsel.prosody.trees import MODELS, TARGETS, vectors_of
+from unitsel.prosody.trees import MODELS, TARGET_TREES, vectors_of
 from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.search import Search
 
@@ -49,9 +49,9 @@ def reference_costs(data, targets, step, previous, unit, cost, *, exact=False):
             x = vectors_of(name, units.measures[[unit]], units.measures[[previous]])
             share = (
                 targets.syllable_shares[step]
-                if name == TARGETS[0]
+                if name == TARGET_TREES[0]
                 else 1 / 3
-                if name in TARGETS
+                if name in TARGET_TREES
                 else 1
             )
             parts[name] = share * tree_cost(data.cost_models[name], leaf, x, cost, exact=exact)

@@ -1,13 +1,19 @@
 # The formulas of the objective that `weights.py` states, for the search to inline.
 #
 # Each of the four costs writes its weighted sub-costs to `terms`, which is how `--trace` gets them.
-# `target_cost` and `join_cost` score one unit, and return their sum. The two of the trees score a
-# block of units: they add each unit's sum to its lane of `totals`, and `terms` is the first unit's.
+# `target_cost` scores one unit, and returns their sum. The other three score a block of LANES units:
+# they add each unit's sum to its lane of `totals`, and `terms` is the first unit's.
 from libc.math cimport fabsf
 from libc.stdint cimport int8_t, int16_t
 
-from unitsel.costs._trees cimport Block, Tree, add_target_costs, add_transition_costs, any_below
-from unitsel.simd.lanes cimport squared_distance
+from unitsel.costs._trees cimport Block, Tree, add_target_costs, add_transition_costs
+from unitsel.simd.lanes cimport LANES, squared_distance
+
+
+cdef extern from "costs/_joins.h" nogil:
+    enum: EDGE_FEATURES
+    void distances_to_edges(float *out, const int8_t *edge, const float *others)
+
 
 cdef enum:
     STATES = 3
@@ -66,6 +72,13 @@ cdef struct Unit:  # a candidate's rows in the inventory; `_tables.pxd` fills th
     const TargetFeatures *features
     const PauseSamples *pause_samples
     const float *measures  # what the six trees score
+    const int8_t *start_spectrum  # at its first border
+    float start_log_f0
+
+
+cdef struct Ends:  # the last borders of a block of units; `_tables.pxd` fills this in
+    float spectra[24][8]  # (EDGE_FEATURES, LANES)
+    float log_f0[8]
 
 
 cdef inline float target_cost(
@@ -75,7 +88,7 @@ cdef inline float target_cost(
     cdef const Terms *w = &o.weights
     cdef float novelty = 1, per_step = o.constants.spectrum_scale
     terms.context = terms.spectrum = terms.join = 0
-    if w.context:
+    if w.context:  # it is zero for the senone target, which predicts no spectra to compare
         novelty = squared_distance(target.predicted, unit.expected, SPECTRUM_WIDTH)
         novelty = min(novelty / o.constants.same_context, <float>1)
         terms.context = novelty * w.context * per_step * squared_distance(
@@ -89,6 +102,7 @@ cdef inline float target_cost(
     terms.pitch = novelty * pitch_cost(o, target, unit.features.log_f0)
     terms.duration = novelty * duration_cost(o, target, unit.features.log_frames)
     # A unit that stands beside a pause, and was recorded beside none, makes a join with silence.
+    # It is charged as a join between phones, at a typical spectral distance of one.
     if (target.opens and not unit.pause_samples.before) or (
         target.closes and not unit.pause_samples.after
     ):
@@ -127,45 +141,41 @@ cdef inline void tree_target_costs(
     )
 
 
-cdef inline float join_cost(
-    const Objective *o, const Target *target, float spectral_distance, float log_f0_jump,
-    Terms *terms,
+cdef inline void join_costs(
+    const Objective *o, const Target *target, const Ends *previous, const Unit *unit,
+    float *totals, Terms *terms,
 ) noexcept nogil:
-    """The cost of joining two units that were no neighbours. Pruning needs it to be at least 0."""
+    """The cost of joining each previous unit to this one. Pruning needs it to be at least 0."""
     cdef const Terms *w = &o.weights
     cdef float factor = o.constants.between_phones if target.phone_state % STATES == 0 else 1
-    terms.join = factor * w.join
-    terms.join_spectrum = (
-        factor * w.join_spectrum * o.constants.join_spectrum_scale * spectral_distance
-    )
-    terms.join_pitch = w.join_pitch * fabsf(log_f0_jump)
-    return terms.join + terms.join_spectrum + terms.join_pitch
+    cdef float fixed = factor * w.join, per_log_f0 = w.join_pitch, log_f0 = unit.start_log_f0
+    cdef float per_step = factor * w.join_spectrum * o.constants.join_spectrum_scale
+    cdef float spectrum[8]
+    cdef float pitch[8]
+    cdef int lane
+    distances_to_edges(spectrum, unit.start_spectrum, previous.spectra[0])
+    for lane in range(LANES):
+        spectrum[lane] *= per_step
+        pitch[lane] = per_log_f0 * fabsf(log_f0 - previous.log_f0[lane])
+        totals[lane] += fixed + spectrum[lane] + pitch[lane]
+    terms.join, terms.join_spectrum, terms.join_pitch = fixed, spectrum[0], pitch[0]
 
 
 cdef inline void tree_transition_costs(
     const Objective *o, const Target *target, const Block *previous, const Unit *unit,
-    float *totals, float limit, Terms *terms,
+    float *totals, Terms *terms,
 ) noexcept nogil:
-    """The cost of the step from each previous unit to this one.
-
-    A posterior cost is never negative, so the sum is abandoned once no total is below `limit`.
-    """
+    """The cost of the step from each previous unit to this one, even if they were neighbours."""
     cdef const Terms *w = &o.weights
     cdef const Leaves *leaves = target.leaves
-    if o.posterior and not any_below(totals, limit):
-        return
     terms.pitch_transition = add_transition_costs(
         &o.trees.pitch_transition, leaves.pitch_transition, previous, unit.measures, o.posterior,
         w.pitch_transition, totals,
     )
-    if o.posterior and not any_below(totals, limit):
-        return
     terms.duration_transition = add_transition_costs(
         &o.trees.duration_transition, leaves.duration_transition, previous, unit.measures,
         o.posterior, w.duration_transition, totals,
     )
-    if o.posterior and not any_below(totals, limit):
-        return
     terms.energy_transition = add_transition_costs(
         &o.trees.energy_transition, leaves.energy_transition, previous, unit.measures, o.posterior,
         w.energy_transition, totals,

@@ -3,14 +3,14 @@
 The search chooses a unit u(t) for each HMM state t of the sentence, so as to minimise
 
     Σ_t  target_cost(t, u(t)) + tree_target_costs(t, u(t))
-       + join_cost(u(t-1), u(t)) + tree_transition_costs(t, u(t-1), u(t))
+       + join_costs(u(t-1), u(t)) + tree_transition_costs(t, u(t-1), u(t))
 
 The last two are not charged across a pause. Each of the four is a weighted sum of the sub-costs in
 `Weights`, and is the function of that name in `_objective.pxd`.
 
 To add a sub-cost, give it a field in `Weights`, and in `_objective.pxd` a member of `Terms` and a
 term in one of the four functions. The search, `--trace`, the page and `tune` then take it up.
-docs/contributing.md has an example.
+docs/contributing.md has an example, and says how to give it more to compare.
 """
 
 from dataclasses import astuple, dataclass, fields, replace
@@ -44,8 +44,8 @@ class Weights:
     context: float = 4.0  # |the spectrum predicted for its own context - the wanted one|²
     pitch: float = 6.0  # |its log F0 - the generator's|
     duration: float = 0.45  # |its log duration - the generator's|
-    # join_cost: zero where the two units were neighbours in a recording.
-    join: float = 0.5  # a fixed charge
+    # join_costs: zero where the two units were neighbours in a recording.
+    join: float = 0.5  # a fixed charge; `target_cost` also makes it for a join with silence
     join_spectrum: float = 3.0  # |the spectrum after the join - the one before|
     join_pitch: float = 9.0  # |log F0 after the join - log F0 before|
 
@@ -78,7 +78,7 @@ class Constants:
     # distance a posterior cost, whose denominator is one wide Gaussian about the speaker's mean.
     contrast: float = 1.125
     # Novelty is |the spectrum predicted for the unit's own context - that for this one|² over
-    # this, and at most one. So a sentence of the corpus costs nothing, and comes back as recorded.
+    # this, and at most one. So a sentence of the corpus pays only the trees, and comes back whole.
     same_context: float = 260.0
     # These bring the distances between similar spectra to about one.
     spectrum_scale: float = 1 / 4000

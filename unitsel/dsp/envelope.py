@@ -63,7 +63,7 @@ def bands_for(rate: int) -> Bands:
     size = 1 << (3 * hop).bit_length()
     top = hz_to_mel(np.array(min(rate / 2, _HIGHEST_HZ)))
     places = np.arange(2 * _BANDS + 1) / (2 * _BANDS)  # the bands' edges and centres in turn
-    bins = 700 * (10 ** (places * top / 2595) - 1) * size / rate  # the inverse of `mel`
+    bins = 700 * (10 ** (places * top / 2595) - 1) * size / rate  # from mels
     bin_places = np.minimum(hz_to_mel(np.arange(size // 2 + 1) * rate / size) / top, 1)
     return Bands(
         hop=hop,

@@ -24,7 +24,7 @@ from unitsel.evaluation.tally import Tallies
 from unitsel.formats.sentences import read_sentences
 from unitsel.parallel.workers import Workers
 from unitsel.phonetics.phones import STATES
-from unitsel.prosody.trees import MODELS, TARGETS
+from unitsel.prosody.trees import MODELS, TARGET_TREES
 from unitsel.synthesis.delivery import Delivery
 from unitsel.synthesis.engine import Engine, SpokenUtterance
 from unitsel.synthesis.targets import Targets
@@ -240,7 +240,7 @@ def _count_vectors(targets: Targets) -> Doubles:
     A transition is charged in one state. A target's cost is spread over the states of its phone,
     or for pitch over those of its syllable.
     """
-    counts = (targets.leaves >= 0).sum(axis=0) / np.where(np.isin(MODELS, TARGETS), STATES, 1)
+    counts = (targets.leaves >= 0).sum(axis=0) / np.where(np.isin(MODELS, TARGET_TREES), STATES, 1)
     counts[MODELS.index("pitch_target")] = targets.syllable_shares.sum()
     return np.asarray(counts)
 

@@ -15,7 +15,7 @@ from unitsel.prosody.example import Example, spoken_rows
 from unitsel.stats.network import Network, train_network
 from unitsel.stats.tree import Questions
 
-_FRAMES_PER_UNIT = 2.0  # brings the spread of state durations near one
+_FRAMES_PER_OUTPUT = 2.0  # brings the spread of state durations near one
 
 
 @array_dataclass
@@ -36,7 +36,7 @@ class NetworkProsody:
         log_f0 = np.concatenate([_by_state(e, e.log_f0) for e in examples])
         voicing = np.concatenate([_by_state(e, e.voiced.astype(np.float32)) for e in examples])
         mean, spread = float(log_f0.mean()), float(log_f0.std()) + 1e-3
-        lengths = np.minimum(frames, np.percentile(frames, 99.9)) / _FRAMES_PER_UNIT
+        lengths = np.minimum(frames, np.percentile(frames, 99.9)) / _FRAMES_PER_OUTPUT
         questions = questions_for(phone_set, rows)
         network = train_network(
             questions.answers(rows),
@@ -49,7 +49,7 @@ class NetworkProsody:
         return cls(questions, network, mean, spread)
 
     def durations(self, context: Context) -> Floats:
-        return np.asarray(np.fmax(_outputs(ref(self), context)[:, :STATES] * _FRAMES_PER_UNIT, 1))
+        return np.asarray(np.fmax(_outputs(ref(self), context)[:, :STATES] * _FRAMES_PER_OUTPUT, 1))
 
     def pitch(self, context: Context, state_frames: Ints) -> Floats:
         ends = np.cumsum(state_frames).reshape(state_frames.shape)

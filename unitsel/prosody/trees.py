@@ -49,9 +49,9 @@ VECTORS = {
 MODELS = tuple(VECTORS)  # the names of all six
 DIMENSIONS = {name: len(vector.columns) for name, vector in VECTORS.items()}
 # The names of the three target models, and the measures that each of them reads.
-TARGETS = tuple(name for name, vector in VECTORS.items() if not vector.previous_columns)
-MEASURES = {
-    name: slice(VECTORS[name].columns[0], VECTORS[name].columns[-1] + 1) for name in TARGETS
+TARGET_TREES = tuple(name for name, vector in VECTORS.items() if not vector.previous_columns)
+TARGET_COLUMNS = {
+    name: slice(VECTORS[name].columns[0], VECTORS[name].columns[-1] + 1) for name in TARGET_TREES
 }
 
 _MS_PER_FRAME = 1000 / FRAME_RATE
@@ -86,7 +86,7 @@ def check_models(models: Mapping[str, CostModel]) -> None:
     """Refuse stored models that are not the six, each with its own shape."""
     for name, dimensions in DIMENSIONS.items():
         require(models[name].mixtures.means.shape[2] == dimensions, name)
-        require((models[name].grid is None) == (name in TARGETS), name)
+        require((models[name].grid is None) == (name in TARGET_TREES), name)
 
 
 def phone_measures(example: Example) -> Floats:
@@ -128,7 +128,7 @@ def scored_phones(model: str, context: Context) -> tuple[Array, Bytes]:
         rows = context.syllable_rows
     else:
         phones, rows = np.flatnonzero(context.is_speech), context.rows[context.is_speech]
-    if model in TARGETS:
+    if model in TARGET_TREES:
         return phones, rows
     follows_speech = context.is_speech[phones - 1]
     return phones[follows_speech], rows[follows_speech]
@@ -157,7 +157,7 @@ def train_model(
         max_leaves=leaves,
     )
     mixtures = fit_mixtures(vectors, tree.leaves(rows), tree.leaf_count)
-    if model in TARGETS:
+    if model in TARGET_TREES:
         return CostModel(tree, mixtures)
     grid = _train_transition_grid(model, examples, vectors)
     return CostModel(tree, mixtures, grid, mixtures.log_evidence(grid.nodes))

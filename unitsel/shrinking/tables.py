@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from unitsel.arrays import Array, Bools, Floats, Int8s, Ints
-from unitsel.prosody.trees import MEASURES, SYLLABLE_MS, TARGETS
+from unitsel.prosody.trees import SYLLABLE_MS, TARGET_COLUMNS, TARGET_TREES
 from unitsel.shrinking.senones import merge_senones
 from unitsel.stats.tree import Tree
 from unitsel.storage.stored_names import stored_name
@@ -99,8 +99,8 @@ def _round_measures(measures: Floats, voice: VoiceData) -> tuple[Floats, Floats]
     rounded[:, SYLLABLE_MS:] = np.rint(rounded[:, SYLLABLE_MS:])
     distinct, inverse = np.unique(rounded, axis=0, return_inverse=True)
     evidence = [
-        voice.cost_models[name].mixtures.log_evidence(distinct[:, MEASURES[name]])
-        for name in TARGETS
+        voice.cost_models[name].mixtures.log_evidence(distinct[:, TARGET_COLUMNS[name]])
+        for name in TARGET_TREES
     ]
     return rounded, np.column_stack(evidence)[inverse.ravel()]
 

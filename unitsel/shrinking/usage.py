@@ -12,7 +12,7 @@ import numpy as np
 from unitsel.arrays import Array, Bools, Doubles, array_dataclass
 from unitsel.costs.weights import COSTS
 from unitsel.phonetics.phones import STATES
-from unitsel.prosody.trees import MODELS, TARGETS
+from unitsel.prosody.trees import MODELS, TARGET_TREES
 from unitsel.shrinking.tables import break_runs, make_inventory, senones_of_units
 from unitsel.synthesis.search import Search
 from unitsel.synthesis.targets import Contour, Targets
@@ -97,7 +97,7 @@ class UsageCounter:
         """The targets that ask for these recorded units again."""
         units = self._voice.inventory.units
         # The trees have no weight, so any leaf does for a target model; -1 skips a transition.
-        leaves = np.array([0 if name in TARGETS else -1 for name in MODELS], np.int32)
+        leaves = np.array([0 if name in TARGET_TREES else -1 for name in MODELS], np.int32)
         return Targets(
             rows=np.zeros((0, 0), np.uint8),  # the search reads no context
             phone_states=units.phone_states[states].astype(np.int32),

@@ -14,6 +14,9 @@
 #define VECTORISED static inline
 #endif
 
+/* A part of a VECTORISED function, which is compiled into each version of it. */
+#define INLINED static inline __attribute__((always_inline))
+
 enum { LANES = 8 };
 
 /* These may lie at any address. The helpers below are macros, since passing a vector to a function
@@ -24,8 +27,10 @@ typedef int32_t whole8 __attribute__((vector_size(32)));
 /* The eight floats at an address, to read or to assign. */
 #define AT(address) (*(float8 *)(address))
 
-/* The larger of two vectors in each lane. A NaN in `a` gives `b`. */
-#define LARGER(a, b) ((float8)(((whole8)(a) & ((a) > (b))) | ((whole8)(b) & ~((a) > (b)))))
+/* The larger and the smaller of two vectors in each lane. A NaN in `a` gives `b`. */
+#define WHERE(mask, a, b) ((float8)(((whole8)(a) & (mask)) | ((whole8)(b) & ~(mask))))
+#define LARGER(a, b) WHERE((a) > (b), a, b)
+#define SMALLER(a, b) WHERE((a) < (b), a, b)
 
 /* The sum of the lanes. */
 #define TOTAL(lanes)                                                                              \

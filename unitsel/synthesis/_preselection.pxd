@@ -7,7 +7,7 @@ from unitsel.simd.lanes cimport prefetch
 from unitsel.synthesis._tables cimport Key, Tables, prefetch_unit
 
 
-cdef extern from "synthesis/_search.h" nogil:
+cdef extern from "synthesis/_preselection.h" nogil:
     enum: RANK_BITS
     void distances_to_keys(int *out, const int8_t *spectrum, const int8_t *keys, int count)
     int threshold_for(const int *ranks, int count, int most)

@@ -29,7 +29,7 @@ cdef double UNVOICED_WEIGHT = 1e-3  # of an error in pitch; it counts only where
 cdef class Planner:
     """Holds the chosen units, with their runs and their epochs. Each method is one stage."""
 
-    cdef object inventory, sound
+    cdef object unit_table, sound
     cdef const int[::1] units
     cdef const unsigned char[::1] joins, opens
     cdef const double[:, ::1] source
@@ -40,12 +40,12 @@ cdef class Planner:
     cdef double rate
     cdef readonly object voiced
 
-    def __init__(self, inventory, sound, source, path, opens):
+    def __init__(self, unit_table, sound, source, path, opens):
         cdef const double[::1] marks = sound.marks
         cdef const unsigned char[::1] voiced = sound.voiced.view(np.uint8)
         cdef long last = marks.shape[0] - 1, epoch = 0
         cdef int i
-        self.inventory, self.sound, self.source, self.rate = inventory, sound, source, sound.rate
+        self.unit_table, self.sound, self.source, self.rate = unit_table, sound, source, sound.rate
         self.units, self.count = path.units, len(path.units)
         self.joins, self.opens = path.joins.view(np.uint8), opens.view(np.uint8)
         self.run_first, self.run_end = np.empty((2, self.count), np.int32)
@@ -77,7 +77,7 @@ cdef class Planner:
 
         It is 1 in a short run, and falls to 0 in a long one or in a phrase that was recorded whole.
         """
-        cdef const short[:, ::1] pause_samples = self.inventory.pause_samples
+        cdef const short[:, ::1] pause_samples = self.unit_table.pause_samples
         result = np.empty(self.count)
         cdef double[::1] freedom = result
         cdef int i, first, last
@@ -126,7 +126,7 @@ cdef class Planner:
     def lay_out(self, const double[::1] lengths, constraints):
         """Lay all end to end. Returns `Plan.output`, `Plan.margins` and the length."""
         cdef const double[::1] pauses = constraints.pauses, fade_seconds = constraints.fade_seconds
-        cdef const short[:, ::1] pause_samples = self.inventory.pause_samples
+        cdef const short[:, ::1] pause_samples = self.unit_table.pause_samples
         placed, reaches = np.zeros((2, self.count, 2))
         cdef double[:, ::1] output = placed, margins = reaches
         cdef double time = 0, silence, margin
@@ -147,10 +147,10 @@ cdef class Planner:
                 time = output[i, END]
         return placed, reaches, round(time)
 
-    def edges(self):
+    def end_values(self):
         """The recorded log F0, log level and LSFs (times LSF_SHARE) at each unit's two ends."""
-        cdef const float[:, ::1] edge_log_f0 = self.inventory.edge_log_f0
-        cdef const float[:, ::1] edge_db = self.inventory.edge_db
+        cdef const float[:, ::1] edge_log_f0 = self.unit_table.edge_log_f0
+        cdef const float[:, ::1] edge_db = self.unit_table.edge_db
         cdef const short[:, ::1] stored = self.sound.lsfs
         pitches, levels = np.empty((2, self.count, 2))
         angles = np.empty((self.count, 2, stored.shape[1]))

@@ -12,35 +12,27 @@ The search knows the objective only through `costs/_objective.pxd`.
 cimport cython
 import numpy as np
 
-from libc.math cimport INFINITY, logf, rintf, sqrtf
+from libc.math cimport INFINITY, logf, rintf
 from libc.stdint cimport int8_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from unitsel.costs._objective cimport (
-    SPECTRUM_WIDTH, Leaves, Objective, Target, Terms, Unit, has_transitions, join_cost, target_cost,
-    tree_target_costs, tree_transition_costs,
+    SPECTRUM_WIDTH, Ends, Leaves, Objective, Target, Terms, Unit, has_transitions, join_costs,
+    target_cost, tree_target_costs, tree_transition_costs,
 )
-from unitsel.costs._trees cimport Block, any_below
-from unitsel.simd.lanes cimport LANES, squared_distance
+from unitsel.costs._trees cimport Block
+from unitsel.simd.lanes cimport LANES
 from unitsel.synthesis._preselection cimport (
     Bans, Candidates, Pool, is_banned, prefetch_pool, preselect,
 )
-from unitsel.synthesis._tables cimport Tables, prefetch_unit, put_in_lane, unit_at
+from unitsel.synthesis._tables cimport (
+    END, START, Tables, prefetch_unit, put_end_in_lane, put_measures_in_lane, unit_at,
+)
 
 from unitsel.costs.weights import SUB_COSTS
 
-
-cdef extern from "synthesis/_search.h" nogil:
-    enum: EDGE_FEATURES
-    void distances_to_edges(float *out, const int8_t *edge, const float *others, int blocks)
-
-
-cdef enum:
-    START = 0  # the two ends of a unit
-    END = 1
-    NO_PREDECESSOR = -1
-
-cdef float BAN_COST = 1e3  # dearer than any unit that is not banned
+cdef int NO_PREDECESSOR = -1
+cdef float BAN_COST = 1e3  # at ordinary weights, dearer than any unit that is not banned
 cdef float WORST_COST = 1e9
 
 
@@ -50,7 +42,10 @@ cdef struct Hypothesis:
     int back  # its predecessor's place in the beam before
 
 
-HYPOTHESIS = np.dtype([("cost", np.float32), ("unit", np.int32), ("back", np.int32)])
+cdef struct Option:
+    int unit
+    int follows  # the place in the beam of the unit before it in its recording, or NO_PREDECESSOR
+
 
 cdef Terms NO_TERMS
 _TERMS = list(<object>NO_TERMS)
@@ -72,15 +67,14 @@ cdef class BeamSearch:
     cdef Bans bans
     cdef int width
     cdef Candidates candidates
-    cdef tuple scratch  # the arrays that the pointers below point into
-    # The options of one state. `back` is the place of the unit that an option follows as recorded.
-    cdef Hypothesis *options
+    cdef list scratch  # the arrays that the pointers below point into
+    # The options of one state.
+    cdef Option *options
     cdef Block *option_blocks
     cdef float *target_costs
     # The beam before them, with a unit in each lane.
     cdef Block *beam_blocks
-    cdef float *end_spectra
-    cdef float *end_log_f0
+    cdef Ends *beam_ends
     cdef float *path_costs
     cdef float *totals  # the cost of reaching one option from each of these
 
@@ -101,11 +95,12 @@ cdef class BeamSearch:
                 raise ValueError("empty pool")
             largest_pool = max(largest_pool, pool_of[senones[t]].end - pool_of[senones[t]].first)
         self.allocate_scratch(largest_pool)
-        cdef unsigned char[::1] state_bytes = np.empty(count * sizeof(Target), np.uint8)
-        cdef Target *states = <Target *>&state_bytes[0]
+        cdef Target *states = <Target *>self.allocate(count * sizeof(Target))
+        cdef Hypothesis *lattice = <Hypothesis *>self.allocate(
+            count * self.width * sizeof(Hypothesis)
+        )
         self.read_targets(targets, states)
 
-        cdef Hypothesis[::1] lattice = np.empty(count * self.width, HYPOTHESIS)
         path, joins = np.empty(count, np.int32), np.empty(count, np.uint8)
         costs = np.empty((count, len(SUB_COSTS)), np.float32)
         cdef int[::1] units = path
@@ -113,7 +108,7 @@ cdef class BeamSearch:
         cdef float[:, ::1] sub_costs = costs
         cdef int place = 0, previous
         with nogil:
-            self.fill_lattice(&lattice[0], states, count, &senones[0], pool_of)
+            self.fill_lattice(lattice, states, count, &senones[0], pool_of)
             for t in range(count - 1, -1, -1):  # trace back from the cheapest end
                 units[t] = lattice[t * self.width + place].unit
                 place = lattice[t * self.width + place].back
@@ -127,20 +122,22 @@ cdef class BeamSearch:
 
     cdef allocate_scratch(self, int largest_pool):
         cdef int blocks = blocks_for(self.width + self.candidates.most)  # enough for a beam too
-        cdef int[::1] integers = np.empty(2 * largest_pool + 1, np.int32)
-        cdef Hypothesis[::1] options = np.empty(blocks * LANES, HYPOTHESIS)
-        cdef float[:, ::1] rows = np.empty((4 + EDGE_FEATURES, blocks * LANES), np.float32)
-        cdef unsigned char[:, ::1] block_rows = np.empty((2, blocks * sizeof(Block)), np.uint8)
-        # Unused lanes are computed too, and stray bits there could be slow denormals.
-        memset(&rows[0, 0], 0, rows.shape[0] * rows.shape[1] * sizeof(float))
-        memset(&block_rows[0, 0], 0, 2 * blocks * sizeof(Block))
-        self.candidates.ranks, self.candidates.units = &integers[0], &integers[largest_pool]
-        self.options = &options[0]
-        self.option_blocks = <Block *>&block_rows[0, 0]
-        self.beam_blocks = <Block *>&block_rows[1, 0]
-        self.target_costs, self.path_costs, self.totals = &rows[0, 0], &rows[1, 0], &rows[2, 0]
-        self.end_log_f0, self.end_spectra = &rows[3, 0], &rows[4, 0]
-        self.scratch = integers.base, options.base, rows.base, block_rows.base
+        self.scratch = []
+        self.candidates.ranks = <int *>self.allocate(largest_pool * sizeof(int))
+        self.candidates.units = <int *>self.allocate((largest_pool + 1) * sizeof(int))
+        self.options = <Option *>self.allocate(blocks * LANES * sizeof(Option))
+        self.option_blocks = <Block *>self.allocate(blocks * sizeof(Block))
+        self.target_costs = <float *>self.allocate(blocks * LANES * sizeof(float))
+        self.beam_blocks = <Block *>self.allocate(blocks * sizeof(Block))
+        self.beam_ends = <Ends *>self.allocate(blocks * sizeof(Ends))
+        self.path_costs = <float *>self.allocate(blocks * LANES * sizeof(float))
+        self.totals = <float *>self.allocate(blocks * LANES * sizeof(float))
+
+    cdef char *allocate(self, Py_ssize_t size) except NULL:
+        """Zeroed bytes. Unused lanes are computed too, and stray bits could be slow denormals."""
+        cdef bytearray memory = bytearray(size)
+        self.scratch.append(memory)
+        return memory
 
     cdef read_targets(self, targets, Target *states):
         """Fill in a `Target` from each row of `Targets`."""
@@ -199,7 +196,7 @@ cdef class BeamSearch:
             if self.tables.continued[unit] and (
                 self.tables.phone_states[unit + 1] == target.phone_state
             ):
-                self.options[successors] = Hypothesis(0, unit + 1, b)
+                self.options[successors] = Option(unit + 1, b)
                 prefetch_unit(self.tables, unit + 1)
                 successors += 1
         count = successors
@@ -209,7 +206,7 @@ cdef class BeamSearch:
                 if self.options[b].unit == unit:
                     break
             else:
-                self.options[count] = Hypothesis(0, unit, NO_PREDECESSOR)
+                self.options[count] = Option(unit, NO_PREDECESSOR)
                 count += 1
         return count
 
@@ -218,12 +215,9 @@ cdef class BeamSearch:
         Hypothesis *next_beam,
     ) noexcept nogil:
         """Steps 2 and 3. Returns the size of the next beam."""
-        # A path only grows dearer on its way to an option, unless it meets a likelihood cost,
-        # which can be negative. So a path that is already over the limit need not be tried.
-        cdef bint may_prune = self.objective.posterior or not has_transitions(target)
         cdef float limit = INFINITY
         cdef Hypothesis best
-        cdef int i, tried, kept = 0
+        cdef int i, kept = 0
         self.score_options(target, option_count)
         self.load_beam(target, beam, size)
         for i in range(option_count):
@@ -232,10 +226,7 @@ cdef class BeamSearch:
             if target.opens:  # no cost spans a pause, so the cheapest path is the predecessor
                 best = Hypothesis(beam[0].cost if size else 0, self.options[i].unit, 0)
             else:
-                tried = 0 if may_prune else size
-                while tried < size and beam[tried].cost < limit:
-                    tried += LANES
-                best = self.best_predecessor(target, min(tried, size), self.options[i], limit)
+                best = self.best_predecessor(target, size, self.options[i], limit)
             if best.cost < limit or not kept:
                 best.cost = finite(best.cost + self.target_costs[i])
                 kept = insert_sorted(next_beam, kept, self.width, best)
@@ -252,7 +243,7 @@ cdef class BeamSearch:
             self.target_costs[i] = target_cost(&self.objective, target, &unit, &terms)
             if is_banned(self.bans, number):
                 self.target_costs[i] += BAN_COST
-            put_in_lane(self.tables, number, self.option_blocks, i)
+            put_measures_in_lane(self.tables, number, self.option_blocks, i)
         for block in range(blocks_for(count)):
             tree_target_costs(
                 &self.objective, target, &self.option_blocks[block],
@@ -263,88 +254,85 @@ cdef class BeamSearch:
         self, const Target *target, const Hypothesis *beam, int size
     ) noexcept nogil:
         """Lay the beam's costs and its units' ends out in lanes."""
-        cdef const int8_t *spectrum
-        cdef float *lane
-        cdef int b, i
+        cdef int b
         for b in range(size):
             self.path_costs[b] = beam[b].cost
-            self.end_log_f0[b] = self.tables.edge_log_f0[beam[b].unit, END]
-            spectrum = &self.tables.edges[beam[b].unit, END, 0]
-            lane = self.end_spectra + b // LANES * EDGE_FEATURES * LANES + b % LANES
-            for i in range(EDGE_FEATURES):
-                lane[i * LANES] = spectrum[i]
+            put_end_in_lane(self.tables, beam[b].unit, self.beam_ends, b)
             if has_transitions(target):
-                put_in_lane(self.tables, beam[b].unit, self.beam_blocks, b)
+                put_measures_in_lane(self.tables, beam[b].unit, self.beam_blocks, b)
 
     cdef Hypothesis best_predecessor(
-        self, const Target *target, int size, Hypothesis option, float limit
+        self, const Target *target, int size, Option option, float limit
     ) noexcept nogil:
-        """The cheapest way to an option from the beam's first `size` units.
+        """The cheapest way to an option from the beam.
 
-        The cost lacks the option's target costs. If no way is cheaper than `limit is the limit.
+        The cost lacks the option's target costs. It is `limit` if no way is cheaper than that.
         """
         cdef Objective *objective = &self.objective
-        cdef float log_f0 = self.tables.edge_log_f0[option.unit, START]
-        cdef float *totals = self.totals
         cdef Unit unit = unit_at(self.tables, option.unit)
-        cdef Terms terms
         cdef Hypothesis best = Hypothesis(limit, option.unit, 0)
-        cdef int b, block, first, blocks = blocks_for(size)
-        if not size:
-            return best
-        distances_to_edges(
-            totals, &self.tables.edges[option.unit, START, 0], self.end_spectra, blocks
-        )
-        for b in range(size):
-            totals[b] = self.path_costs[b] + join_cost(
-                objective, target, totals[b], log_f0 - self.end_log_f0[b], &terms
+        # A path only grows dearer on its way to an option, unless it meets a likelihood cost,
+        # which can be negative. The beam is sorted, so its rest can then be passed over.
+        cdef bint may_prune = objective.posterior or not has_transitions(target)
+        cdef Terms terms
+        cdef float *totals = self.totals
+        cdef int first = 0, tried, b
+        # The blocks are scored apart from being compared, so that the CPU can overlap them.
+        while first < size and not (may_prune and self.path_costs[first] >= limit):
+            memcpy(totals + first, self.path_costs + first, LANES * sizeof(float))
+            join_costs(
+                objective, target, &self.beam_ends[first // LANES], &unit, totals + first, &terms
             )
-        if 0 <= option.back < size:  # neighbours in a recording need no join
-            totals[option.back] = self.path_costs[option.back]
-        for block in range(blocks):
-            first = block * LANES
-            if has_transitions(target):
+            first += LANES
+        tried = min(first, size)
+        if 0 <= option.follows < tried:  # neighbours in a recording need no join
+            totals[option.follows] = self.path_costs[option.follows]
+        if has_transitions(target):
+            for b in range(blocks_for(tried)):
                 tree_transition_costs(
-                    objective, target, &self.beam_blocks[block], &unit, totals + first, best.cost,
-                    &terms,
+                    objective, target, &self.beam_blocks[b], &unit, totals + b * LANES, &terms
                 )
+        first = 0
+        while first < tried:
             if any_below(totals + first, best.cost):
-                for b in range(first, min(first + LANES, size)):
+                for b in range(first, min(first + LANES, tried)):
                     best.back = b if totals[b] < best.cost else best.back
                     best.cost = totals[b] if totals[b] < best.cost else best.cost
+            first += LANES
         return best
 
     cdef void itemise(
         self, const Target *target, int previous, int number, bint is_join, float *row
     ) noexcept nogil:
         """Write the weighted sub-costs of one step of the path, in the order of SUB_COSTS."""
+        cdef Objective *objective = &self.objective
         cdef Unit unit = unit_at(self.tables, number)
         cdef Terms of_unit = NO_TERMS, of_step = NO_TERMS
         cdef float totals[LANES]
-        cdef int i, squared_steps = squared_distance(
-            &self.tables.edges[number, START, 0], &self.tables.edges[previous, END, 0],
-            EDGE_FEATURES,
-        )
-        cdef float log_f0_jump = (
-            self.tables.edge_log_f0[number, START] - self.tables.edge_log_f0[previous, END]
-        )
+        cdef int i
         memset(totals, 0, sizeof(totals))
-        target_cost(&self.objective, target, &unit, &of_unit)
-        put_in_lane(self.tables, number, self.option_blocks, 0)
-        tree_target_costs(&self.objective, target, self.option_blocks, totals, &of_unit)
+        target_cost(objective, target, &unit, &of_unit)
+        put_measures_in_lane(self.tables, number, self.option_blocks, 0)
+        tree_target_costs(objective, target, self.option_blocks, totals, &of_unit)
         if has_transitions(target):
-            put_in_lane(self.tables, previous, self.beam_blocks, 0)
-            tree_transition_costs(
-                &self.objective, target, self.beam_blocks, &unit, totals, INFINITY, &of_step
-            )
+            put_measures_in_lane(self.tables, previous, self.beam_blocks, 0)
+            tree_transition_costs(objective, target, self.beam_blocks, &unit, totals, &of_step)
         if is_join and not target.opens:
-            join_cost(&self.objective, target, sqrtf(squared_steps), log_f0_jump, &of_step)
+            put_end_in_lane(self.tables, previous, self.beam_ends, 0)
+            join_costs(objective, target, self.beam_ends, &unit, totals, &of_step)
         for i in range(COLUMN_OF_TERM.shape[0]):
             row[COLUMN_OF_TERM[i]] = (<float *>&of_unit)[i] + (<float *>&of_step)[i]
 
 
 cdef inline int blocks_for(int count) noexcept nogil:
     return (count + LANES - 1) // LANES
+
+
+cdef inline bint any_below(const float *totals, float limit) noexcept nogil:
+    cdef int lane, count = 0
+    for lane in range(LANES):
+        count += totals[lane] < limit
+    return count > 0
 
 
 cdef inline float finite(float cost) noexcept nogil:

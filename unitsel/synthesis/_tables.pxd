@@ -2,9 +2,16 @@
 cimport cython
 from libc.stdint cimport int8_t
 
-from unitsel.costs._objective cimport SPECTRUM_WIDTH, PauseSamples, TargetFeatures, Trees, Unit
+from unitsel.costs._objective cimport (
+    EDGE_FEATURES, SPECTRUM_WIDTH, Ends, PauseSamples, TargetFeatures, Trees, Unit,
+)
 from unitsel.costs._trees cimport MEASURES, TARGET_TREES, Block, Tree
 from unitsel.simd.lanes cimport LANES, prefetch
+
+
+cdef enum:
+    START = 0  # the two ends of a unit
+    END = 1
 
 
 cdef struct Key:  # a row of `Keys.table`
@@ -41,10 +48,24 @@ cdef inline Unit unit_at(Tables tables, int n) noexcept nogil:
         features=<const TargetFeatures *>&tables.target_features[n, 0],
         pause_samples=<const PauseSamples *>&tables.pause_samples[n, 0],
         measures=&tables.measures[n, 0],
+        start_spectrum=&tables.edges[n, START, 0],
+        start_log_f0=tables.edge_log_f0[n, START],
     )
 
 
-cdef inline void put_in_lane(Tables tables, int n, Block *blocks, int place) noexcept nogil:
+cdef inline void put_end_in_lane(Tables tables, int n, Ends *blocks, int place) noexcept nogil:
+    """Copy what the join cost needs of the end of unit `n` to a place in a row of blocks."""
+    cdef Ends *ends = &blocks[place // LANES]
+    cdef const int8_t *spectrum = &tables.edges[n, END, 0]
+    cdef int i
+    for i in range(EDGE_FEATURES):
+        ends.spectra[i][place % LANES] = spectrum[i]
+    ends.log_f0[place % LANES] = tables.edge_log_f0[n, END]
+
+
+cdef inline void put_measures_in_lane(
+    Tables tables, int n, Block *blocks, int place
+) noexcept nogil:
     """Copy what the trees need of unit `n` to a place in a row of blocks."""
     cdef Block *block = &blocks[place // LANES]
     cdef int i

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.string cimport memset
 
-from unitsel.prosody.trees import TARGETS, VECTORS
+from unitsel.prosody import trees
 from unitsel.voice.keys import STEPS_PER_LOG_F0, STEPS_PER_LOG_FRAMES
 
 
@@ -35,7 +35,7 @@ cdef class Tables:
 
     cdef Tree tree(self, models, name) except *:
         cdef Tree tree
-        mixtures, grid, vector = models[name].mixtures, models[name].grid, VECTORS[name]
+        mixtures, grid, vector = models[name].mixtures, models[name].grid, trees.VECTORS[name]
         memset(&tree, 0, sizeof(tree))
         tree.dimensions = len(vector.columns)
         for d in range(tree.dimensions):
@@ -43,13 +43,14 @@ cdef class Tables:
         tree.log_priors = self.floats(mixtures.log_priors)
         tree.log_peaks = self.floats(mixtures.log_peaks)
         tree.means, tree.precisions = self.floats(mixtures.means), self.floats(mixtures.precisions)
-        if name in TARGETS:
-            tree.evidence_column = TARGETS.index(name)
+        if name in trees.TARGET_TREES:
+            tree.evidence_column = trees.TARGET_TREES.index(name)
             return tree
         tree.cell_evidence = self.floats(models[name].grid_evidence[grid.raster])
         for d in range(tree.dimensions):
             tree.previous_columns[d] = vector.previous_columns[d]
             tree.corner[d], tree.cells[d] = grid.corner[d], grid.raster.shape[d]
+            tree.last_cell[d] = tree.cells[d] - 1
             tree.cells_per_unit[d] = grid.cells_per_unit[d]
         return tree
 

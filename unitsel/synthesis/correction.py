@@ -34,8 +34,8 @@ class Corrector:
     model: EnvelopeModel
     # A prediction is an average, and sounds muffled. Its formants are therefore scaled about the
     # mean by the model's `spread_ratio` to this power, as a global variance postfilter does.
-    contrast: float = 2.0
-    slowing: float = 1.3  # the model is asked for longer phones, which are said more distinctly
+    variance_power: float = 2.0
+    duration_factor: float = 1.3  # the model is asked for longer phones, which are more distinct
     smoothing_seconds: Seconds = 0.015  # the deviation of a Gaussian, at the speaker's own rate
     silence_db: float = 30  # a frame this far under the mean level has only noise to raise
     most_gain_db: float = 12
@@ -62,7 +62,7 @@ class Corrector:
         # 2. Predict the envelopes at each phone's knots. Fast speech is given the envelopes of
         # speech at the speaker's own rate.
         frames = (output[:, 1] - output[:, 0]) * constraints.rates.repeat(STATES)
-        frames *= self.slowing * FRAME_RATE / rate
+        frames *= self.duration_factor * FRAME_RATE / rate
         log_f0 = (rendering.log_f0[:, 0] + rendering.log_f0[:, 1]) / 2
         predicted = self.model.predict(targets.rows, frames, log_f0)
 
@@ -91,7 +91,7 @@ class Corrector:
     @cached_property
     def _scales(self) -> Floats:
         """The decibels for one step of each predicted cepstrum, with the contrast."""
-        contrast = self.model.spread_ratio**self.contrast
+        contrast = self.model.spread_ratio**self.variance_power
         contrast[:_LEVEL_AND_TILT] = 1
         return np.asarray(self.model.step_db * contrast)
 

@@ -40,7 +40,7 @@ def follow_contour(plan: Plan, sound: Sound, constraints: Constraints) -> Plan:
 
 
 def set_volume(samples: Floats, output: Doubles, volumes: list[float], rate: int) -> None:
-    """Give each phone its volume. The correction would undo this, so it must come first."""
+    """Give each phone its volume. Call this after the correction, which would undo it."""
     if min(volumes) < max(volumes):
         spans = _phone_spans(output)
         inset = np.minimum(_VOLUME_RAMP_SECONDS * rate, np.diff(spans) / 2) * (1, -1)

@@ -56,7 +56,7 @@ class Shaping:
         )
 
 
-# The time over which a jump at a join is even_out out.
+# The time over which a jump at a join is evened out.
 _PITCH_REACH_SECONDS, _LEVEL_REACH_SECONDS, _LSF_REACH_SECONDS = 0.04, 0.02, 0.008
 _LARGEST_LOG_F0_JUMP, _LARGEST_LOG_LEVEL_JUMP = 0.3, 0.7  # more is a mistake, or is meant
 
@@ -99,7 +99,7 @@ def make_plan(
     output, margins, length = planner.lay_out(lengths, constraints)
 
     # 3. Pull the pitch toward its predicted contour, and raise the ends of questions.
-    log_f0, log_level, lsfs = planner.edges()
+    log_f0, log_level, lsfs = planner.end_values()
     if targets.contour is None:
         log_pitch = np.zeros(log_f0.shape)
     else:
@@ -112,7 +112,8 @@ def make_plan(
                     height, (log_f0 + log_pitch)[states], frames, voiced
                 )
 
-    # 4. At each join, cross-fade, and even out the jumps in pitch, level and LSFs.
+    # 4. At each join, cross-fade, and even out the jumps in pitch, level and LSFs. The smoothing
+    # takes no account of pauses, so a little of it reaches across one.
     def even_out(values: Doubles, where: Bools, reach: Seconds, largest: float) -> Doubles:
         return smooth_joins(values, where, lengths, reach=reach * sound.rate, largest=largest)
 

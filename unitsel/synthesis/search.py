@@ -24,7 +24,7 @@ class UnitSequence:
 
     units: Ints  # one for each target
     costs: Floats  # (targets, SUB_COSTS), weighted
-    joins: Bools  # the unit does not go on from the one before it in a recording
+    joins: Bools  # the unit begins a run: it opens a phrase, or follows no recorded neighbour
 
 
 class Search:

@@ -14,7 +14,7 @@ from unitsel.dsp.psola import Sound
 from unitsel.dsp.resampling import resample
 from unitsel.utterance import Hertz
 
-SPEECH_LEVEL_DB = -21.0  # of the voiced frames, in every take
+SPEECH_LEVEL_DB = -21.0  # of the voiced frames, in every take whose peaks allow it
 
 _MIN_VOICED_FRAMES = 5  # a round bound, under the shortest vowel
 _DEFAULT_PITCH: Hertz = 150.0  # between men's and women's

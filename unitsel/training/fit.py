@@ -31,7 +31,7 @@ from unitsel.utterance import Ending, Hertz, Seconds
 from unitsel.voice.data import Sources, Speaker, VoiceData
 from unitsel.voice.hmms import Hmms
 from unitsel.voice.recorded_sentences import RecordedSentences
-from unitsel.voice.spectra import STEPS_PER_UNIT, SpectrumModel
+from unitsel.voice.spectra import STEPS_PER_OUTPUT, SpectrumModel
 
 _PREDICTED_PHONES = 4096  # at a time, which bounds the memory
 # Round bounds on the pause at a comma, and its length if the corpus has none.
@@ -141,7 +141,7 @@ def _fit_spectra(rows: Bytes, spectra: Int8s, phone_set: PhoneSet) -> tuple[Spec
     questions = questions_for(phone_set, rows, SPECTRAL_COLUMNS)
     network = train_network(
         questions.answers(rows),
-        spectra.reshape(len(rows), -1).astype(np.float32) / STEPS_PER_UNIT,
+        spectra.reshape(len(rows), -1).astype(np.float32) / STEPS_PER_OUTPUT,
         hidden=(256, 256),
         steps=int(np.clip(len(rows) / 6, 2000, 15_000)),
         dropout=0.15,
@@ -158,9 +158,9 @@ def _fit_cost_model(
 ) -> tuple[trees.CostModel, Floats | None]:
     """Train one tree. For a target model, also return each phone's log posterior denominator."""
     model = trees.train_model(name, examples, phone_set)
-    if name not in trees.TARGETS:
+    if name not in trees.TARGET_TREES:
         return model, None
-    return model, model.mixtures.log_evidence(measures[:, trees.MEASURES[name]])
+    return model, model.mixtures.log_evidence(measures[:, trees.TARGET_COLUMNS[name]])
 
 
 def _yes_no_questions(takes: Sequence[AlignedTake], language: Language) -> list[Example]:

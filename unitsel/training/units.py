@@ -1,4 +1,4 @@
-"""MeasuredUnits aligned takes into units, and groups them by senone."""
+"""Cuts aligned takes into units, and groups them by senone."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
@@ -20,7 +20,8 @@ from unitsel.voice.spectra import FRAME_WIDTH, SpectrumCode
 # A unit beside a pause may be played with some of it, up to shortly before any loud frame.
 _MAX_PAUSE_FRAMES = 20
 _LOUDEST_PAUSE_DB = SPEECH_LEVEL_DB - 12
-_GUARD_FRAMES = 2  # are left before a loud frame; as many next to the unit may be loud themselves
+_OWN_FRAMES = 2  # of the pause, next to the unit, may be loud with the unit's own sound
+_GUARD_FRAMES = 4  # are left before a loud frame
 
 _OUTLIER_DEVIATIONS = 3.0  # from the senone's mean, in pitch, duration or level
 _VARIANCE_FLOOR = 0.05  # of all the units' variance, for a senone that has few
@@ -120,8 +121,11 @@ def _quiet_frames_beside(take: AlignedTake) -> Array:
     example = take.example
     borders = example.phone_borders
     before, after = np.zeros((2, example.state_frames.size), int)
+    levels_db = example.level_db
+    if take.barred is not None:  # a barred frame ends the quiet, as a loud one does
+        levels_db = np.where(take.barred, _LOUDEST_PAUSE_DB, levels_db)
     for pause in np.flatnonzero(~example.context.is_speech):
-        levels = example.level_db[borders[pause] : borders[pause + 1]]
+        levels = levels_db[borders[pause] : borders[pause + 1]]
         previous_state, next_state = pause * STATES - 1, (pause + 1) * STATES
         if previous_state >= 0:
             after[previous_state] = _count_quiet_frames(levels)
@@ -132,7 +136,7 @@ def _quiet_frames_beside(take: AlignedTake) -> Array:
 
 def _count_quiet_frames(levels_db: Floats) -> int:
     """Return how many frames of a pause may be played, given its levels going away from a unit."""
-    loud = np.flatnonzero(levels_db[_GUARD_FRAMES:] >= _LOUDEST_PAUSE_DB)
+    loud = _OWN_FRAMES + np.flatnonzero(levels_db[_OWN_FRAMES:] >= _LOUDEST_PAUSE_DB)
     count = min(len(levels_db), _MAX_PAUSE_FRAMES)
     return min(count, max(int(loud[0]) - _GUARD_FRAMES, 0)) if len(loud) else count
 

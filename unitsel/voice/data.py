@@ -90,7 +90,7 @@ class VoiceData:
         require(len(self.hmms.tree.roots) == STATES * len(self.phone_set.names), "phones")
         require(len(self.inventory.pools) == self.hmms.tree.leaf_count, "pools")
         units = self.inventory.units
-        require(within(units.phone_states, STATES, len(self.hmms.tree.roots)), "unit phone_states")
+        require(within(units.phone_states, STATES, len(self.hmms.tree.roots)), "phone states")
         require(within(units.spans, 0, self.sound.length + 1), "unit spans")
         lengths = units.spans[:, 1] - units.spans[:, 0]
         require(lengths.min() >= 0 and lengths.sum() <= 4 * self.sound.length, "unit spans")

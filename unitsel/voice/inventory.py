@@ -15,7 +15,7 @@ from unitsel.arrays import (
     require,
     within,
 )
-from unitsel.prosody.trees import MEASURE_COUNT, TARGETS
+from unitsel.prosody.trees import MEASURE_COUNT, TARGET_TREES
 from unitsel.voice.keys import Keys
 from unitsel.voice.spectra import SPECTRUM_WIDTH
 
@@ -41,9 +41,9 @@ class Units:
     expected: Int8s  # (SPECTRUM_WIDTH,) as predicted for the context that it was recorded in
     # (3,) how far its HMM score is below its senone's best, its log F0, and its log duration
     target_features: Floats
-    edges: Int8s  # (2, EDGE_WIDTH) its first and last frames, coded, for the join cost
-    edge_log_f0: Floats  # (2,)
-    edge_db: Floats  # (2,)
+    edges: Int8s  # (2, EDGE_WIDTH) the coded mean of the two frames astride each border
+    edge_log_f0: Floats  # (2,) at each border
+    edge_db: Floats  # (2,) the level at each border
     measures: Floats  # (MEASURE_COUNT,) of the phone and the syllable that it was cut from
     evidence: Floats  # (3,) the log denominator of each target model's posterior
 
@@ -75,7 +75,7 @@ _ROW_SHAPES = {
     "edge_log_f0": (2,),
     "edge_db": (2,),
     "measures": (MEASURE_COUNT,),
-    "evidence": (len(TARGETS),),
+    "evidence": (len(TARGET_TREES),),
 }
 
 

@@ -13,7 +13,7 @@ from unitsel.voice._networks import coded_spectra
 
 FRAME_WIDTH = CEPSTRA  # a frame's features: all cepstra but the last, and its periodicity
 SPECTRUM_WIDTH = 2 * FRAME_WIDTH  # the mean features of a state's first half and of its second
-STEPS_PER_UNIT = 12.0  # steps of the code in one unit of the network's outputs
+STEPS_PER_OUTPUT = 12.0  # steps of the code for a network output of one
 
 
 @array_dataclass
@@ -45,7 +45,7 @@ class SpectrumModel:
     def predict(self, rows: Bytes) -> Int8s:
         """Coded spectra, (phones * STATES, SPECTRUM_WIDTH)."""
         outputs = self.network.on_contexts(self.questions, rows)
-        return coded_spectra(outputs, STEPS_PER_UNIT).reshape(-1, SPECTRUM_WIDTH)
+        return coded_spectra(outputs, STEPS_PER_OUTPUT).reshape(-1, SPECTRUM_WIDTH)
 
 
 def to_bytes(values: Array) -> Int8s:
