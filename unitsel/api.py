@@ -1,12 +1,14 @@
 """The Python interface: build, load and speak."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Unpack, cast
 
 from unitsel.costs.presets import TREES
 from unitsel.errors import UnitselError
+from unitsel.phonetics.phones import PhoneSet
 from unitsel.speech import Speech
 from unitsel.storage.files import check_writable
 from unitsel.synthesis.beeps import with_beeps
@@ -32,7 +34,7 @@ class Voice:
     def __init__(self, data: VoiceData) -> None:
         self._data = data
         self._engine = Engine(data)
-        self._kept_lexicon: tuple[object, UserLexicon] | None = None
+        self._read_lexicon = lru_cache(maxsize=1)(partial(_read_lexicon, data.phone_set))
 
     @property
     def sample_rate(self) -> int:
@@ -140,15 +142,17 @@ class Voice:
         return FrontEnd(data.language, data.read, own, data.speaker.typical_hz, read_code)
 
     def _lexicon(self, path: Path) -> UserLexicon:
-        """Read again only when the file has changed."""
+        """The user's lexicon, which is read again only when its file has changed."""
         try:
             status = path.stat()
         except OSError:
-            return UserLexicon.read(path, self._data.phone_set)  # which explains it
-        stamp, kept = (path, status.st_mtime_ns, status.st_size), self._kept_lexicon
-        if kept is None or kept[0] != stamp:
-            kept = self._kept_lexicon = stamp, UserLexicon.read(path, self._data.phone_set)
-        return kept[1]
+            return UserLexicon.read(path, self._data.phone_set)  # which raises a clear error
+        return self._read_lexicon(path, (status.st_mtime_ns, status.st_size))
+
+
+def _read_lexicon(phone_set: PhoneSet, path: Path, stamp: tuple[int, int]) -> UserLexicon:
+    """`stamp` only tells the cache that the file has changed."""
+    return UserLexicon.read(path, phone_set)
 
 
 def load(voice: str | PathLike[str] | None = None) -> Voice:
