@@ -101,6 +101,8 @@ class _RunWalk:
         if kind in REPEATS:
             return self._repeat(kind, *value, entered, may_fail)
         if kind is ATOMIC_GROUP:
+            if len(value) == 1 and value[0][0] is _parser.MAX_REPEAT:  # (?>x*) is x*+
+                return self._repeat(POSSESSIVE_REPEAT, *value[0][1], entered, may_fail)
             return self.sequence(value, entered, may_fail)
         if kind in (ASSERT, ASSERT_NOT):  # what it scans is scanned again from the next place
             self.sequence(value[1], entered, may_fail=True)

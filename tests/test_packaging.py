@@ -59,3 +59,11 @@ def test_every_file_goes_into_the_wheel():
 def test_a_missing_extra_gives_a_command_that_needs_no_index_to_carry_unitsel(extra):
     command = shlex.split(str(missing_extra("It", extra)).splitlines()[-1])
     assert command == [sys.executable, "-m", "pip", "install", *EXTRAS[extra]]
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Python 3.11.2, which Debian 12 has, matches `(?:ab)*+` wrongly. Write `(?>(?:ab)*)`."""
+    possessive = re.compile(r"(?<!\\)\)([*+?]|\{+[\d,]+\}+)\+")
+    assert possessive.search("(?:ab)*+") and possessive.search("(?:ab){0,9}+")
+    sources = ROOT.glob("unitsel/**/*.py")
+    assert not [path.name for path in sources if possessive.search(path.read_text("utf-8"))]

@@ -49,7 +49,7 @@ def delimited_rows(lines: Lines, delimiter: str) -> list[Row]:
     """A row for each line. Quotes are kept; only a comma or a semicolon is hidden by them."""
     lines = [(number, line.strip(" ")) for number, line in lines]
     if delimiter in PUNCTUATION_DELIMITERS:
-        cell = re.compile(rf'{delimiter}("(?:[^"]++|"")*+"(?={delimiter}|$)|[^{delimiter}]*)')
+        cell = re.compile(rf'{delimiter}("(?>(?:[^"]++|"")*)"(?={delimiter}|$)|[^{delimiter}]*)')
         return [Row(number, cell.findall(delimiter + line)) for number, line in lines]
     if delimiter == "|":
         lines = _undo_saving_as_csv(lines)

@@ -32,7 +32,9 @@ SENTENCE_TIER = r"sentence|utterance|phrase|transcri|\btext"
 _DECIMALS = 6  # a microsecond is less than a sample at any rate
 _CHRONOLOGICAL = "praat chronological textgrid"
 # A string, a number, or what could be mistaken for them: a comment, or an index in brackets.
-_TOKEN = re.compile(rf'"((?:[^"]++|"")*+)"|(?<![^\s=])({NUMBER})(?!\S)|![^\n]*|\[[^]\n]{{0,20}}]')
+_TOKEN = re.compile(
+    rf'"((?>(?:[^"]++|"")*))"|(?<![^\s=])({NUMBER})(?!\S)|![^\n]*|\[[^]\n]{{0,20}}]'
+)
 
 
 class Interval(NamedTuple):

@@ -26,7 +26,7 @@ _ASIDES = re.compile(
 )
 _BULLET = re.compile(rf"(?m)^([ \t]*+)[{BULLETS}](?=[ \t])")
 # What follows a link's text: `](address)` or `][label]`.
-_LINK_END = re.compile(r"[^\]]{0,9}\](?:\((?:[^()]|\([^()]*+\)){0,2000}+\)|\[[^\]]{0,200}\])?")
+_LINK_END = re.compile(r"[^\]]{0,9}\](?:\((?>(?:[^()]|\([^()]*+\)){0,2000})\)|\[[^\]]{0,200}\])?")
 _TAG_NAME = re.compile(r"</?(\w*)")
 _HTML_BLOCKS = {
     **dict.fromkeys(("p", "div", "blockquote", "pre", "ul", "ol", "table"), Block.PARAGRAPH),

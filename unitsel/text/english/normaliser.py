@@ -13,7 +13,7 @@ from unitsel.utterance import Ending
 ENDINGS = {",": Ending.COMMA, ".": Ending.STATEMENT, "?": Ending.QUESTION, "!": Ending.EXCLAMATION}
 
 _PLAIN_WORD = (
-    r"[A-Za-z][a-z]{0,39}+(?:'[a-z]{1,2})?+"  # "cat", "The" or "isn't",
+    r"[A-Za-z][a-z]{0,39}+(?>(?:'[a-z]{1,2})?)"  # "cat", "The" or "isn't",
     r"(?=[,;:.?!]?(?:\s|\Z))"  # with at most one mark before the next space,
     r"(?!\.? \d)"  # and no number next, as in "May 3" or "No. 5",
     r"(?!\.(?:,| [a-z(]))"  # and no dot that the sentence runs on from, as in "etc. and"

@@ -6,7 +6,7 @@ from itertools import chain
 
 _HEAD_CHARACTERS = 4096  # a document's root must open within these
 # What may stand outside the root: white space, declarations and comments.
-_ASIDE = r"(?:[\s\ufeff]|<\?[^<>]*+>|<!--(?s:.*?)-->|<!DOCTYPE[^<>]*+>)*+"
+_ASIDE = r"(?>(?:[\s\ufeff]|<\?[^<>]*+>|<!--(?s:.*?)-->|<!DOCTYPE[^<>]*+>)*)"
 _OPENING = re.compile(rf"{_ASIDE}<(?:\w+:)?speak[\s>]", re.IGNORECASE)
 _CLOSING = re.compile(r"</(?:\w+:)?speak\s*+>", re.IGNORECASE)
 _UNFINISHED = re.compile(rf"{_ASIDE}(?:<[\w:]*+|<[?!](?s:.*))?")  # cut off before the root
