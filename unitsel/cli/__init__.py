@@ -112,4 +112,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Starting up makes many objects and no garbage, so the usual collections only delay it.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    cli(prog_name="unitsel")
+    try:
+        cli(prog_name="unitsel")
+    finally:
+        gc.freeze()  # or Python would spend its exit looking through every module for garbage
