@@ -18,12 +18,16 @@ def limit(samples: Floats, *, rate: int) -> Floats:
     """A look-ahead limiter: turn down, smoothly, only the stretches that pass the ceiling."""
     if peak_of(samples) <= CEILING:
         return samples
-    starts = np.arange(0, len(samples), rate // _BLOCKS_PER_SECOND)
-    allowed = CEILING / np.maximum(np.maximum.reduceat(np.abs(samples), starts), CEILING)
-    # The gain at a border suits the blocks on both sides of it.
+    borders = np.append(np.arange(0, len(samples), rate // _BLOCKS_PER_SECOND), len(samples))
+    peaks = np.maximum.reduceat(np.abs(samples), borders[:-1])
+    allowed = CEILING / np.maximum(peaks, CEILING)
+    # The gain at a border suits the blocks on both sides of it, and is linear between borders.
     gains = np.minimum(np.append(allowed, 1), np.insert(allowed, 0, 1))
-    curve = np.interp(np.arange(len(samples)), np.append(starts, len(samples)), gains)
-    return np.asarray(samples * curve, np.float32)
+    is_lowered = (gains[:-1] < 1) | (gains[1:] < 1)
+    places = np.flatnonzero(is_lowered.repeat(np.diff(borders)))
+    limited = samples.copy()
+    limited[places] = samples[places] * np.interp(places, borders, gains)
+    return limited
 
 
 def to_pcm16(samples: Floats) -> Int16s:
