@@ -59,10 +59,13 @@ class Excitation:
 
     def decode(self, frames: EpochFrames, epochs: Array, voiced: Bools, ranks: Array) -> Int16s:
         """The sound of these `epochs`. `ranks` are their places among the voiced epochs."""
-        samples, gains = np.zeros(int(frames.marks[-1]) + 2, np.float32), GAINS[self.gains[epochs]]
+        # The harmonics are decoded before the samples are allocated, to keep the peak memory low.
+        harmonics = None
         if voiced.any():
             codes = self.band_codes.take(ranks, 0, mode="clip")
             harmonics = smooth_harmonics(self.band_book.decode(codes), voiced)
+        samples, gains = np.zeros(int(frames.marks[-1]) + 2, np.float32), GAINS[self.gains[epochs]]
+        if harmonics is not None:
             excitation.add_voice(samples, frames, harmonics, gains * voiced / HARMONIC_STEPS)
         levels = self.noise_book.decode(self.noise_codes[epochs]).astype(np.float32)
         levels *= gains[:, None] / NOISE_STEPS
