@@ -60,7 +60,7 @@ def test_a_code_page_is_told_after_a_long_stretch_of_ascii():
         ("привет\nмир".encode() + b"\xff", "f, line 2: is not valid UTF-8"),
         ("one\ntwo".encode("utf-16")[:-1], "f, line 2: is not valid UTF-16"),
         (b"RIFF\x24\x08\x00\x00WAVEfmt \x10\x00\x00\x00\x01\x00\x80\xbb\x00", "not a text file"),
-        (gzip.compress(b"some text")[:-6], "damaged gzip"),
+        (gzip.compress(b"some text", mtime=0)[:-6], "damaged gzip"),
     ],
 )
 def test_damage_is_refused(data, message):
