@@ -1,8 +1,8 @@
 # The formulas of the objective that `weights.py` states, for the search to inline.
 #
 # Each of the four costs writes its weighted sub-costs to `terms`, which is how `--trace` gets them.
-# `target_cost` scores one unit, and returns their sum. The other three score a block of LANES units:
-# they add each unit's sum to its lane of `totals`, and `terms` is the first unit's.
+# `target_cost` scores one unit, and returns their sum. The other three score a block of LANES
+# units: they add each unit's sum to its lane of `totals`, and `terms` is the first unit's.
 from libc.math cimport fabsf
 from libc.stdint cimport int8_t, int16_t
 

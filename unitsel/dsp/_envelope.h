@@ -11,8 +11,8 @@ enum { FRAMES = 2 * LANES };
 #define IMAGINARY(rows, n) AT((rows) + FRAMES * (n) + LANES)
 
 /* Cooley and Tukey's radix-2 FFT, in place. `size` is a power of two, and `twiddles` has the cosine
-   and the sine of -2πk / size for each k under size / 2. numpy's FFT is five times slower on frames
-   this short, and needs the interpreter's lock for each block. */
+   and the sine of -2πk / size for each k under size / 2. numpy's FFT would need the interpreter's
+   lock for each block, or else the memory for a whole sentence's spectra. */
 VECTORISED void fft(float *x, int size, const float *twiddles, const int *bit_reversed) {
     for (int n = 0; n < size; n++) {
         int other = bit_reversed[n];
