@@ -11,7 +11,7 @@ import numpy as np
 
 from unitsel.arrays import Array, Doubles, Floats, array_dataclass, require
 from unitsel.dsp import _envelope
-from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE, hz_to_mel
+from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE, hz_to_mel, mel_to_hz
 
 ORDER = 20  # enough for the formants; finer detail is left to the recording
 
@@ -37,13 +37,13 @@ class Bands:
 
 def frame_centres(length: int, rate: int) -> Doubles:
     """The middle of each frame of a sound with this many samples, in samples."""
-    hop = round(rate / FRAME_RATE)
+    hop = _hop_samples(rate)
     return np.arange(hop / 2, length // hop * hop, hop, dtype=float)
 
 
 def measure_envelopes(samples: Floats, rate: int, log_f0: Doubles) -> Floats:
     """The cepstra of each frame, (frames, ORDER), given the natural log of its pitch in Hz."""
-    require(log_f0.shape == (len(samples) // round(rate / FRAME_RATE),), "a pitch for each frame")
+    require(log_f0.shape == (len(samples) // _hop_samples(rate),), "a pitch for each frame")
     return _stft(rate).envelopes(samples, log_f0)
 
 
@@ -59,11 +59,11 @@ def change_envelopes(
 
 
 def bands_for(rate: int) -> Bands:
-    hop = round(rate / FRAME_RATE)
+    hop = _hop_samples(rate)
     size = 1 << (3 * hop).bit_length()
     top = hz_to_mel(np.array(min(rate / 2, _HIGHEST_HZ)))
     places = np.arange(2 * _BANDS + 1) / (2 * _BANDS)  # the bands' edges and centres in turn
-    bins = 700 * (10 ** (places * top / 2595) - 1) * size / rate  # from mels
+    bins = mel_to_hz(places * top) * size / rate
     bin_places = np.minimum(hz_to_mel(np.arange(size // 2 + 1) * rate / size) / top, 1)
     return Bands(
         hop=hop,
@@ -76,6 +76,10 @@ def bands_for(rate: int) -> Bands:
         analysis=(_cosines(places[1::2]) * DB_PER_NEPER / 2 / _BANDS).astype(np.float32),
         synthesis=np.ascontiguousarray(_cosines(bin_places).T / DB_PER_NEPER, np.float32),
     )
+
+
+def _hop_samples(rate: int) -> int:
+    return round(rate / FRAME_RATE)
 
 
 @cache

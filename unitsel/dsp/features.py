@@ -29,6 +29,10 @@ def hz_to_mel(hertz: Array) -> Doubles:
     return np.asarray(2595 * np.log10(1 + hertz / 700))
 
 
+def mel_to_hz(mels: Array) -> Doubles:
+    return np.asarray(700 * (10 ** (mels / 2595) - 1))
+
+
 def band_centres_mel() -> Doubles:
     return np.linspace(0, hz_to_mel(np.array(FEATURE_RATE / 2)), MEL_BANDS + 2)[1:-1]
 

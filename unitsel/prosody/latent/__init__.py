@@ -76,7 +76,7 @@ class LatentProsody:
         opens = np.arange(len(tones)) == 0
         pair_before, pair_after = tone_pairs(tones, opens, len(self.by_tone))
 
-        scores = self.network(self.questions.answers(context.syllable_rows)).astype(float)
+        scores = self.network.on_contexts(self.questions, context.syllable_rows).astype(float)
         prosodic = _normalise(scores[:, :PROSODIC_STATES])
         juncture_after = np.zeros((len(tones), EDGE + 1))
         juncture_after[:-1, :EDGE] = _normalise(scores[:-1, PROSODIC_STATES:])
