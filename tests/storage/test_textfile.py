@@ -17,6 +17,9 @@ WESTERN = [
     "« Où est l'été ? »",
     "¿Qué año?",
     "It is 20 °C",
+    "naïve",
+    "Zoë said “no”",
+    "a piñata and crème",
 ]
 CHINESE = ["设定二十九度", "你好", "今天天气很好，我们去公园散步。", "打开WiFi和蓝牙", "a1|请关灯"]
 RUSSIAN = [
@@ -25,6 +28,19 @@ RUSSIAN = [
     "Доброе утро",
     '( ru_0003 "Со спокойным мужеством" )',
     "Это окно",
+]
+OTHERS = [
+    ("Wczoraj wieczorem poszłam z córką na długi spacer, żeby się rozgrzać.", "cp1250"),
+    ("Včera večer jsem šla s dcerou přes řeku na dlouhou procházku.", "cp1250"),
+    ("Χθες το βράδυ πήγα μια μεγάλη βόλτα με την κόρη μου.", "cp1253"),
+    ("Dün akşam kızımla ırmağın kıyısında uzun bir yürüyüş yaptım.", "cp1254"),
+    ("אתמול בערב יצאתי לטיול ארוך עם הבת שלי.", "cp1255"),
+    ("خرجت مساء أمس في نزهة طويلة مع ابنتي.", "cp1256"),
+    ("เมื่อวานตอนเย็นฉันไปเดินเล่นกับลูกสาว", "cp874"),
+    ("昨日の夕方、娘と一緒に長い散歩をしました。", "cp932"),
+    ("어제 저녁에 딸과 함께 오래 산책을 했습니다.", "cp949"),
+    ("昨天傍晚我和女兒一起出去散步，走了很遠。", "cp950"),
+    ("Hier, après le dîner, j’ai été à la rivière où l’été dernier on pêchait.", "mac-roman"),
 ]
 
 
@@ -42,7 +58,8 @@ def test_unicode_in_every_dress(text, ending, encoding):
     ("text", "encoding"),
     [(text, "cp1252") for text in WESTERN]
     + [(text, "gbk") for text in CHINESE]
-    + [(text, page) for text in RUSSIAN for page in ("cp1251", "koi8-r", "cp866")],
+    + [(text, page) for text in RUSSIAN for page in ("cp1251", "koi8-r", "cp866")]
+    + OTHERS,
 )
 def test_a_few_words_are_enough_to_tell_the_code_page(text, encoding, caplog):
     assert decode(text.encode(encoding), "take.txt") == text

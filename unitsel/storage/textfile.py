@@ -7,11 +7,11 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 from unitsel.errors import UnitselError
+from unitsel.storage.code_pages import CODE_PAGES, guess_code_page
 
 log = logging.getLogger(__name__)
 
@@ -26,14 +26,6 @@ _MARKS = (  # UTF-32 comes first because its mark starts with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = {
-    "cp1252": "Windows-1252",
-    "gb18030": "GBK",
-    "cp1251": "Windows-1251",
-    "koi8_r": "KOI8-R",
-    "cp866": "code page 866",
-}
-_SAMPLE_ROWS = 1000
 _SAMPLE_BYTES = 2**16
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _REMEDY = "Save it as plain text in UTF-8."
@@ -116,30 +108,13 @@ def _decode_code_page(data: bytes, source: Source) -> str:
     """Decode a file from before Unicode, and say which code page it was taken to be in."""
     if _CONTROLS.search(data[:_SAMPLE_BYTES].rstrip(b"\0").decode("latin-1")):
         raise UnitselError(f"is not a text file. {_REMEDY}", source)
-    if page := _guess_code_page(data):
+    if page := guess_code_page(data):
         with suppress(UnicodeDecodeError):
             text = data.decode(page)
-            log.warning("%s is not UTF-8, and was read as %s.", source, _CODE_PAGES[page])
+            log.warning(
+                "%s is not UTF-8, and was read as %s. If that is wrong, save it as UTF-8.",
+                source,
+                CODE_PAGES[page],
+            )
             return text
     raise UnitselError(f"is in an encoding that cannot be told. {_REMEDY}", source)
-
-
-def _guess_code_page(data: bytes) -> str | None:
-    rows = islice((row for row in io.BytesIO(data) if not row.isascii()), _SAMPLE_ROWS)
-    sample = b"".join(rows)
-    # Western accents come singly or in pairs. That tells them apart in a text of one word,
-    # which letter statistics cannot.
-    runs = [run.end() - run.start() for run in re.finditer(rb"[\x80-\xff]+", sample)]
-    if sum(length for length in runs if length <= 2) > 0.6 * sum(runs):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=[p for p in _CODE_PAGES if p != "cp1252"]).best()
-    if best is None or best.encoding not in _CODE_PAGES:
-        return None
-    if best.encoding in ("cp1251", "koi8_r"):
-        # Each has its capitals where the other has small letters, and capitals start words.
-        text = sample.decode("cp1251", "replace")
-        if lead := len(re.findall("[А-Я][а-я]", text)) - len(re.findall("[а-я][А-Я]", text)):
-            return "cp1251" if lead > 0 else "koi8_r"
-    return best.encoding
