@@ -2,11 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
 
 from tests.signals import median_f0, noise, snr_db, sound_of, vowel
 from unitsel.dsp import lpc
-from unitsel.dsp.psola import CONTINUES, Plan, overlap_add, smooth_joins
+from unitsel.dsp.psola import CONTINUES, Plan, overlap_add
 
 
 def plan_for(sound, source, lengths, fades=None, log_pitch=0.0):
@@ -59,24 +58,3 @@ def test_shifting_the_lsfs_moves_the_formants():
     made = overlap_add(first, plan, length=12_000)
     spectrum = np.abs(np.fft.rfft(made[2000:10_000]))
     assert 2 * (200 + spectrum[200:].argmax()) == 700
-
-
-def test_bridge_matches_a_numerical_optimiser():
-    random = np.random.default_rng(1)
-    jumps, lengths = (
-        random.normal(size=(6, 1)) * [[0], [1], [0], [1], [1], [0]],
-        random.uniform(2, 9, 6),
-    )
-
-    def ends(y):
-        return np.column_stack([y[:-1] - jumps[:, 0], y[1:]])
-
-    def effort(y):
-        return np.sum(
-            lengths * (ends(y) ** 2).mean(axis=1) + 16 * np.diff(ends(y))[:, 0] ** 2 / lengths
-        )
-
-    best = ends(minimize(effort, np.zeros(7)).x)
-    values = np.cumsum(jumps)[:, None].repeat(2, axis=1)
-    found = smooth_joins(values, jumps[:, 0] != 0, lengths, reach=4, largest=9)
-    np.testing.assert_allclose(found, best, atol=1e-4)

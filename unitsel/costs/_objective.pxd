@@ -7,6 +7,7 @@ from libc.math cimport fabsf
 from libc.stdint cimport int8_t, int16_t
 
 from unitsel.costs._trees cimport Block, Tree, add_target_costs, add_transition_costs
+from unitsel.phonetics._phones cimport STATES
 from unitsel.simd.lanes cimport LANES, squared_distance
 
 
@@ -16,7 +17,6 @@ cdef extern from "costs/_joins.h" nogil:
 
 
 cdef enum:
-    STATES = 3
     SPECTRUM_WIDTH = 48
 
 

@@ -11,12 +11,12 @@ from libc.string cimport memcpy, memset
 
 from unitsel.dsp._filters cimport SINC_PHASES, SINC_TAPS, all_pole, correlate, interpolate, taper
 from unitsel.dsp._lpc cimport MAX_ORDER, polynomial_from_lsf
+from unitsel.dsp._segments cimport END, START
 from unitsel.simd.lanes cimport add_scaled, dot
+from unitsel.simd.scalars cimport clamp
 
 
 cdef enum:
-    START = 0  # the two ends of a segment
-    END = 1
     NO_EPOCH = -1
     # A run that has drifted looks this far for its next epoch. They are round bounds on the search.
     EPOCHS_BACK = 8
@@ -47,11 +47,6 @@ cdef struct Run:  # segments that follow each other in one recording
     double lag  # added to each epoch, to bring this run into phase with the one before
     double drift  # how far the epoch is from where the plan wants it
     double along  # the place within the segment, 0 to 1
-
-
-cdef inline double clamp(double x, double low, double high) noexcept nogil:
-    """NaN comes out as `low`, so no damaged table can steer an index."""
-    return (x if x < high else high) if x > low else low
 
 
 cdef class Renderer:
@@ -335,41 +330,3 @@ cdef class Renderer:
         taper(grain + count[0], self.tail, 1, -1.0 / self.tail)
         count[0] = length
         return sqrt(energy / (dot(grain, grain, length) + 1e-20))
-
-
-def smooth_joins(
-    const double[:, :, ::1] values, const unsigned char[::1] joins, const double[::1] lengths,
-    double reach, double largest,
-):
-    """Solve the tridiagonal system of `psola.smooth_joins` by Thomas's algorithm.
-
-    The unknown y[i] is the correction just before border i. A segment is a linear finite element.
-    """
-    cdef Py_ssize_t count = lengths.shape[0], width = values.shape[2], i, k
-    result = np.empty((count, 2, width))
-    cdef double[:, :, ::1] ends = result
-    cdef double[:, ::1] y = np.zeros((count + 1, width)), jumps = np.zeros((count, width))
-    cdef double[::1] diagonal = np.zeros(count + 1), stiffness = np.empty(count)
-    cdef double mass, factor
-    for i in range(1, count):
-        for k in range(width if joins[i] else 0):
-            jumps[i, k] = clamp(values[i, START, k] - values[i - 1, END, k], -largest, largest)
-    # Eliminate forward. Segment i runs from y[i] - jumps[i] to y[i + 1].
-    for i in range(count):
-        mass = max(lengths[i], 1) / 2
-        stiffness[i] = reach * reach / (2 * mass)
-        diagonal[i] += mass + stiffness[i]
-        factor = stiffness[i] / diagonal[i]
-        diagonal[i + 1] = mass + stiffness[i] * (1 - factor)
-        for k in range(width):
-            y[i, k] += (mass + stiffness[i]) * jumps[i, k]
-            y[i + 1, k] = factor * y[i, k] - stiffness[i] * jumps[i, k]
-    # Substitute back.
-    for k in range(width):
-        y[count, k] /= diagonal[count]
-    for i in range(count - 1, -1, -1):
-        for k in range(width):
-            y[i, k] = (y[i, k] + stiffness[i] * y[i + 1, k]) / diagonal[i]
-            ends[i, START, k] = y[i, k] - jumps[i, k]
-            ends[i, END, k] = y[i + 1, k]
-    return result

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from unitsel.arrays import Array, Bools, Doubles, Floats, Int16s, array_dataclass, require
+from unitsel.arrays import Bools, Doubles, Floats, Int16s, array_dataclass, require
 from unitsel.dsp import _psola
 from unitsel.dsp.lpc import MAX_ORDER
 
@@ -64,19 +64,3 @@ def overlap_add(
     require(plan.lsf_shift.shape == (count, 2, sound.lsfs.shape[1]), "plan")
     renderer = _psola.Renderer(sound, plan, 2 * np.pi * least_shift_hz / sound.rate)
     return renderer.render(length)
-
-
-def smooth_joins(
-    values: Array, joins: Bools, lengths: Doubles, *, reach: float, largest: float
-) -> Doubles:
-    """The smallest corrections that make `values` continuous at the start of each of `joins`.
-
-    Both are (segments, 2) or (segments, 2, channels), at each segment's start and end. No jump is
-    mended by more than `largest`. The corrections are linear within a segment and minimise the
-    integral of value² + (reach · slope)², so each dies away over `reach` on both sides of its jump.
-    """
-    require(len(values) == len(joins) == len(lengths) > 0, "joins")
-    ends = np.ascontiguousarray(values, float).reshape(len(values), 2, -1)
-    return _psola.smooth_joins(ends, joins.view(np.uint8), lengths, reach, largest).reshape(
-        values.shape
-    )

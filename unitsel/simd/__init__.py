@@ -1,1 +1,1 @@
-"""The vector arithmetic that the Cython kernels share. It is C, so Python imports nothing here."""
+"""The arithmetic that the Cython kernels share. It is C, so Python imports nothing here."""

@@ -4,11 +4,8 @@ import numpy as np
 from libc.math cimport exp, sqrt
 from libc.string cimport memset
 
+from unitsel.dsp._segments cimport END, START
 from unitsel.simd.lanes cimport add_scaled, dot
-
-cdef enum:
-    START = 0  # the two ends of a unit
-    END = 1
 
 cdef double GATE_DEVIATION_FRAMES = 1  # so that the correction fades in and out with no click
 cdef double REACH = 3  # of a Gaussian, in deviations

@@ -4,14 +4,13 @@ import numpy as np
 
 from libc.math cimport exp, fabs, isnan, rint
 
+from unitsel.dsp._segments cimport END, START
+from unitsel.phonetics._phones cimport STATES
+from unitsel.simd.scalars cimport clamp
+
 from unitsel.dsp.features import DB_PER_NEPER, FRAME_RATE
 from unitsel.dsp.lpc import LSF_STEP
 from unitsel.dsp.psola import CONTINUES
-
-cdef enum:
-    STATES = 3
-    START = 0  # the two ends of a unit
-    END = 1
 
 # A run is units that follow each other in one recording. One of up to four phones may be changed
 # freely. One of nine phones has a natural prosody of its own, and is left as recorded.
@@ -239,10 +238,6 @@ def drop_inaudible(double[:, ::1] changes):
         for side in range(2):
             if fabs(changes[i, side]) <= INAUDIBLE:
                 changes[i, side] = 0
-
-
-cdef inline double clamp(double x, double low, double high) noexcept:
-    return (x if x < high else high) if x > low else low
 
 
 cdef long first_from(const double[::1] marks, double place) noexcept:

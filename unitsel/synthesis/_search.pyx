@@ -21,12 +21,13 @@ from unitsel.costs._objective cimport (
     target_cost, tree_target_costs, tree_transition_costs,
 )
 from unitsel.costs._trees cimport Block
+from unitsel.dsp._segments cimport END, START
 from unitsel.simd.lanes cimport LANES
 from unitsel.synthesis._preselection cimport (
     Bans, Candidates, Pool, is_banned, prefetch_pool, preselect,
 )
 from unitsel.synthesis._tables cimport (
-    END, START, Tables, prefetch_unit, put_end_in_lane, put_measures_in_lane, unit_at,
+    Tables, prefetch_unit, put_end_in_lane, put_measures_in_lane, unit_at,
 )
 
 from unitsel.costs.weights import SUB_COSTS

@@ -6,12 +6,8 @@ from unitsel.costs._objective cimport (
     EDGE_FEATURES, SPECTRUM_WIDTH, Ends, PauseSamples, TargetFeatures, Trees, Unit,
 )
 from unitsel.costs._trees cimport MEASURES, TARGET_TREES, Block, Tree
+from unitsel.dsp._segments cimport END, START
 from unitsel.simd.lanes cimport LANES, prefetch
-
-
-cdef enum:
-    START = 0  # the two ends of a unit
-    END = 1
 
 
 cdef struct Key:  # a row of `Keys.table`

@@ -4,7 +4,8 @@ import numpy as np
 
 from libc.math cimport fmax, fmin, isnan, rint
 
-from unitsel.costs._objective cimport STATES, Leaves
+from unitsel.costs._objective cimport Leaves
+from unitsel.phonetics._phones cimport STATES
 from unitsel.stats._tree cimport Node, leaf_of
 
 from unitsel.prosody.trees import MODELS

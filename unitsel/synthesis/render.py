@@ -12,7 +12,8 @@ import numpy as np
 
 from unitsel.arrays import Bools, Doubles, Floats
 from unitsel.dsp.features import FRAME_RATE
-from unitsel.dsp.psola import Plan, Sound, overlap_add, smooth_joins
+from unitsel.dsp.psola import Plan, Sound, overlap_add
+from unitsel.dsp.smoothing import smooth_joins
 from unitsel.prosody.final_rise import final_rise_ramp
 from unitsel.synthesis import _render
 from unitsel.synthesis.constraints import Constraints
@@ -112,10 +113,9 @@ def make_plan(
                     height, (log_f0 + log_pitch)[states], frames, voiced
                 )
 
-    # 4. At each join, cross-fade, and even out the jumps in pitch, level and LSFs. The smoothing
-    # takes no account of pauses, so a little of it reaches across one.
+    # 4. At each join, cross-fade, and even out the jumps in pitch, level and LSFs.
     def even_out(values: Doubles, where: Bools, reach: Seconds, largest: float) -> Doubles:
-        return smooth_joins(values, where, lengths, reach=reach * sound.rate, largest=largest)
+        return smooth_joins(values, where, output, reach=reach * sound.rate, largest=largest)
 
     fades, inner, voiced_joins = planner.cross_fades(output)
     log_pitch += even_out(

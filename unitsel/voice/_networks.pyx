@@ -7,10 +7,10 @@ import numpy as np
 from libc.math cimport log, rintf
 from libc.stdint cimport int8_t
 
-from unitsel.phonetics.context import Column
+from unitsel.phonetics._phones cimport STATES
+from unitsel.simd.scalars cimport clamp
 
-cdef enum:
-    STATES = 3
+from unitsel.phonetics.context import Column
 
 
 cdef struct Prosody:  # centred, so that each is within about three of zero
@@ -68,7 +68,3 @@ def coded_spectra(const float[:, ::1] outputs, float scale):
 
 cdef inline double log_phone_frames(const double *frames) noexcept:
     return log(clamp(frames[0] + frames[1] + frames[2], 1, 40)) - 2
-
-
-cdef inline double clamp(double x, double low, double high) noexcept:
-    return min(max(x, low), high)

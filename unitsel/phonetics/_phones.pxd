@@ -1,0 +1,2 @@
+cdef enum:
+    STATES = 3  # `phones.STATES`, for the kernels
