@@ -61,6 +61,13 @@ def test_describe_and_ping(server):
     assert pong.data == {"text": "x"}
 
 
+def test_a_ping_within_a_stream_is_answered(server, voice):
+    opening = SynthesizeStart(), SynthesizeChunk("Good "), Ping("x"), "pong"
+    events = talk(server, *opening, SynthesizeChunk("day."), SynthesizeStop(), "audio-stop")
+    assert frame(events) == ["pong", "audio-start", "audio-stop"]
+    assert sound(events) == pcm(voice.say("Good day."))
+
+
 def test_two_requests_on_one_connection(server, voice, other_path):
     stock, named = SynthesizeVoice("en_US-lessac-medium"), SynthesizeVoice("slow-one")
     events = talk(

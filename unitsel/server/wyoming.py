@@ -122,8 +122,6 @@ class _Session:
         """Answer one event. One of an unknown kind is dropped, as the protocol asks."""
         if Describe.is_type(event.type):
             await self._write(_describe(self._service.voices))
-        elif Ping.is_type(event.type):
-            await self._write(Pong(event.data.get("text")))
         elif Synthesize.is_type(event.type):
             async with self._request(event, AudioStop()) as (served, ssml):
                 await self._speak(served, get_field(event.data, "text", str), ssml)
@@ -224,6 +222,12 @@ class _Session:
                 pass
 
     async def _read(self) -> Event:
+        """The next event but a ping, which is answered here since it may come within a request."""
+        while Ping.is_type((event := await self._read_any()).type):
+            await self._write(Pong(event.data.get("text")))
+        return event
+
+    async def _read_any(self) -> Event:
         """The next event. Raises EOFError if the client has hung up or has long been idle."""
         await asyncio.sleep(0)  # lets other clients in, even if this one's events are all buffered
         try:
