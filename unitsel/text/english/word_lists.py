@@ -107,7 +107,9 @@ NUMBERED_NOUNS = words("""
     version vol volume war
 """)
 RULERS = words("""
-    alexander alfonso benedict boniface catherine charles clement constantine edward elizabeth
-    ferdinand francis frederick george gregory henry innocent ivan james john leo louis mary
-    napoleon nicholas paul peter philip pius ramses richard urban victoria wilhelm william
+    alexander alfonso amenhotep benedict boniface catherine charles christian clement conrad
+    constantine darius edward elizabeth felipe ferdinand francis frederick george gregory gustav
+    haakon harald henry innocent ivan james john leo leopold louis mary mehmed napoleon nicholas
+    olaf otto paul pedro peter philip pius ptolemy ramses richard sixtus thutmose urban victoria
+    wilhelm william
 """)

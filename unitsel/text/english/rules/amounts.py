@@ -33,6 +33,8 @@ _SET_PHRASES = table("""
     24/7 twenty four seven, 50/50 fifty fifty, 9/11 nine eleven, 20/20 twenty twenty,
     50-50 fifty fifty, 1/1 one out of one
 """)
+# Before one of these, "400m" is a distance.
+_RACES = words("finals heats hurdles intervals laps lengths races relays semifinals sprints")
 # After one of these a number is read digit by digit.
 _BEFORE_CODES = words("zip code pin ext extension id ref account acct serial tracking otp passcode")
 _DIALLING = r"(?i:\b(call|dial|phone|tel|fax)( (me|us) (at|on)| number is)?[.:]? [\d ]*)"
@@ -122,6 +124,8 @@ def _scaled(match: RuleMatch) -> str | None:
     paid 40k → paid forty thousand
     """
     scale = match["scale"]
+    if scale in ("m", "k", "K") and match.word_after in _RACES:
+        return None
     is_count = scale in ("M", "bn", "mn", "tn") or match.precedes_plural
     if is_count or (scale == "k" and match.word_before.lower() not in ("a", "the")):
         return f"{quantity(match['number'])} {SCALES[scale.lower()]}"

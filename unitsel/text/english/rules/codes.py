@@ -131,6 +131,14 @@ def _house_and_direction(match: RuleMatch) -> str:
     return f"{number} {' '.join(COMPASS[letter] for letter in match['direction'])}"
 
 
+@addresses.add(DIGIT, r"(?P<road>[1-9]\d{0,2}) (?P<direction>[NSEW])(?![\w'])")
+def _road_and_direction(match: RuleMatch) -> str | None:
+    """I-495 N → I four ninety five north"""
+    if not match.follows(r"\b(?:(?:I|US|SR)[ -]|(?:Highway|Hwy\.?|Interstate|Route) )"):
+        return None
+    return f"{year(int(match['road']))} {COMPASS[match['direction']]}"
+
+
 @addresses.add(
     LETTER + "/~",
     r"(?<!\w)(?:~?(?:/[\w.-]{0,40}\w){2,12}"  # on Unix

@@ -1,6 +1,6 @@
 """Dates, times and years."""
 
-from unitsel.text.english.numbers import cardinal, ordinal, plural, two_digits, year
+from unitsel.text.english.numbers import cardinal, digits, ordinal, plural, two_digits, year
 from unitsel.text.english.rules.rule import DIGIT, LETTER, RuleMatch, Rules
 from unitsel.text.english.rules.units import BEFORE_SECONDS, UNITS
 from unitsel.text.english.word_lists import words
@@ -25,6 +25,7 @@ _LIKELY_YEAR = r"1\d{3}|20\d\d"
 _MERIDIEM = r" ?(?P<meridiem>[AaPp])(?:\.? ?[Mm]\.|\.?[Mm]\b)"  # am, a.m. or A. M.
 _NO_MORE_FIELDS = r"(?!\w|[-/.]\d)"
 
+_LONGEST_LIFE_YEARS = 99
 _FIRST_UNCUED_YEAR = 1400  # a round bound; a smaller number is a year only after a cue
 _BEFORE_YEARS = words("""
     in since until till by from of before after during around circa year early late mid between
@@ -117,7 +118,7 @@ def _day_first(match: RuleMatch) -> str | None:
     if not month or not 1 <= day <= 31:
         return None
     article = "" if match.word_before.lower() == "the" else "the"
-    ends_sentence = match["dot"] and len(match["month"]) > len("Sept")
+    ends_sentence = match["dot"] and match["month"].lower() == month
     stop = " ." if ends_sentence else match.full_stop()
     return f"{article} {ordinal(day)} of {month} {read_year(match['year'])}{stop}"
 
@@ -208,6 +209,14 @@ def _time_zone(match: RuleMatch) -> str | None:
     return f"U T C {offset}" if hours or minutes else "U T C"
 
 
+@rules.add(DIGIT, r"(?P<minutes>[1-9]\d?):(?P<seconds>[0-5]\d)\.(?P<decimals>\d{1,3})\b")
+def _time_of_a_race(match: RuleMatch) -> str:
+    """3:05.27 → three oh five point two seven"""
+    minutes, seconds = cardinal(int(match["minutes"])), int(match["seconds"])
+    whole = f"{minutes} {two_digits(seconds) if seconds else 'oh oh'}"
+    return f"{whole} point {digits(match['decimals'])}"
+
+
 @rules.add(
     DIGIT,
     r"(?P<hour>[0-2]?\d):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d{1,9})?)?"
@@ -265,6 +274,15 @@ def _range_of_years(match: RuleMatch) -> str | None:
     if last == "00":  # the turn of the century
         last = f"{int(first[:2]) + 1}00"
     return f"{year(int(first))} to {read_year(last)}"
+
+
+@rules.add(DIGIT, r"(?P<first>[1-9]\d\d) ?[-–] ?(?P<last>10\d\d|[1-9]\d\d)(?=\))")
+def _early_lifetime(match: RuleMatch) -> str | None:
+    """Hugh (941-996) → hugh, nine forty one to nine ninety six"""
+    first, last = int(match["first"]), int(match["last"])
+    if not (0 < last - first <= _LONGEST_LIFE_YEARS and match.follows(r"\b[A-Z]\w+ \(")):
+        return None
+    return f"{year(first)} to {year(last)}"
 
 
 @rules.add(

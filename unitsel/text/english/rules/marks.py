@@ -261,11 +261,12 @@ def _star(match: RuleMatch) -> str:
 def _hash(match: RuleMatch) -> str:
     """
     #1 for #news → number one for hashtag news
+    order #A-20 → order number A twenty
     press # → press pound
     """
-    if match.after[:1].isdecimal():
+    if match.precedes(r"(?:[A-Z]{1,3}(?:-|\d\d))?\d"):
         return "" if match.word_before.lower() == "number" else "number"
-    return "hashtag" if match.after[:1].isalpha() else "pound"
+    return "hashtag" if match.after[:1].isalpha() and not match.before[-1:].isdecimal() else "pound"
 
 
 @rules.add("<>~", ".")
