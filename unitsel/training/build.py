@@ -26,6 +26,7 @@ from unitsel.training.analyse import Analysis, with_one_polarity
 from unitsel.training.checks.coverage import Coverage, unknown_words
 from unitsel.training.checks.mismatch import TakeToCheck, find_mismatches
 from unitsel.training.checks.scan import scan
+from unitsel.training.checks.timbre import check_timbre
 from unitsel.training.cutting import cut_scripts
 from unitsel.training.fit import fit_voice
 from unitsel.training.hmms import UnalignedTake, train_hmms
@@ -135,7 +136,8 @@ def align_corpus(
             takes.append(AlignedTake(scanned.take, digest, analysis, alignment, barred))
     _report_skipped(skipped, len(takes), corpus)
 
-    # 4. Check the words against the sound, and in a tone language the tones.
+    # 4. Check the takes against each other and against their words, and any tones.
+    log_warnings(check_timbre(takes, len(hmms.monophones.means)))
     takes, mismatched = _check_transcripts(takes, hmms, workers)
     transcripts = {scanned.take.id: scanned.transcript for scanned, _ in analysed}
     takes, wrong_tones = rescore_tones(takes, transcripts, hmms, language.phone_set, workers)
