@@ -14,6 +14,8 @@ from tools.sizes import codec_figures
 from unitsel.cli import cli
 from unitsel.cli.shrink import parse_size
 from unitsel.dsp.features import cepstra_db
+from unitsel.shrinking.models import with_smaller_models
+from unitsel.storage.container import stored_bytes
 from unitsel.voice.coded import Excitation
 
 TEXT = "Please enter your password, and then press the pound key."
@@ -55,6 +57,14 @@ def test_the_budget_is_met_and_reported(shrunk, small, voice):
         assert small._data.generators["template"].clauses is None
     if size == "9MB":
         assert info["prosody"] == voice.info()["prosody"]
+
+
+def test_with_no_room_for_the_default_prosody_the_next_best_takes_its_place(voice):
+    sizes = {name: stored_bytes(each) for name, each in voice._data.generators.items()}
+    allowance = (sizes["joint"] + sizes["network"]) / 2
+    generators = with_smaller_models(voice._data, int(1e6 + allowance / 0.35)).generators
+    assert "network" not in generators
+    assert next(iter(generators)) == "joint"
 
 
 def test_the_decoded_sound_is_like_the_recorded(shrunk, small, voice):

@@ -73,12 +73,12 @@ def _print_table(before: dict[str, Any], after: dict[str, Any], small: VoiceData
         if not isinstance(value, list):
             click.echo(f"{name.replace('_', ' '):<16}{value:>14,}{after[name]:>14,}")
     click.echo(f"{'coding':<16}{after['coding']}")
-    prosody = ", ".join(name if name.isprintable() else "?" for name in after["prosody"])
-    is_table = any(
-        isinstance(each, TemplateProsody) and not each.clauses for each in small.generators.values()
-    )
-    note = " (its phrase table alone)" if is_table else ""
-    click.echo(f"{'prosody':<16}{prosody}{note}")
+    names = [
+        (name if name.isprintable() else "?")
+        + " (its phrase table alone)" * (isinstance(each, TemplateProsody) and not each.clauses)
+        for name, each in small.generators.items()
+    ]
+    click.echo(f"{'prosody':<16}{', '.join(names)}")
 
 
 def _describe(voice: VoiceData, path: Path) -> dict[str, Any]:

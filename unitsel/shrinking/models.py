@@ -14,6 +14,8 @@ from unitsel.voice.data import VoiceData
 
 _MINIMAL_MODE_BYTES = 1_000_000  # up to Whistler's size, prosody is its phrase table alone
 _PROSODY_SHARE = 0.35  # of the budget above that, which the other generators may add to the file
+# By their errors on held-out takes, which docs/results/prosody.md has.
+_BEST_FIRST = ("network", "joint", "state", "register", "latent", "template")
 _COARSER = 3  # old cells along a new one. It is odd, so that a new cell's centre is an old one's
 
 
@@ -36,15 +38,21 @@ def with_smaller_models(voice: VoiceData, budget: int) -> VoiceData:
 def _generators_within(
     whole: dict[str, StoredGenerator], allowance: float
 ) -> dict[str, StoredGenerator]:
-    """Keep the minimal `template`, and each whole generator that fits, trying the default first."""
+    """Keep the minimal `template`, and each whole generator that fits.
+
+    The default is tried first, and then the best. The first that fits becomes the default.
+    """
+    default = [*whole][:1]
+    ranked = [name for name in dict.fromkeys([*default, *_BEST_FIRST, *whole]) if name in whole]
     kept: dict[str, StoredGenerator] = {
         name: each.minimal() for name, each in whole.items() if isinstance(each, TemplateProsody)
     }
     limit = container.stored_bytes(kept) + allowance
-    for name, generator in whole.items():
-        if not kept or container.stored_bytes(kept | {name: generator}) <= limit:
-            kept[name] = generator
-    return {name: kept[name] for name in whole if name in kept}
+    for name in ranked:
+        if not kept or container.stored_bytes(kept | {name: whole[name]}) <= limit:
+            kept[name] = whole[name]
+    best = [name for name in ranked if name in kept][:1]
+    return {name: kept[name] for name in (*best, *whole) if name in kept}
 
 
 def _with_coarser_grid(model: CostModel) -> CostModel:
