@@ -36,11 +36,23 @@ def snr_db(truth, made):
     return 10 * np.log10(np.sum(truth**2) / (np.sum((truth - made) ** 2) + 1e-30))
 
 
-def median_f0(samples, rate):
+def _f0_and_loud_frames(samples, rate):
     """By librosa, which shares nothing with the tracker under test."""
     import librosa
 
     size = 1 << int(np.log2(rate / 14))
     f0 = librosa.yin(samples, fmin=60, fmax=500, sr=rate, frame_length=size, hop_length=size // 4)
     level = librosa.feature.rms(y=samples, frame_length=size, hop_length=size // 4)[0]
-    return np.median(f0[level > 0.5 * level.max()])
+    return f0, level > 0.5 * level.max()
+
+
+def median_f0(samples, rate):
+    f0, is_loud = _f0_and_loud_frames(samples, rate)
+    return np.median(f0[is_loud])
+
+
+def semitones_between(before, after, rate):
+    """The median change of F0 between two sounds with one timing, frame by frame."""
+    old, is_loud = _f0_and_loud_frames(before, rate)
+    new, _ = _f0_and_loud_frames(after, rate)
+    return np.median(12 * np.log2(new / old)[is_loud])

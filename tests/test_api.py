@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import unitsel
-from tests.signals import median_f0, snr_db
+from tests.signals import median_f0, semitones_between, snr_db
 from unitsel.formats.audio import read_audio
 from unitsel.formats.corpus import read_corpus
 
@@ -52,12 +52,19 @@ def test_threads_that_speak_different_things_do_not_disturb_each_other(voice_pat
         np.testing.assert_array_equal(speech.samples, samples)
 
 
-@pytest.mark.parametrize(("rate", "pitch"), [(1.5, 0), (0.7, 0), (1, 4), (1, -4)])
-def test_rate_and_pitch(voice, rate, pitch):
-    plain, changed = voice.say(TEXT), voice.say(TEXT, rate=rate, pitch=pitch)
+@pytest.mark.parametrize("rate", [1.5, 0.7])
+def test_rate_changes_the_length_and_not_the_pitch(voice, rate):
+    plain, changed = voice.say(TEXT), voice.say(TEXT, rate=rate)
     assert changed.seconds == pytest.approx(plain.seconds / rate, rel=0.01)
     ratio = median_f0(changed.samples, 16_000) / median_f0(plain.samples, 16_000)
-    assert 12 * np.log2(ratio) == pytest.approx(pitch, abs=0.8)
+    assert 12 * np.log2(ratio) == pytest.approx(0, abs=0.8)
+
+
+@pytest.mark.parametrize("pitch", [4, -4])
+def test_pitch_changes_the_pitch_and_not_the_length(voice, pitch):
+    plain, changed = voice.say(TEXT).samples, voice.say(TEXT, pitch=pitch).samples
+    assert len(changed) == len(plain)
+    assert semitones_between(plain, changed, 16_000) == pytest.approx(pitch, abs=0.2)
 
 
 def test_volume_scales_and_is_limited(voice):

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import unitsel
 from tests.conftest import ROOT
-from tests.signals import median_f0, snr_db
+from tests.signals import semitones_between, snr_db
 from tools.sizes import codec_figures
 from unitsel.cli import cli
 from unitsel.cli.shrink import parse_size
@@ -98,8 +98,8 @@ def test_the_options_of_say_work(small):
     plain = small.say(TEXT).samples
     assert np.array_equal(small.say(TEXT).samples, plain)
     assert len(small.say(TEXT, rate=0.5).samples) == pytest.approx(2 * len(plain), rel=0.02)
-    higher = median_f0(small.say(TEXT, pitch=4).samples, 16_000) / median_f0(plain, 16_000)
-    assert higher == pytest.approx(2 ** (4 / 12), rel=0.04)
+    higher = small.say(TEXT, pitch=4).samples
+    assert semitones_between(plain, higher, 16_000) == pytest.approx(4, abs=0.2)
     assert small.say(TEXT, volume=0.5).samples.std() == pytest.approx(plain.std() / 2, rel=0.05)
     moved = small.say(TEXT, prosody_strength=1.0).samples
     assert not np.array_equal(moved, plain)
