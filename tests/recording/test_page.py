@@ -103,6 +103,10 @@ def test_record_redo_reload_build_and_speak(page, record_server, reading, readin
         press(page, "r")
         expect(prompt).to_have_text(text)
 
+    # The microphone can give the same samples again, so the first take is made to differ.
+    soundfile.write(take, reading[1], RATE)
+    first = take.read_bytes()
+
     # The server is killed, and the take waits in the page until it is back.
     read_aloud(page)
     expect(message).to_contain_text("Not saved")
