@@ -28,6 +28,21 @@ def test_plain_sentences_are_numbered(read):
     assert read("One.\n\nPress the | key.") == [("0001", "One."), ("0002", "Press the | key.")]
 
 
+@pytest.mark.parametrize(
+    ("text", "is_warned"),
+    [
+        ('welcome,"Hello, all."\nbye,Goodbye.', True),
+        ("welcome\tHello.\nbye\tGoodbye.", True),
+        ("welcome;Hello.\nbye;Goodbye.", True),
+        ("Yes, please.\nNo, thanks.", False),
+        ("1,000 came.\n2,000 left.", False),
+    ],
+)
+def test_first_words_that_may_be_ids_are_warned_of(read, caplog, text, is_warned):
+    assert [row for _, row in read(text)] == text.splitlines()
+    assert ("line 1: each row's first word is spoken" in caplog.text) == is_warned
+
+
 @pytest.mark.parametrize("name", ["../a", "/a", "a/b", "a\\b", "..", "C:a", ".hidden", "é" * 101])
 def test_an_id_cannot_leave_the_folder(read, name):
     with pytest.raises(UnitselError, match=r"line 2: the id .* cannot name a file"):

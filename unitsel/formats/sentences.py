@@ -1,14 +1,18 @@
 """Lists of sentences to speak: `id|text` rows, or one sentence a row."""
 
+import logging
 import re
 import unicodedata
 
 from unitsel.errors import UnitselError
 from unitsel.storage.textfile import Source, read_rows
 
+log = logging.getLogger(__name__)
+
 MAX_ID_BYTES = 200  # file systems allow 255, with the suffix
 
 _UNFIT_FOR_FILE_NAMES = re.compile(r'[/\\:*?"<>\x00-\x1f]|^\.')
+_WORD_AND_SEPARATOR = re.compile(r'"?[\w.-]+"?(\t|[,;](?![\d ]))')
 
 
 def read_sentences(path: Source) -> list[tuple[str, str]]:
@@ -26,6 +30,12 @@ def read_sentences(path: Source) -> list[tuple[str, str]]:
     # A plain sentence may hold a bar, but not after its first word, nor in the first row.
     has_ids = "|" in first_row or any(re.match(r"[^\s|]*\s*\|", row) for _, row in rows)
     if not has_ids:
+        if all(_WORD_AND_SEPARATOR.match(row) for _, row in rows):
+            log.warning(
+                "%s, line %d: each row's first word is spoken. If it is an id, write `id|text`.",
+                path,
+                first_line,
+            )
         return [(f"{count:04d}", row) for count, (_, row) in enumerate(rows, start=1)]
 
     sentences = []
