@@ -12,7 +12,8 @@ log = logging.getLogger(__name__)
 MAX_ID_BYTES = 200  # file systems allow 255, with the suffix
 
 _UNFIT_FOR_FILE_NAMES = re.compile(r'[/\\:*?"<>\x00-\x1f]|^\.')
-_WORD_AND_SEPARATOR = re.compile(r'"?[\w.-]+"?(\t|[,;](?![\d ]))')
+_CELL_END = r'"?(\t|[,;](?![\d ]))'  # in a sentence, a space or a digit follows a comma
+_WORD_AND_SEPARATOR = re.compile(rf'"?[\w.-]+{_CELL_END}')
 
 
 def read_sentences(path: Source) -> list[tuple[str, str]]:
@@ -62,7 +63,7 @@ def read_sentences(path: Source) -> list[tuple[str, str]]:
 def _check_columns(rows: list[str], path: Source, line: int) -> None:
     """Refuse a table of another shape, whose ids or other columns would be spoken."""
     faults = {
-        r'"?[\w.-]*\d"?(\t|[,;](?![\d ]))[^|]+': "has its ids before a tab, comma or semicolon",
+        rf'"?[\w.-]*\d{_CELL_END}[^|]+': "has its ids before a tab, comma or semicolon",
         r"[^|]*\|[^|]*\|.*": "has more than two columns",
         r"[^|]+ [^|]+\|\s*[\w.-]*\d": "has its ids last",
     }
