@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.signals import median_f0
+from tests.signals import semitones_between
 from unitsel import UnitselError
 from unitsel.synthesis.frontend import FrontEnd
 from unitsel.text.language import load_language
@@ -274,9 +274,7 @@ def test_only_the_marked_word_changes(voice):
     plain = middle(voice.say("one nine three"))
     high = middle(voice.say('one <prosody pitch="+4st">nine</prosody> three', ssml=True))
     soft = middle(voice.say('one <prosody volume="-6dB">nine</prosody> three', ssml=True))
-    assert 12 * np.log2(median_f0(high, 16_000) / median_f0(plain, 16_000)) == pytest.approx(
-        4, abs=1
-    )
+    assert semitones_between(plain, high, 16_000) == pytest.approx(4, abs=1)
     assert soft.std() / plain.std() == pytest.approx(0.5, abs=0.03)
 
 
