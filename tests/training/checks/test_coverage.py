@@ -38,11 +38,35 @@ def test_prose_is_unwrapped_and_lists_are_not(text, rows):
     assert list(unwrap_rows(text)) == rows
 
 
+def test_a_phone_is_also_counted_by_its_stress_and_place():
+    (sentence,) = sentences_in("Oh, pity.", load_language("en"))
+    assert {sound for sound in sentence.sounds if len(sound) == 3} == {
+        ("ow", "stressed", "alone"),
+        ("p", "stressed", "first"),
+        ("ih", "stressed", "inside"),
+        ("t", "unstressed", "inside"),
+        ("iy", "unstressed", "last"),
+    }
+
+
+def test_a_common_or_a_scarce_sound_gains_more():
+    frequencies = Counter({("t",): 100, ("zh",): 4})
+    t, zh = Counter({("t",): 1}), Counter({("zh",): 1})
+
+    def gain(sounds, have):
+        return coverage_gain(sounds, have, frequencies)
+
+    assert gain(t, Counter()) == pytest.approx(5 * gain(zh, Counter()))
+    assert gain(t, t + t + t) < gain(zh, Counter())
+
+
 def test_the_lazy_choice_is_that_of_scoring_every_sentence_each_time():
     language, rows = load_language("en"), english_prompts().splitlines()[:120]
     left, have, expected = list(sentences_in("\n".join(rows), language)), Counter(), []
+    frequencies = sum((sentence.sounds for sentence in left), Counter())
     for _ in range(40):
-        left.remove(best := max(left, key=lambda sentence: coverage_gain(sentence.sounds, have)))
+        best = max(left, key=lambda sentence: coverage_gain(sentence.sounds, have, frequencies))
+        left.remove(best)
         have.update(best.sounds)
         expected.append(best.text)
     nothing = Coverage.of([], language.phone_set)

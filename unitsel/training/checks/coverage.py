@@ -21,11 +21,13 @@ RARE_INSTANCES = 5  # instances of a phone
 ENOUGH_SECONDS = 600  # for a voice that can be understood
 
 _READABLE_PHONES = range(10, 111)  # a sentence that can be read in one breath
-_TAKE_OVERHEAD = 20  # in sounds: a round allowance for starting and stopping a take
+_TAKE_OVERHEAD = 10  # in phones: a round allowance for starting and stopping a take
+_PLACES = ("inside", "first", "last", "alone")  # of a phone in its word
 _FULL_ROW = 55  # characters; prose is seldom wrapped narrower
 _SENTENCE_END = re.compile(r"[.!?:…。！？]\W{0,3}$")
 
-SoundCounts = Counter[tuple[str, ...]]  # phones and diphones
+# A key is a phone, a diphone, or a phone with its stress and its place in the word.
+SoundCounts = Counter[tuple[str, ...]]
 
 log = logging.getLogger(__name__)
 
@@ -107,6 +109,9 @@ class SentenceChooser:
 
     def __init__(self, sentences: Iterable[CandidateSentence]) -> None:
         self._heap = [(-math.inf, n, sentence) for n, sentence in enumerate(sentences)]
+        self._frequencies: SoundCounts = Counter()
+        for _, _, sentence in self._heap:
+            self._frequencies.update(sentence.sounds)
 
     def best(self, have: SoundCounts, done: Container[str]) -> CandidateSentence | None:
         """Return the best sentence whose text is not in `done`. That and `have` may only grow."""
@@ -114,19 +119,24 @@ class SentenceChooser:
             earlier, n, sentence = self._heap[0]
             if sentence.text in done:
                 heapq.heappop(self._heap)
-            elif (loss := -coverage_gain(sentence.sounds, have)) > earlier:
+            elif (loss := -coverage_gain(sentence.sounds, have, self._frequencies)) > earlier:
                 heapq.heapreplace(self._heap, (loss, n, sentence))
             else:
                 return sentence
         return None
 
 
-def coverage_gain(sounds: SoundCounts, have: SoundCounts) -> float:
+def coverage_gain(sounds: SoundCounts, have: SoundCounts, frequencies: SoundCounts) -> float:
     """Return what a sentence adds to a corpus, for the time that it takes to record.
 
-    Each of its distinct sounds adds 1 / (1 + n)², where the corpus has that sound n times.
+    A sound that the corpus has n times is worth n / (1 + n), times the square root of its
+    frequency among the candidates. So a common sound comes before a rare one.
     """
-    return sum((1 + have[sound]) ** -2 for sound in sounds) / (sounds.total() + _TAKE_OVERHEAD)
+    gain = sum(
+        math.sqrt(frequencies[sound]) * (1 / (1 + have[sound]) - 1 / (1 + have[sound] + count))
+        for sound, count in sounds.items()
+    )
+    return gain / (phone_count(sounds) + _TAKE_OVERHEAD)
 
 
 def propose_sentences(text: str, coverage: Coverage, language: Language, count: int) -> list[str]:
@@ -174,15 +184,20 @@ def unwrap_rows(text: str) -> Iterator[str]:
 
 
 def count_sounds(words: Iterable[Word]) -> SoundCounts:
-    """Count the phones and the diphones of words that are read with a pause at punctuation."""
+    """Count the sounds of words that are read with a pause at punctuation."""
     names = [PAUSE]
+    placed: list[tuple[str, ...]] = []
     for word in words:
-        names += [phone.name for phone in word.phones()]
+        phones = [(phone.name, each.stress) for each in word.syllables for phone in each.phones]
+        for n, (name, stress) in enumerate(phones):
+            place = _PLACES[(n == 0) + 2 * (n == len(phones) - 1)]
+            placed.append((name, "stressed" if stress else "unstressed", place))
+            names.append(name)
         if word.ending >= Ending.COMMA:
             names.append(PAUSE)
     if names[-1] != PAUSE:
         names.append(PAUSE)
-    return Counter([*((name,) for name in names if name != PAUSE), *pairwise(names)])
+    return Counter([*((name,) for name in names if name != PAUSE), *pairwise(names), *placed])
 
 
 def phone_count(sounds: SoundCounts) -> int:
